@@ -1,0 +1,1 @@
+"""The whole stack on one machine: an embedded AWS emulator, with the API on a local port."""

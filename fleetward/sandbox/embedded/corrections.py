@@ -1,0 +1,113 @@
+"""Where ministack differs from AWS in a way that this stack would feel, or is unsafe locally."""
+
+import contextvars
+import ssl
+import sys
+import threading
+from datetime import UTC, datetime
+from typing import Any
+
+from ministack import app as ministack
+from ministack.services import iot, lambda_svc, sqs, stepfunctions
+
+_interrupted_executions: set[str] = set()
+
+
+def apply() -> None:
+    _run_no_startup_scripts()
+    _require_client_certificates()
+    _deliver_whole_batches()
+    _honour_timeout_paths()
+    _keep_running_executions()
+    _write_function_output_to_the_log()
+
+
+def resume_interrupted_work() -> None:
+    """Pick up what was under way when the saved state was taken."""
+    for queue in sqs._queues.all_values():
+        for message in queue["messages"]:
+            message["visible_at"] = 0
+    # Every step of the workflow is safe to repeat, so an execution just starts over.
+    for arn in _interrupted_executions:
+        run = contextvars.copy_context().run
+        threading.Thread(target=run, args=(stepfunctions._run_execution, arn), daemon=True).start()
+
+
+def _run_no_startup_scripts() -> None:
+    """ministack runs whatever it finds in /etc/localstack, which is for some other project."""
+    _replace(ministack, "_collect_scripts", lambda *folders: [])
+
+
+def _require_client_certificates() -> None:
+    """ministack lets a client without a certificate in, and holds it to no policy."""
+    build = iot._mtls_build_ssl_context
+
+    def build_strict() -> ssl.SSLContext:
+        context: ssl.SSLContext = build()
+        context.verify_mode = ssl.CERT_REQUIRED
+        return context
+
+    _replace(iot, "_mtls_build_ssl_context", build_strict)
+
+
+def _deliver_whole_batches() -> None:
+    """ministack gives a function ten messages at most, whatever its BatchSize."""
+
+    def receive(queue_url: str, batch_size: int) -> Any:
+        with sqs._queues_lock:
+            queue = sqs._get_q(queue_url)
+            sqs._expire_retained(queue)
+            sqs._dlq_sweep(queue)
+            return sqs._collect_msgs(
+                queue, int(batch_size), int(queue["attributes"].get("VisibilityTimeout", 30))
+            )
+
+    _replace(sqs, "_receive_messages_for_esm", receive)
+
+
+def _honour_timeout_paths() -> None:
+    """ministack ignores TimeoutSecondsPath, and waits about 28 hours instead."""
+    execute = stepfunctions._execute_task
+
+    def execute_with_timeout(state: Any, given: Any, execution: Any, context: Any) -> Any:
+        if "TimeoutSecondsPath" in state:
+            seconds = stepfunctions._resolve_path(state["TimeoutSecondsPath"], given)
+            if execution["executionArn"] in _interrupted_executions:
+                waited = datetime.now(UTC) - datetime.fromisoformat(execution["startDate"])
+                seconds = max(1, seconds - waited.total_seconds())
+            state = state | {"TimeoutSeconds": seconds}
+        return execute(state, given, execution, context)
+
+    _replace(stepfunctions, "_execute_task", execute_with_timeout)
+
+
+def _keep_running_executions() -> None:
+    """ministack fails every execution that was running when its state was saved."""
+    load = stepfunctions.load_persisted_state
+
+    def load_without_failing(state: Any) -> None:
+        running = [run for run in state["executions"].all_values() if run["status"] == "RUNNING"]
+        load(state)
+        for execution in running:
+            execution.update(status="RUNNING", stopDate=None)
+            del execution["error"], execution["cause"]
+            _interrupted_executions.add(execution["executionArn"])
+
+    _replace(stepfunctions, "load_persisted_state", load_without_failing)
+
+
+def _write_function_output_to_the_log() -> None:
+    """ministack keeps each invocation's output and metrics in memory, without bound."""
+
+    def write(function: Any, request_id: str, output: str, *outcome: Any, **source: Any) -> None:
+        if output:
+            print(output, file=sys.stderr, flush=True)
+
+    _replace(lambda_svc, "_emit_lambda_logs", write)
+    _replace(lambda_svc, "_emit_lambda_metrics", lambda *args, **options: None)
+
+
+def _replace(module: Any, name: str, replacement: Any) -> None:
+    if not hasattr(module, name):
+        raise AttributeError(f"This version of ministack has no {module.__name__}.{name}")
+    setattr(module, name, replacement)
