@@ -10,6 +10,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from pathlib import Path
 
 from fleetward.sandbox.errors import SandboxError
@@ -56,10 +57,27 @@ def use_environment(settings: Mapping[str, str]) -> Iterator[None]:
 @dataclass(frozen=True)
 class Emulator:
     url: str
+    port: int
     mqtt_port: int
     environment: dict[str, str]
     log_file: Path
     process: subprocess.Popen[bytes]
+
+    def save(self) -> None:
+        """Save the state now, instead of within the next few seconds."""
+        self._call("POST", "/_ministack/save")
+
+    def certificate_authority(self) -> str:
+        """What an MQTT client trusts, as PEM."""
+        return self._call("GET", "/_ministack/iot/ca.pem")
+
+    def _call(self, method: str, path: str) -> str:
+        with contextlib.closing(HTTPConnection(LOOPBACK, self.port, timeout=60)) as connection:
+            connection.request(method, path)
+            response = connection.getresponse()
+            if response.status != 200:
+                raise SandboxError(f"The AWS emulator failed at {path}. See {self.log_file}.")
+            return response.read().decode()
 
 
 @contextlib.contextmanager
@@ -85,7 +103,8 @@ def run_emulator(
     log_file = folder / "emulator.log"
 
     with http or listen() as http, mqtt or listen() as mqtt, log_file.open("wb") as log:
-        url, mqtt_port = f"http://{LOOPBACK}:{port_of(http)}", port_of(mqtt)
+        port, mqtt_port = port_of(http), port_of(mqtt)
+        url = f"http://{LOOPBACK}:{port}"
         environment = aws_environment(url)
         listeners = (http.fileno(), mqtt.fileno())
         process = subprocess.Popen(
@@ -107,7 +126,7 @@ def run_emulator(
         )
     try:
         _wait_until_ready(process, log_file)
-        yield Emulator(url, mqtt_port, environment, log_file, process)
+        yield Emulator(url, port, mqtt_port, environment, log_file, process)
     finally:
         _stop(process)
         shutil.rmtree(scratch, ignore_errors=True)

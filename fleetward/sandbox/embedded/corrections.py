@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from ministack import app as ministack
-from ministack.services import iot, lambda_svc, sqs, stepfunctions
+from ministack.services import cognito, iot, lambda_svc, sqs, stepfunctions
 
 _interrupted_executions: set[str] = set()
 
@@ -19,6 +19,8 @@ def apply() -> None:
     _deliver_whole_batches()
     _honour_timeout_paths()
     _keep_running_executions()
+    _keep_earlier_code()
+    _ignore_the_case_of_addresses()
     _write_function_output_to_the_log()
 
 
@@ -63,6 +65,9 @@ def _deliver_whole_batches() -> None:
             )
 
     _replace(sqs, "_receive_messages_for_esm", receive)
+    # A number that comes from a stack's parameter is left as text.
+    concurrency = lambda_svc._sqs_esm_concurrency
+    _replace(lambda_svc, "_sqs_esm_concurrency", lambda *args: int(concurrency(*args)))
 
 
 def _honour_timeout_paths() -> None:
@@ -94,6 +99,22 @@ def _keep_running_executions() -> None:
             _interrupted_executions.add(execution["executionArn"])
 
     _replace(stepfunctions, "load_persisted_state", load_without_failing)
+
+
+def _keep_earlier_code() -> None:
+    """ministack deletes replaced code while saving, before the old state that needs it is gone."""
+    _replace(lambda_svc, "_prune_orphan_code_blobs", lambda referenced: None)
+
+
+def _ignore_the_case_of_addresses() -> None:
+    """ministack ignores CaseSensitive. The service stores every address in small letters."""
+    resolve = cognito._resolve_user
+
+    def resolve_in_any_case(pool: Any, username: str | None) -> Any:
+        user, error = resolve(pool, username)
+        return resolve(pool, username.lower()) if error and username else (user, error)
+
+    _replace(cognito, "_resolve_user", resolve_in_any_case)
 
 
 def _write_function_output_to_the_log() -> None:

@@ -18,9 +18,16 @@ from ministack.services import iot
 from fleetward.sandbox.embedded import corrections
 from fleetward.sandbox.embedded.snapshots import Snapshots
 from fleetward.sandbox.errors import SandboxError
+from fleetward.sandbox.ports import port_of
 
+_SAVE_PATH = "/_ministack/save"
 # ministack's other admin paths would wipe or reconfigure it.
-_OPEN_ADMIN_PATHS = ("/_ministack/health", "/_ministack/iot/ca.pem", "/_ministack/ses/messages")
+_OPEN_ADMIN_PATHS = (
+    _SAVE_PATH,
+    "/_ministack/health",
+    "/_ministack/iot/ca.pem",
+    "/_ministack/ses/messages",
+)
 _LOCAL_ADDRESS = re.compile(rb"(https?://)?([\w.-]+\.)?(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
 
 
@@ -60,20 +67,27 @@ def _admitted(scope: Any) -> bool:
     )
 
 
+async def _reply(send: Any, status: int) -> None:
+    await send({"type": "http.response.start", "status": status, "headers": []})
+    await send({"type": "http.response.body"})
+
+
 async def _run(http: socket.socket, snapshot_file: Path | None, parent: TextIO) -> None:
     loop = asyncio.get_running_loop()
     stopping = asyncio.Event()
     loop.add_reader(sys.stdin, stopping.set)
     loop.add_signal_handler(signal.SIGTERM, stopping.set)
-    snapshots = Snapshots(snapshot_file) if snapshot_file else None
+    snapshots = Snapshots(snapshot_file, port_of(http)) if snapshot_file else None
 
     async def application(scope: Any, receive: Any, send: Any) -> None:
         if scope["type"] == "websocket" and not _admitted(scope):
             await send({"type": "websocket.close"})
             return
         if scope["type"] == "http" and not _admitted(scope):
-            await send({"type": "http.response.start", "status": 403, "headers": []})
-            await send({"type": "http.response.body"})
+            await _reply(send, 403)
+            return
+        if scope.get("path") == _SAVE_PATH:
+            await _reply(send, 200 if snapshots and snapshots.save() else 409)
             return
         await ministack.app(scope, receive, send)
         if snapshots:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,9 +14,13 @@ from ministack.core import persistence
 from ministack.services import cloudformation, dynamodb, ses, sqs
 
 from fleetward.sandbox.errors import SandboxError
+from fleetward.sandbox.ports import LOOPBACK
 
 _FORMAT = 1
 _INTERVAL_SECONDS = 1.5
+# Queue URLs and settings name the emulator's port, which may be taken at the next start.
+# Encoded state is all ASCII, so nothing in it can be mistaken for this.
+_OWN_ADDRESS = "«emulator»"
 # These change only with a deployment, and are slow to save.
 _DEPLOYED = (
     "cloudformation",
@@ -35,9 +40,10 @@ class Snapshots:
     S3 objects and Lambda code are beside it: ministack writes those at once.
     """
 
-    def __init__(self, file: Path) -> None:
+    def __init__(self, file: Path, port: int) -> None:
         self.requests_served = 0
         self._file = file
+        self._address = f"{LOOPBACK}:{port}"
         self._deployments: object = None
         self._deployed: dict[str, str] = {}
 
@@ -45,7 +51,8 @@ class Snapshots:
         if not self._file.exists():
             return
         try:
-            saved = json.loads(self._file.read_bytes(), object_hook=persistence._json_object_hook)
+            text = self._file.read_text(encoding="utf-8").replace(_OWN_ADDRESS, self._address)
+            saved = json.loads(text, object_hook=persistence._json_object_hook)
             if saved["format"] != _FORMAT:
                 raise ValueError("another version of Fleetward wrote it")
             ses._sent_emails.update(saved["services"].pop("sent_mail"))
@@ -80,11 +87,15 @@ class Snapshots:
             self._deployed = {name: _encode(_state_getter(name)) for name in _DEPLOYED}
             self._deployments = deployments
         services = {name: _encode(state) for name, state in _LIVE.items()} | self._deployed
-        members = ",".join(f'"{name}":{state}' for name, state in services.items())
+        own_address = re.compile(rf"{re.escape(self._address)}(?!\d)")
+        members = ",".join(
+            f'"{name}":{state if name == "dynamodb" else own_address.sub(_OWN_ADDRESS, state)}'
+            for name, state in services.items()
+        )
 
         self._file.parent.mkdir(parents=True, exist_ok=True)
         partial = self._file.with_suffix(".partial")
-        with partial.open("w") as file:
+        with partial.open("w", encoding="utf-8") as file:
             file.write(f'{{"format":{_FORMAT},"services":{{{members}}}}}')
             file.flush()
             os.fsync(file.fileno())

@@ -1,0 +1,108 @@
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fleetward.cli._sandbox import settings_option
+from fleetward.cli._stack import open_stack, stack_options
+
+if TYPE_CHECKING:
+    from fleetward.deploy.stack import Change, Event, Stack
+
+
+@click.command()
+@stack_options
+@click.option("--admin", metavar="EMAIL", help="The first Super Admin. A new stack needs one.")
+@settings_option
+@click.option(
+    "--package",
+    "prebuilt",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Deploy what `fleetward package` wrote here, instead of building.",
+)
+@click.option("--bucket", help="Your own bucket for the zip and template.")
+@click.option("--dry-run", is_flag=True, help="Show the changes, and make none.")
+@click.option("-y", "--yes", is_flag=True, help="Do not ask before making the changes.")
+def command(
+    stage: str,
+    profile: str | None,
+    region: str | None,
+    admin: str | None,
+    settings: dict[str, str],
+    prebuilt: Path | None,
+    bucket: str | None,
+    dry_run: bool,
+    yes: bool,
+) -> None:
+    """Create or upgrade the stack in your AWS account."""
+    from fleetward.deploy.package import build_package, read_package
+
+    if admin is not None:
+        _check_address(admin)
+
+    def approve(changes: Sequence["Change"]) -> bool:
+        _show_changes(changes)
+        if dry_run:
+            raise click.exceptions.Exit
+        return yes or click.confirm("Make these changes?", abort=True)
+
+    with open_stack(stage, profile, region) as stack, tempfile.TemporaryDirectory() as out:
+        if not (admin or dry_run or stack.exists()):
+            raise click.UsageError(f"{stack.name} is new. Name its Super Admin with --admin EMAIL.")
+        click.echo(f"Deploying {stack.name} to {stack.whereabouts()}.")
+        if not prebuilt:
+            click.echo("Building the package ...")
+        package = read_package(prebuilt) if prebuilt else build_package(Path(out))
+        if not stack.deploy(
+            package, settings, bucket=bucket, approve=approve, on_event=_show_event
+        ):
+            click.echo("The stack is up to date.")
+        if dry_run:
+            return
+        if not stack.parameters()["PublicUrl"]:
+            # The API's function cannot be told the API's address until both exist.
+            click.echo("Telling the service its own address ...")
+            own_address = {"PublicUrl": stack.outputs()["EndpointURL"].rstrip("/")}
+            stack.deploy(package, own_address, bucket=bucket)
+        if admin:
+            _make_super_admin(stack, admin)
+        url = stack.parameters()["PublicUrl"]
+        click.echo(f"\nAPI      {url}/v1\nConsole  {url}/console")
+        if not stack.parameters()["MailFrom"]:
+            click.echo("\nInvitations and notices are not mailed until you --set MailFrom=ADDRESS.")
+
+
+def _check_address(address: str) -> None:
+    from email_validator import EmailNotValidError, validate_email
+
+    try:
+        validate_email(address, check_deliverability=False)
+    except EmailNotValidError as error:
+        raise click.BadParameter(str(error), param_hint="--admin") from error
+
+
+def _show_changes(changes: Sequence["Change"]) -> None:
+    click.echo("\nChanges:" if changes else "\nOnly the stack's outputs or settings change.")
+    for change in changes:
+        action = "Replace" if change.replaces else change.action
+        click.echo(f"  {action:8} {change.resource:36} {change.type}")
+    click.echo()
+
+
+def _show_event(event: "Event") -> None:
+    failed = event.status.endswith("_FAILED")
+    line = f"  {event.status:28} {event.resource}  {event.reason if failed else ''}"
+    click.secho(line.rstrip(), fg="red" if failed else None)
+
+
+def _make_super_admin(stack: "Stack", email: str) -> None:
+    os.environ.update(stack.service_environment())
+    from chalicelib.people.bootstrap import ensure_super_admin
+
+    if ensure_super_admin(email):
+        click.echo(f"{email} is the Super Admin. Cognito has mailed them a temporary password.")
+    else:
+        click.echo("There is a Super Admin already, so --admin changed nothing.")

@@ -1,0 +1,2 @@
+class DeployError(Exception):
+    """Packaging or deployment failed. The message says why, and what to do."""

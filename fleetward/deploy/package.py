@@ -1,0 +1,116 @@
+"""Builds what is deployed: the template, and the zip that all the functions share."""
+
+import compileall
+import json
+import py_compile
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetward.deploy.errors import DeployError
+from fleetward.deploy.template import ZIP_NAME, Template, build_template
+from fleetward.service import service_root
+
+TEMPLATE_NAME = "template.json"
+
+
+@dataclass(frozen=True)
+class Package:
+    template: Template
+    zip_file: Path
+
+
+def build_package(out: Path, *, with_dependencies: bool = True) -> Package:
+    """Write the template and the zip into `out`.
+
+    Without dependencies it needs no network, and suits only the sandbox, whose functions import
+    the packages that are installed here.
+    """
+    template = build_template()
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="fleetward-") as temporary:
+        contents = Path(temporary)
+        if with_dependencies:
+            install_for_lambda(service_root() / "requirements.txt", contents)
+        _copy_service(contents)
+        _precompile(contents)
+        _write_zip(contents, out / ZIP_NAME)
+    (out / TEMPLATE_NAME).write_text(json.dumps(template, indent=1) + "\n", encoding="utf-8")
+    return Package(template, out / ZIP_NAME)
+
+
+def read_package(folder: Path) -> Package:
+    try:
+        template = json.loads((folder / TEMPLATE_NAME).read_bytes())
+        zipfile.ZipFile(folder / ZIP_NAME).close()
+    except (OSError, ValueError, zipfile.BadZipFile) as error:
+        raise DeployError(f"{folder} is not the output of `fleetward package`: {error}") from error
+    return Package(template, folder / ZIP_NAME)
+
+
+def install_for_lambda(requirements: Path, target: Path) -> None:
+    """Install Lambda's wheels, whatever this machine is. A package that has none is an error."""
+    # Lambda runs Python 3.11 on glibc 2.26, and later versions on 2.34.
+    newest_glibc = 26 if sys.version_info < (3, 12) else 34
+    platforms = [f"manylinux_2_{minor}_x86_64" for minor in range(newest_glibc, 16, -1)]
+    result = subprocess.run(
+        [
+            *(sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"),
+            *("--no-deps", "--no-compile", "--only-binary", ":all:", "--implementation", "cp"),
+            *(f"--platform={platform}" for platform in [*platforms, "manylinux2014_x86_64"]),
+            *("--target", str(target), "--requirement", str(requirements)),
+        ],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if result.returncode:
+        raise DeployError(
+            f"Could not get a Lambda wheel for every package in {requirements}. pip said:\n"
+            + result.stderr.strip()
+        )
+    # Console scripts, and the records that list them, name this machine's interpreter.
+    shutil.rmtree(target / "bin", ignore_errors=True)
+    for record in target.glob("*.dist-info/RECORD"):
+        record.unlink()
+
+
+def _copy_service(contents: Path) -> None:
+    import chalice
+
+    root = service_root()
+    shutil.copyfile(root / "app.py", contents / "app.py")
+    skipped = shutil.ignore_patterns("__pycache__", ".*")
+    shutil.copytree(root / "chalicelib", contents / "chalicelib", ignore=skipped)
+    # These two files are all of Chalice that runs in Lambda.
+    (contents / "chalice").mkdir()
+    for name in ("__init__.py", "app.py"):
+        shutil.copyfile(Path(chalice.__file__).with_name(name), contents / "chalice" / name)
+
+
+def _precompile(contents: Path) -> None:
+    """Lambda's disk is read-only, so without this every cold start compiles every module."""
+    compiled = compileall.compile_dir(
+        contents,
+        quiet=1,
+        stripdir=str(contents),
+        optimize=0,
+        invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH,
+    )
+    if not compiled:
+        raise DeployError("A module for the zip does not compile.")
+
+
+def _write_zip(contents: Path, target: Path) -> None:
+    """Dates and modes are fixed, so that the same code gives the same zip and no update."""
+    partial = target.with_suffix(".partial")
+    with zipfile.ZipFile(partial, "w") as archive:
+        for file in sorted(path for path in contents.rglob("*") if path.is_file()):
+            entry = zipfile.ZipInfo(file.relative_to(contents).as_posix())
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)
+    partial.replace(target)

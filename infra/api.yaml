@@ -1,0 +1,46 @@
+Resources:
+  APIHandler:
+    Properties:
+      Role: !GetAtt ApiRole.Arn
+      LoggingConfig: {LogGroup: !Ref ApiLogs}
+
+  ApiLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      RetentionInDays: !Ref LogRetentionDays
+
+  RestAPI:
+    Properties:
+      Name: !Ref AWS::StackName
+      OpenApiVersion: "2.0"  # without it, SAM publishes a second stage named "Stage"
+      MethodSettings:
+        - ResourcePath: /*
+          HttpMethod: "*"
+          ThrottlingRateLimit: !Ref RateLimit
+          ThrottlingBurstLimit: !Ref BurstLimit
+      DefinitionBody:
+        # The gateway's own errors, as problems that a browser may read. The gateway cannot compare
+        # origins, so it repeats the caller's. These replies hold nothing about anyone.
+        x-amazon-apigateway-gateway-responses:
+          DEFAULT_4XX:
+            responseParameters: &headers
+              gatewayresponse.header.Access-Control-Allow-Origin: method.request.header.Origin
+              gatewayresponse.header.Vary: "'Origin'"
+              gatewayresponse.header.Content-Type: "'application/problem+json'"
+            responseTemplates:
+              application/json: '{"title":"Bad Request","code":"gateway_refused","detail":$context.error.messageString}'
+          DEFAULT_5XX:
+            responseParameters: *headers
+            responseTemplates:
+              application/json: '{"title":"Service Unavailable","code":"unavailable","detail":$context.error.messageString}'
+          THROTTLED:
+            statusCode: "429"
+            responseParameters: *headers
+            responseTemplates:
+              application/json: '{"title":"Too Many Requests","status":429,"code":"rate_limited","detail":"Too many requests. Try again shortly."}'
+          # What the gateway calls an unknown route. Left alone it is a 403, which reads as a refusal.
+          MISSING_AUTHENTICATION_TOKEN:
+            statusCode: "404"
+            responseParameters: *headers
+            responseTemplates:
+              application/json: '{"title":"Not Found","status":404,"code":"unknown_route","detail":"There is no such route."}'

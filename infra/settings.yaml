@@ -1,0 +1,102 @@
+# The files in this folder are merged, in name order, over the template that Chalice generates.
+# Chalice contributes RestAPI and the functions: APIHandler, Ingest, Approval and Sweeper.
+Description: Fleetward, access control for multi-tenant IoT products
+
+Parameters:
+  CorsOrigins:
+    Description: Web origins that may call the API, separated by commas
+    Type: String
+    Default: ""
+    AllowedPattern: '^(https?://[A-Za-z0-9.-]+(:\d+)?(,https?://[A-Za-z0-9.-]+(:\d+)?)*)?$'
+    ConstraintDescription: must be origins such as https://app.example.com, with no path
+  PublicUrl:
+    Description: Where people reach the API, for links in mail
+    Type: String
+    Default: ""
+    AllowedPattern: '^(https?://\S*[^/\s])?$'
+    ConstraintDescription: must be a URL with no slash at the end
+  MailFrom:
+    Description: The address that mail is sent from, through SES
+    Type: String
+    Default: ""
+    AllowedPattern: '^([^@\s<>]+@[^@\s<>]+)?$'
+    ConstraintDescription: must be a bare e-mail address
+  MailIdentity:
+    Description: The verified SES domain that covers MailFrom, unless the address itself is verified
+    Type: String
+    Default: ""
+  AlarmEmail:
+    Description: An address to tell when an alarm fires
+    Type: String
+    Default: ""
+    AllowedPattern: '^([^@\s<>]+@[^@\s<>]+)?$'
+    ConstraintDescription: must be a bare e-mail address
+  RetentionDays:
+    Description: How long device history is kept, counted from receipt
+    Type: Number
+    Default: 400
+    MinValue: 1
+  RequestTtlSeconds:
+    Description: How long a request waits for approval
+    Type: Number
+    Default: 604800
+    MinValue: 1
+    MaxValue: 31000000  # a workflow cannot run for more than a year
+  LogRetentionDays:
+    Description: How long the functions' logs are kept
+    Type: Number
+    Default: 90
+    AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 3653]
+  RateLimit:
+    Description: Requests a second that the gateway lets through to each route
+    Type: Number
+    Default: 200
+    MinValue: 1
+  BurstLimit:
+    Description: Requests that the gateway lets through to each route in a burst
+    Type: Number
+    Default: 400
+    MinValue: 1
+  IngestConcurrency:
+    Description: The most ingest functions that run at once, so that a backlog cannot starve the API
+    Type: Number
+    Default: 10
+    MinValue: 2
+    MaxValue: 1000
+  EmulatorUrl:
+    Description: Set by the sandbox. Leave it empty on AWS
+    Type: String
+    Default: ""
+    AllowedPattern: '^(http://127\.0\.0\.1:\d+)?$'
+    ConstraintDescription: must be empty, or on loopback
+
+Conditions:
+  Emulated: !Not [!Equals [!Ref EmulatorUrl, ""]]
+  SendsMail: !Not [!Equals [!Ref MailFrom, ""]]
+  HasMailIdentity: !Not [!Equals [!Ref MailIdentity, ""]]
+  HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
+  HasCorsOrigins: !Not [!Equals [!Ref CorsOrigins, ""]]
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+
+Globals:
+  Function:
+    Environment:
+      Variables:
+        FLEETWARD_STACK: !Ref AWS::StackName
+        FLEETWARD_TABLE: !Ref Table
+        FLEETWARD_USER_POOL_ID: !Ref UserPool
+        FLEETWARD_APP_CLIENT_ID: !Ref AppClient
+        # Spelled out, because the state machine itself refers to one of the functions.
+        FLEETWARD_STATE_MACHINE_ARN: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-approval
+        FLEETWARD_INGEST_QUEUE_URL: !Ref IngestQueue
+        FLEETWARD_FILE_BUCKET: !Ref FileBucket
+        FLEETWARD_IOT_POLICY: !Ref DevicePolicy
+        FLEETWARD_REQUEST_TTL_SECONDS: !Ref RequestTtlSeconds
+        FLEETWARD_RETENTION_DAYS: !Ref RetentionDays
+        FLEETWARD_MAIL_FROM: !If [SendsMail, !Ref MailFrom, !Ref AWS::NoValue]
+        FLEETWARD_PUBLIC_URL: !If [HasPublicUrl, !Ref PublicUrl, !Ref AWS::NoValue]
+        FLEETWARD_CORS_ORIGINS: !If [HasCorsOrigins, !Ref CorsOrigins, !Ref AWS::NoValue]
+        FLEETWARD_COGNITO_URL: !If [Emulated, !Ref EmulatorUrl, !Ref AWS::NoValue]
+        FLEETWARD_IOT_ENDPOINT: !If [Emulated, !Ref EmulatorUrl, !Ref AWS::NoValue]
+        FLEETWARD_JWKS_URL:
+          !If [Emulated, !Sub "${EmulatorUrl}/${UserPool}/.well-known/jwks.json", !Ref AWS::NoValue]
