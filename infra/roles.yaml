@@ -50,13 +50,18 @@ Resources:
               - &run-the-workflow
                 Sid: RunTheWorkflow
                 Effect: Allow
-                Action: [states:StartExecution, states:SendTaskSuccess]
+                Action: states:StartExecution
                 Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-approval
+              - &wake-the-workflow
+                Sid: WakeTheWorkflow
+                Effect: Allow
+                Action: states:SendTaskSuccess
+                Resource: "*"  # this action takes no resource: the task token names the execution
               - &manage-things
                 Sid: ManageThings
                 Effect: Allow
                 Action: [iot:CreateThing, iot:DeleteThing]
-                Resource: !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:thing/${AWS::StackName}*
+                Resource: !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:thing/${AWS::StackName}-*
               - &manage-certificates
                 Sid: ManageCertificates
                 Effect: Allow
@@ -115,6 +120,7 @@ Resources:
               - *manage-accounts
               - *send-mail
               - *run-the-workflow
+              - *wake-the-workflow
               - *manage-things
               - *manage-certificates
               - *find-the-broker
@@ -135,6 +141,7 @@ Resources:
               - *use-the-table
               - *send-mail
               - *run-the-workflow
+              - *wake-the-workflow
 
   IngestRole:
     Type: AWS::IAM::Role

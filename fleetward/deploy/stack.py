@@ -91,16 +91,17 @@ class Stack:
         _check_parameters(parameters, declared)
         existing = self._make_way()
         kept = [name for name in _parameters_of(existing) if name in declared.keys() - parameters]
+        values: list[Any] = [
+            *({"ParameterKey": key, "ParameterValue": parameters[key]} for key in parameters),
+            *({"ParameterKey": key, "UsePreviousValue": True} for key in kept),
+        ]
         change_set = self._cloudformation.create_change_set(
             StackName=self.name,
             ChangeSetName=f"fleetward-{uuid.uuid4().hex}",
             ChangeSetType="UPDATE" if existing else "CREATE",
             TemplateURL=upload(self._session, package, self.name, bucket),
             Capabilities=["CAPABILITY_IAM", "CAPABILITY_AUTO_EXPAND"],
-            Parameters=[
-                *({"ParameterKey": key, "ParameterValue": parameters[key]} for key in parameters),
-                *({"ParameterKey": key, "UsePreviousValue": True} for key in kept),
-            ],
+            Parameters=values,
         )["Id"]
         approved = False
         try:

@@ -94,7 +94,7 @@ def _read_yaml(file: Path) -> Template:
             return {"Fn::GetAtt": text.split(".", 1)}
         return {tag if tag == "Ref" else f"Fn::{tag}": text}
 
-    Loader.add_multi_constructor("!", construct)  # type: ignore[no-untyped-call]
+    Loader.add_multi_constructor("!", construct)
     with file.open(encoding="utf-8") as stream:
         part: Template = yaml.load(stream, Loader)
     return part
