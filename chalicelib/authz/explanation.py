@@ -1,0 +1,60 @@
+"""A decision in words, showing a viewer nothing that lies above their own grants."""
+
+from dataclasses import dataclass
+
+from chalicelib.authz.decision import Decision, Reason
+from chalicelib.authz.facts import Facts
+from chalicelib.authz.liveness import sight
+
+_WORDS: dict[Reason, str] = {
+    "granted": "{grant} carries {carried}{through}.",
+    "no_grant": "There is no grant on this resource or above it.",
+    "missing_permission": "No grant on this resource or above it carries {asked}.",
+    "wrong_blueprint": "{grant} carries {carried}, which is for another blueprint.",
+    "wrong_place": "{grant} carries {carried}, which is for another place.",
+    "role_deleted": "{grant} has a deleted role, which carries nothing until it is restored.",
+    "not_owner": "{asked} holds only when the owner is the principal.",
+    "not_for_clients": "{asked} has no effect for an API client.",
+    "expired": "{grant} has expired.",
+    "not_started": "{grant} has not started yet.",
+    "suspended": "The principal is suspended at {blocked_at}.",
+    "membership_inactive": "{grant} needs a live membership of the device's tenant.",
+    "deleted": "It is switched off, because {blocked_at} is deleted.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    code: Reason
+    message: str
+    scope: str | None  # of the grant; None when there is none or the viewer cannot see it
+    role: str | None
+    permission: str | None
+    blocked_at: str | None
+    path: list[str]  # from the highest place that the viewer sees down to the resource
+
+
+def visible_path(facts: Facts, viewer: str | None, resource: str, now: int) -> list[str]:
+    """From the viewer's highest grant down to the resource. A viewer of None sees all."""
+    path = [node.ref for node in reversed(facts.path(resource))]
+    if viewer is None:
+        return path
+    highest = sight(facts, viewer, resource, now)
+    return path[path.index(highest) :] if highest in path else []
+
+
+def explain(
+    facts: Facts, decision: Decision, asked: str, resource: str, now: int, viewer: str | None = None
+) -> Explanation:
+    path = visible_path(facts, viewer, resource, now)
+    scope = decision.grant.scope if decision.grant and decision.grant.scope in path else None
+    role, carried = (decision.role, decision.permission) if scope else (None, None)
+    blocked_at = decision.blocked_at if decision.blocked_at in path else None
+    message = _WORDS[decision.reason].format(
+        asked=asked,
+        grant=f"The grant on {scope}" if scope else "A grant higher up",
+        carried=carried or (asked if decision.allowed else f"a narrower {asked}"),
+        through=f" through the role {role}" if role else "",
+        blocked_at=blocked_at or "a place higher up",
+    )
+    return Explanation(decision.reason, message, scope, role, carried, blocked_at, path)

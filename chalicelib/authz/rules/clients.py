@@ -1,0 +1,30 @@
+"""Rule 2: whoever sees an API client's secret can act as it, so it must give them nothing new."""
+
+from chalicelib.authz.facts import Facts, Grant
+from chalicelib.authz.holdings import Holdings, end_of
+from chalicelib.authz.rules.grant_change import everything_in
+from chalicelib.errors import Forbidden
+
+
+def check_within_holdings(facts: Facts, actor: str, grant: Grant, now: int) -> None:
+    """The actor holds all that the client's grant carries, for at least as long."""
+    holdings = Holdings(facts, actor, grant.scope, now)
+    for permission in sorted(everything_in(facts, grant)):
+        if holdings.until(permission) < end_of(grant):
+            how = " for that long" if holdings.holds(permission) else ""
+            raise Forbidden(
+                f"An API client gets only what you hold, and you do not hold {permission}{how}.",
+                code="client_above_actor",
+                rule="api_clients",
+                permission=permission,
+            )
+
+
+def check_not_for_secret_holder(facts: Facts, actor: str, target: str) -> None:
+    client = facts.principals.get(actor)
+    if client is not None and target in client.secret_holders:
+        raise Forbidden(
+            "An API client never changes the access of anyone who was shown its secret.",
+            code="secret_holder",
+            rule="api_clients",
+        )

@@ -1,0 +1,16 @@
+"""Every limit of the service, by name. Tenants, members, devices and grants have none of count."""
+
+TENANT_DEPTH = 16  # levels beneath the platform
+DEVICE_DEPTH = 8
+REQUEST_BODY_BYTES = 256 * 1024
+JSON_NESTING = 16
+READING_BYTES = 16 * 1024
+READING_FIELDS = 200
+CHECKS_PER_BATCH = 100
+PAGE_ITEMS = 500
+ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
+
+NAME_CHARACTERS = 200
+TEXT_CHARACTERS = 2000
+IDEMPOTENCY_KEY_CHARACTERS = 255
+TRANSACTION_ITEMS = 100  # DynamoDB's own
