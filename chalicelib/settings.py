@@ -1,0 +1,78 @@
+"""Settings, read from the environment on first use."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+
+
+def _required(name: str) -> str:
+    value = os.environ.get(name)
+    if not value:
+        raise RuntimeError(f"The environment variable {name} is not set.")
+    return value
+
+
+def _optional(name: str) -> str | None:
+    return os.environ.get(name) or None
+
+
+@dataclass(frozen=True)
+class Settings:
+    region: str
+    stack: str
+    table: str
+    cors_origins: frozenset[str]
+    request_ttl_seconds: int
+    retention_days: int
+    jwks_url: str | None
+    cognito_url: str | None
+    iot_endpoint: str | None
+    mail_from: str | None
+    public_url: str | None
+
+    # Each function is given only the resources that it uses, so these are read when asked for.
+    @property
+    def user_pool_id(self) -> str:
+        return _required("FLEETWARD_USER_POOL_ID")
+
+    @property
+    def app_client_id(self) -> str:
+        return _required("FLEETWARD_APP_CLIENT_ID")
+
+    @property
+    def state_machine_arn(self) -> str:
+        return _required("FLEETWARD_STATE_MACHINE_ARN")
+
+    @property
+    def ingest_queue_url(self) -> str:
+        return _required("FLEETWARD_INGEST_QUEUE_URL")
+
+    @property
+    def file_bucket(self) -> str:
+        return _required("FLEETWARD_FILE_BUCKET")
+
+    @property
+    def iot_policy(self) -> str:
+        return _required("FLEETWARD_IOT_POLICY")
+
+    @property
+    def issuer(self) -> str:
+        return f"https://cognito-idp.{self.region}.amazonaws.com/{self.user_pool_id}"
+
+
+@cache
+def settings() -> Settings:
+    origins = (origin.strip() for origin in os.environ.get("FLEETWARD_CORS_ORIGINS", "").split(","))
+    return Settings(
+        region=_optional("AWS_REGION") or _required("AWS_DEFAULT_REGION"),
+        stack=_required("FLEETWARD_STACK"),
+        table=_required("FLEETWARD_TABLE"),
+        cors_origins=frozenset(origin for origin in origins if origin),
+        request_ttl_seconds=int(_optional("FLEETWARD_REQUEST_TTL_SECONDS") or 7 * 24 * 3600),
+        retention_days=int(_optional("FLEETWARD_RETENTION_DAYS") or 400),
+        jwks_url=_optional("FLEETWARD_JWKS_URL"),
+        cognito_url=_optional("FLEETWARD_COGNITO_URL"),
+        iot_endpoint=_optional("FLEETWARD_IOT_ENDPOINT"),
+        mail_from=_optional("FLEETWARD_MAIL_FROM"),
+        public_url=_optional("FLEETWARD_PUBLIC_URL"),
+    )

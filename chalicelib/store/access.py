@@ -1,0 +1,149 @@
+"""One actor's questions to the core, answered from the table as it is now."""
+
+from collections.abc import Iterable
+
+from chalicelib.authz import liveness
+from chalicelib.authz.decision import Decision, decide
+from chalicelib.authz.explanation import explain
+from chalicelib.authz.facts import Facts
+from chalicelib.authz.refs import PLATFORM, is_device, kind_of
+from chalicelib.errors import Forbidden, NotFound, Unauthenticated
+from chalicelib.store.item import Key
+from chalicelib.store.items.access import Principal, Role
+from chalicelib.store.items.tree import Device, Tenant, node_key
+from chalicelib.store.reader import Reader
+from chalicelib.store.transaction import Transaction
+
+
+class Access:
+    def __init__(self, actor: str, now: int, reader: Reader) -> None:
+        self.actor = actor
+        self.now = now
+        self.decisions = 0
+        self.consulted = False
+        # The last resource that something was required of and the actor could see.
+        self.focus: str | None = None
+        self._reader = reader
+        self._relied_on: set[tuple[str, str]] = set()
+
+    @property
+    def facts(self) -> Facts:
+        return self._reader.facts
+
+    def load(
+        self, *resources: str, principals: Iterable[str] = (), also: Iterable[Key] = ()
+    ) -> None:
+        """Read, together, what the actor and these principals hold at these resources."""
+        who = (self.actor, *principals)
+        self._reader.load(
+            ((principal, ref) for principal in who for ref in resources or (PLATFORM,)), also
+        )
+        if self.actor not in self.facts.principals:
+            raise Unauthenticated("This token's account does not exist, or was deleted.")
+
+    def decide(
+        self,
+        permission: str,
+        resource: str,
+        *,
+        blueprint: str | None = None,
+        owner: str | None = None,
+        principal: str | None = None,
+    ) -> Decision:
+        """The core's answer, for the actor unless another principal is named."""
+        self.load(resource, principals=[principal] if principal else [])
+        self.consulted = True
+        self.decisions += 1
+        return decide(
+            self.facts, principal or self.actor, permission, resource, self.now, blueprint, owner
+        )
+
+    def allows(self, permission: str, resource: str, *, blueprint: str | None = None) -> bool:
+        """For filtering what is shown. A change calls `require`, or `rely_on` after this."""
+        return self.decide(permission, resource, blueprint=blueprint).allowed
+
+    def sees(self, resource: str) -> bool:
+        """Whether the actor has any grant on or above it. If not, it must look absent."""
+        self.load(resource)
+        self.consulted = True
+        return liveness.sight(self.facts, self.actor, resource, self.now) is not None
+
+    def require_sight(self, resource: str, *, noun: str | None = None) -> None:
+        if not self.sees(resource):
+            raise NotFound(noun or kind_of(resource))
+        self.focus = resource
+
+    def require(
+        self,
+        permission: str | tuple[str, ...],
+        resource: str,
+        *,
+        blueprint: str | None = None,
+        noun: str | None = None,
+    ) -> Decision:
+        """Raise 404 or 403 unless the actor holds the permission, or one of several.
+
+        `noun` is for a resource reached through another thing (a request, say): the 404 then
+        reads as it would if that thing were absent.
+        """
+        self.require_sight(resource, noun=noun)
+        choices = (permission,) if isinstance(permission, str) else permission
+        refusals = []
+        for choice in choices:
+            decision = self.decide(choice, resource, blueprint=blueprint)
+            if decision.allowed:
+                self.rely_on(self.actor, resource)
+                return decision
+            refusals.append(decision)
+        why = explain(self.facts, refusals[0], choices[0], resource, self.now, self.actor)
+        raise Forbidden(
+            f"This takes {choices[0]}. {why.message}", permission=choices[0], reason=why.code
+        )
+
+    def require_active_account(self) -> None:
+        self.load()
+        self.consulted = True
+        if PLATFORM in self.facts.principals[self.actor].suspended_at:
+            raise Forbidden("This account is suspended.", code="account_suspended")
+        self.rely_on(self.actor, PLATFORM)
+
+    def path(self, resource: str) -> list[str]:
+        """The resource and all above it, nearest first. Empty if it does not exist."""
+        self._reader.load([(None, resource)])
+        return [node.ref for node in self.facts.path(resource)]
+
+    def tenant(self, ref: str) -> Tenant:
+        """The item behind a reference. This decides nothing: require something of it first."""
+        tenant = self._reader.get(Tenant, node_key(ref))
+        if tenant is None:
+            raise NotFound("tenant")
+        return tenant
+
+    def device(self, ref: str) -> Device:
+        device = self._reader.get(Device, node_key(ref))
+        if device is None or device.released_at is not None:
+            raise NotFound("device")
+        return device
+
+    def rely_on(self, principal: str, resource: str) -> None:
+        """Make the commit depend on what this principal holds at this resource."""
+        self._relied_on.add((principal, resource))
+
+    def guard(self, transaction: Transaction) -> None:
+        """Have the transaction fail if what was relied on has changed.
+
+        Tenants and roles are shared by many, and transactions that share an item collide, so only
+        changes to access guard those.
+        """
+        for principal, resource in self._relied_on:
+            keys = [Principal.key_of(principal)]
+            if transaction.changes_access:
+                holder = self.facts.principals.get(principal)
+                for ref in self.path(resource):
+                    grant = holder.grants.get(ref) if holder else None
+                    keys += [Role.key_of(grant.role)] if grant and grant.role else []
+                    keys += [node_key(ref)] if ref != PLATFORM else []
+            elif is_device(resource):
+                keys.append(node_key(resource))
+            for item in self._reader.in_hand(keys):
+                transaction.guard(item)

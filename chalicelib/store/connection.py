@@ -1,0 +1,119 @@
+"""The one connection to DynamoDB, and the one policy for trying again."""
+
+import random
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from botocore.exceptions import ConnectionError as BotoConnectionError
+from botocore.exceptions import HTTPClientError
+from pynamodb.connection import Connection
+from pynamodb.exceptions import VerboseClientError
+from pynamodb.expressions.condition import Condition
+from pynamodb.expressions.update import Action, Update
+
+from chalicelib.errors import Unavailable
+from chalicelib.process import kept
+from chalicelib.settings import settings
+
+ATTEMPTS = 7
+_PATIENCE_SECONDS = 8
+_FIRST_PAUSE_SECONDS = 0.02
+
+_REFUSED_FOR_NOW = frozenset(
+    {
+        "ProvisionedThroughputExceeded",
+        "ProvisionedThroughputExceededException",
+        "RequestLimitExceeded",
+        "ThrottlingError",
+        "ThrottlingException",
+        "TransactionConflict",
+        "TransactionConflictException",
+    }
+)
+_OUTCOME_UNKNOWN = frozenset(
+    {
+        "InternalServerError",
+        "InternalFailure",
+        "ServiceUnavailable",
+        "TransactionInProgressException",
+    }
+)
+
+
+class ConditionFailed(Exception):
+    """`positions` are those of the failed actions. `in_doubt`: an earlier try may have landed."""
+
+    def __init__(self, positions: list[int], *, in_doubt: bool) -> None:
+        super().__init__(positions)
+        self.positions = positions
+        self.in_doubt = in_doubt
+
+
+@kept
+def connection() -> Connection:
+    made = Connection(
+        region=settings().region,
+        connect_timeout_seconds=2,
+        read_timeout_seconds=4,
+        max_pool_connections=32,
+        # `send` does the retrying, since only it knows whether an outcome is in doubt.
+        retry_configuration={"mode": "standard", "total_max_attempts": 1},
+    )
+    _ = made.client  # made now, under the lock
+    return made
+
+
+def pause(seconds: float) -> None:
+    time.sleep(seconds)
+
+
+def attempts(most: int = ATTEMPTS) -> Iterator[int]:
+    """Yields once for each try, with jittered pauses between, and raises 503 when they run out."""
+    started = time.monotonic()
+    for attempt in range(most):
+        if attempt:
+            if time.monotonic() - started > _PATIENCE_SECONDS:
+                break
+            pause(random.uniform(0, _FIRST_PAUSE_SECONDS * 2 ** min(attempt, 5)))
+        yield attempt
+    raise Unavailable("The database is busy. Try again.", retry_after=1)
+
+
+def send(operation: str, request: dict[str, Any]) -> dict[str, Any]:
+    """Make one call, trying again after throttling, conflicts and lost replies."""
+    in_doubt = False
+    for _ in attempts():
+        try:
+            return connection().dispatch(operation, {"ReturnConsumedCapacity": "NONE", **request})
+        except (BotoConnectionError, HTTPClientError):
+            in_doubt = True
+        except VerboseClientError as error:
+            code = error.response["Error"].get("Code", "")
+            codes = [reason and reason.code for reason in error.cancellation_reasons] or [code]
+            failed = [
+                i for i, each in enumerate(codes) if each and "ConditionalCheckFailed" in each
+            ]
+            if failed:
+                raise ConditionFailed(failed, in_doubt=in_doubt) from None
+            if code in _OUTCOME_UNKNOWN or code.startswith("50"):
+                in_doubt = True
+            elif not _REFUSED_FOR_NOW.issuperset(each for each in codes if each):
+                raise
+    raise AssertionError("attempts() ends by raising")
+
+
+def expressions(**parts: Condition | list[Action] | None) -> dict[str, Any]:
+    """Request members for PynamoDB expressions, such as `ConditionExpression=...`."""
+    names: dict[str, str] = {}
+    values: dict[str, Any] = {}
+    request: dict[str, Any] = {"TableName": settings().table}
+    for member, part in parts.items():
+        if part is not None:
+            expression = Update(*part) if isinstance(part, list) else part
+            request[member] = expression.serialize(names, values)
+    if names:
+        request["ExpressionAttributeNames"] = {short: name for name, short in names.items()}
+    if values:
+        request["ExpressionAttributeValues"] = values
+    return request

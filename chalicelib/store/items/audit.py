@@ -1,0 +1,46 @@
+"""The audit log."""
+
+from collections.abc import Iterator
+
+from chalicelib.store.attributes import Integer, Json, OptionalText, Text, Texts
+from chalicelib.store.item import Item, Key
+
+
+def tenant_feed(tenant: str) -> str:
+    """Links to the entries of a tenant and of all beneath it."""
+    return f"audit:in#{tenant}"
+
+
+def actor_feed(actor: str) -> str:
+    return f"audit:by#{actor}"
+
+
+def subject_feed(subject: str) -> str:
+    return f"audit:about#{subject}"
+
+
+class AuditEntry(Item, discriminator="audit_entry"):
+    id = Text()
+    at = Integer()
+    actor = Text()
+    action = Text()
+    outcome = Text()  # "done" or "refused"
+    subject = Text()
+    tenant = Text()  # whose log it belongs to
+    feeds = Texts()  # the tenants that it was listed under when it was written
+    before = Json()
+    after = Json()
+    refusal = Json()
+    request_id = OptionalText()  # the approval request that it came through
+    call_id = OptionalText()  # the API call, as in the logs
+
+    @property
+    def position(self) -> str:
+        return f"{self.at:015d}#{self.id}"
+
+    def key(self) -> Key:
+        return Key(f"audit:{self.id}", "ENTRY")
+
+    def links(self) -> Iterator[Key]:
+        feeds = (*map(tenant_feed, self.feeds), actor_feed(self.actor), subject_feed(self.subject))
+        return (Key(feed, self.position) for feed in feeds)

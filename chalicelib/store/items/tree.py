@@ -1,0 +1,91 @@
+"""Tenants and devices: the nodes of the one tree.
+
+Only `parent` is the truth. `above` is a hint of what else a decision will need, and may be stale.
+"""
+
+from collections.abc import Iterator
+
+from chalicelib.authz.facts import Node
+from chalicelib.authz.refs import device_ref, is_device, tenant_ref
+from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
+from chalicelib.store.item import Item, Key
+
+CHILD = "CHILD#"  # links under a tenant to its tenants, and under a device to its devices
+DEVICES = "DEVICES#"  # links under a tenant to all its devices, by blueprint
+
+# Tripped by creating a tenant and held by moving one, which must know the depth beneath it.
+TENANT_TREE_LATCH = Key("system:tenants", "LATCH")
+
+
+def node_key(ref: str) -> Key:
+    return Key(ref, "NODE")
+
+
+class Tenant(Item, discriminator="tenant"):
+    decides_access = True
+
+    id = Text()
+    parent = OptionalText()
+    above = Texts()
+    kind = Text()
+    name = Text()
+    description = Text(default="")
+    settings = Json(default=dict)
+    created_at = Integer()
+    deleted_at = OptionalInteger()
+
+    @property
+    def ref(self) -> str:
+        return tenant_ref(self.id)
+
+    def key(self) -> Key:
+        return node_key(self.ref)
+
+    def links(self) -> Iterator[Key]:
+        if self.parent:
+            yield Key(self.parent, CHILD + self.id)
+
+    def node(self) -> Node:
+        deleted = self.deleted_at is not None
+        return Node(self.ref, self.parent, self.ref, kind=self.kind, deleted=deleted)
+
+
+class Device(Item, discriminator="device"):
+    """One owner's time with a device. A release ends it for good, and a claim begins a new one
+    under a new id, so nothing keyed by device id can pass from one owner to the next."""
+
+    id = Text()
+    tenant = Text()
+    parent = Text()  # a device, or else its tenant
+    relationship = OptionalText()
+    above = Texts()
+    stay = Text()
+    blueprint = Text()
+    name = Text()
+    created_at = Integer()
+    deleted_at = OptionalInteger()
+    # A released device is absent to every decision, and its children hang from their tenant.
+    released_at = OptionalInteger()
+
+    @property
+    def ref(self) -> str:
+        return device_ref(self.id)
+
+    def key(self) -> Key:
+        return node_key(self.ref)
+
+    def links(self) -> Iterator[Key]:
+        if self.released_at is None:
+            yield Key(self.tenant, f"{DEVICES}{self.blueprint}#{self.id}")
+            if is_device(self.parent):
+                yield Key(self.parent, CHILD + self.id)
+
+    def node(self, *, detached: bool = False) -> Node:
+        return Node(
+            self.ref,
+            self.tenant if detached else self.parent,
+            self.tenant,
+            blueprint=self.blueprint,
+            deleted=self.deleted_at is not None,
+            stay=self.stay,
+        )

@@ -1,0 +1,90 @@
+"""Work outside the table: recorded with the change, tried at once, finished by the sweeper."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from chalicelib import clock
+from chalicelib.ids import new_id
+from chalicelib.observability import emit, logger
+from chalicelib.store import table
+from chalicelib.store.items.system import Intent
+from chalicelib.store.transaction import Stale, Transaction
+
+Payload = dict[str, Any]
+# Must be safe to repeat, even at the same moment. Long work does a part and returns the payload
+# with which to go on.
+Handler = Callable[[Payload], Payload | None]
+
+# Leaves the process that recorded an intent time to finish it first.
+GRACE = 30 * clock.SECOND
+_LONGEST_PAUSE = clock.HOUR
+_PARTS_AT_ONCE_SECONDS = 2
+
+_handlers: dict[str, Handler] = {}
+
+
+def handles(kind: str) -> Callable[[Handler], Handler]:
+    """Register the handler for a kind of intent. Kinds are stored, so their names are permanent."""
+
+    def register(handler: Handler) -> Handler:
+        if kind in _handlers:
+            raise ValueError(f"The intent {kind} already has a handler")
+        _handlers[kind] = handler
+        return handler
+
+    return register
+
+
+def intend(kind: str, payload: Payload, due_at: int) -> Intent:
+    if kind not in _handlers:
+        raise ValueError(f"The intent {kind} has no handler")
+    return Intent(id=new_id(), kind=kind, payload=payload, due_at=due_at)
+
+
+def attempt(intent: Intent, seconds: float = _PARTS_AT_ONCE_SECONDS) -> bool:
+    """Carry out an intent, or as much as fits the time. A failure is logged and left for later."""
+    started = time.monotonic()
+    try:
+        rest = _handlers[intent.kind](intent.payload)
+        while rest is not None and time.monotonic() - started < seconds:
+            rest = _handlers[intent.kind](rest)
+        if rest is None:
+            table.delete(intent.key())
+        else:
+            _reschedule(intent, intent.but(payload=rest, due_at=clock.now(), id=new_id()))
+    except Exception:
+        logger.exception("An intent failed", extra={"kind": intent.kind, "intent_id": intent.id})
+        return False
+    return True
+
+
+def _reschedule(old: Intent, new: Intent) -> None:
+    transaction = Transaction()
+    transaction.delete(old)
+    transaction.create(new)
+    try:
+        transaction.commit()
+    except Stale:
+        logger.info("Another process took over an intent", extra={"intent_id": old.id})
+
+
+def sweep(seconds: float = 45) -> dict[str, int]:
+    """Attempt every intent that is due. One that fails waits twice as long each time."""
+    deadline = time.monotonic() + seconds
+    counts = {"IntentsSwept": 0, "IntentsFailed": 0}
+    for shard in range(Intent.SHARDS):
+        # Each shard gets a share of the time, so that a busy one cannot starve the rest.
+        until = time.monotonic() + (deadline - time.monotonic()) / (Intent.SHARDS - shard)
+        due = ("", f"{clock.now():015d}")
+        for intent in table.query(Intent, Intent.partition(shard), between=due):
+            if time.monotonic() > until:
+                break
+            if attempt(intent):
+                counts["IntentsSwept"] += 1
+                continue
+            counts["IntentsFailed"] += 1
+            due_at = clock.now() + min(GRACE * 2 ** min(intent.failures, 10), _LONGEST_PAUSE)
+            _reschedule(intent, intent.but(due_at=due_at, failures=intent.failures + 1))
+    emit(counts)
+    return counts

@@ -1,0 +1,197 @@
+"""Loads the facts that decisions need: in one round trip when the hints are right.
+
+Each round asks for what the items in hand prove necessary, plus whatever the hints suggest lies
+beyond. It ends when nothing necessary is missing, so hints never reach the facts.
+"""
+
+from collections.abc import Iterable
+
+from chalicelib.authz.facts import LONGEST_PATH, Facts
+from chalicelib.authz.refs import PLATFORM, is_device
+from chalicelib.authz.roles import BUILT_IN_ROLES
+from chalicelib.store import table
+from chalicelib.store.hints import hints
+from chalicelib.store.item import Item, Key
+from chalicelib.store.items.access import Grant, Principal, Role, Suspension
+from chalicelib.store.items.tree import Device, Tenant, node_key
+from chalicelib.store.table import ItemT
+
+Pair = tuple[str | None, str]  # a principal, or None for the path alone, and a resource
+
+
+class Reader:
+    """One piece of work's view of the table. It reads each key once and is then thrown away."""
+
+    def __init__(self, *, for_change: bool = False) -> None:
+        self.facts = Facts()
+        self._for_change = for_change
+        self._items: dict[Key, Item | None] = {}
+        self._loaded: set[Pair] = set()
+        self._hints = hints()
+
+    def get(self, kind: type[ItemT], key: Key) -> ItemT | None:
+        if key not in self._items:
+            self._items[key] = table.get(kind, key)
+        item = self._items[key]
+        return None if item is None else table.expect(kind, item)
+
+    def fetch(self, keys: Iterable[Key]) -> None:
+        """Read these together, so that `get` finds them in hand."""
+        missing = [key for key in keys if key not in self._items]
+        found = table.get_many(missing)
+        for key in missing:
+            self._items[key] = found.get(key)
+
+    def in_hand(self, keys: Iterable[Key]) -> list[Item]:
+        """Those of these items that were read already, and exist."""
+        return [item for key in keys if (item := self._items.get(key)) is not None]
+
+    def adopt(self, items: Iterable[Item]) -> None:
+        """Take in items that this same piece of work has just read, by a query for instance."""
+        for item in items:
+            self._items.setdefault(item.key(), item)
+
+    def load_roles(self, names: Iterable[str | None]) -> None:
+        custom = [name for name in names if name and name not in self.facts.roles]
+        self.fetch(map(Role.key_of, custom))
+        for name in custom:
+            if (role := self.get(Role, Role.key_of(name))) is not None:
+                self.facts.add_role(role.fact())
+
+    def load(self, pairs: Iterable[Pair], also: Iterable[Key] = ()) -> None:
+        """Put into `facts` all that bears on each principal at each resource."""
+        wanted = [pair for pair in dict.fromkeys(pairs) if pair not in self._loaded]
+        extra = {key for key in also if key not in self._items}
+        if not wanted and not extra:
+            return
+        if self._for_change:
+            # A batch is no snapshot. Read first, a principal's revision vouches for all that
+            # is read after it.
+            self.fetch({Principal.key_of(principal) for principal, _ in wanted if principal})
+        while True:
+            plan = _Plan(self._items)
+            for principal, resource in wanted:
+                plan.cover(principal, resource)
+            if not plan.needed and not extra:
+                break
+            self.fetch(plan.needed | plan.guessed | extra)
+            extra = set()
+        for principal, path in plan.paths:
+            self._absorb(principal, path)
+        self._loaded.update(wanted)
+
+    def _absorb(self, principal: str | None, path: list[str]) -> None:
+        for ref in path:
+            if ref not in self.facts.nodes:
+                self._absorb_node(ref)
+        account = self._items[Principal.key_of(principal)] if principal else None
+        if not isinstance(account, Principal) or account.deleted_at is not None:
+            return
+        holder = self.facts.add_principal(account.ref)
+        holder.secret_holders = frozenset(account.secret_holders)
+        self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
+        for scope in path:
+            if self._items.get(Suspension.key_of(account.ref, scope)) is not None:
+                holder.suspended_at.add(scope)
+            grant = self._items[Grant.key_of(account.ref, scope)]
+            role = None
+            if isinstance(grant, Grant) and grant.deleted_at is None:
+                if scope not in holder.grants:
+                    holder.grants[scope] = grant.fact()
+                if grant.role and grant.role not in BUILT_IN_ROLES:
+                    role = grant.role
+                    self.load_roles([role])
+            self._hints.roles.note((account.ref, scope), role)
+
+    def _absorb_node(self, ref: str) -> None:
+        item = self._items[node_key(ref)]
+        if isinstance(item, Tenant):
+            self.facts.add_node(item.node())
+        elif isinstance(item, Device) and item.released_at is None:
+            self.facts.add_node(
+                item.node(detached=_released(self._items.get(node_key(item.parent))))
+            )
+        else:
+            return
+        self._hints.parents.note(ref, item.parent)
+
+
+def _released(item: Item | None) -> bool:
+    return isinstance(item, Device) and item.released_at is not None
+
+
+class _Plan:
+    """What one round must read (`needed`), and what it may as well (`guessed`)."""
+
+    def __init__(self, items: dict[Key, Item | None]) -> None:
+        self.needed: set[Key] = set()
+        self.guessed: set[Key] = set()
+        self.paths: list[tuple[str | None, list[str]]] = []
+        self._items = items
+        self._hints = hints()
+        self._covered: set[tuple[str, str]] = set()
+        self._known_paths: dict[str, tuple[list[str], int]] = {}
+
+    def _want(self, key: Key, *, certain: bool) -> Item | None:
+        if key in self._items:
+            return self._items[key]
+        (self.needed if certain else self.guessed).add(key)
+        return None
+
+    def cover(self, principal: str | None, resource: str) -> None:
+        if resource not in self._known_paths:
+            self._known_paths[resource] = self._path(resource)
+        path, proven = self._known_paths[resource]
+        self.paths.append((principal, path))
+        if principal is None:
+            return
+        account = self._want(Principal.key_of(principal), certain=True)
+        suspended = isinstance(account, Principal) and account.suspensions > 0
+        perhaps_suspended = suspended or (account is None and self._hints.suspended.get(principal))
+        for position, scope in enumerate(path):
+            certain = position < proven or scope == PLATFORM
+            if (principal, scope) in self._covered:
+                continue
+            if certain:
+                self._covered.add((principal, scope))
+            if perhaps_suspended and not is_device(scope):
+                self._want(Suspension.key_of(principal, scope), certain=certain and suspended)
+            key = Grant.key_of(principal, scope)
+            grant = self._want(key, certain=certain)
+            if isinstance(grant, Grant):
+                if grant.role and grant.role not in BUILT_IN_ROLES:
+                    self._want(Role.key_of(grant.role), certain=certain)
+            elif key not in self._items and (role := self._hints.roles.get((principal, scope))):
+                self._want(Role.key_of(role), certain=False)
+
+    def _path(self, resource: str) -> tuple[list[str], int]:
+        """The resource and what lies above it, and how many of those true pointers vouch for."""
+        path: list[str] = []
+        below: Tenant | Device | None = None
+        ref = resource
+        # The platform never moves and is never deleted, so its item is not read.
+        while ref != PLATFORM and len(path) < LONGEST_PATH:
+            key = node_key(ref)
+            item = self._want(key, certain=True)
+            if isinstance(below, Device) and ref != below.tenant and _released(item):
+                ref = below.tenant
+                continue
+            path.append(ref)
+            if key not in self._items:
+                return [*path, *self._guess_above(ref, below), PLATFORM], len(path)
+            if not isinstance(item, Tenant | Device) or _released(item) or item.parent is None:
+                break
+            below, ref = item, item.parent
+        return [*path, PLATFORM], len(path)
+
+    def _guess_above(self, ref: str, below: Tenant | Device | None) -> list[str]:
+        guess: list[str] = []
+        parent = self._hints.parents.get(ref)
+        while parent is not None and parent != PLATFORM and len(guess) < LONGEST_PATH:
+            guess.append(parent)
+            parent = self._hints.parents.get(parent)
+        if parent is None and below is not None:
+            guess += [above for above in below.above if above not in (ref, PLATFORM, *guess)]
+        for above in guess:
+            self._want(node_key(above), certain=False)
+        return guess

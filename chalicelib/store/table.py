@@ -1,0 +1,154 @@
+"""Reads, always consistent, and the writes that need no transaction."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from pynamodb.expressions.condition import Condition
+from pynamodb.expressions.update import Action
+
+import chalicelib.store.items  # noqa: F401  (PynamoDB must know every type before it reads one)
+from chalicelib.settings import settings
+from chalicelib.store.connection import attempts, expressions, send
+from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
+
+ItemT = TypeVar("ItemT", bound=Item)
+T = TypeVar("T")
+
+KEYS_PER_READ = 100
+_ITEMS_PER_WRITE = 25
+_LAST_CHARACTER = "\U0010ffff"
+
+
+def chunks(values: Sequence[T], size: int) -> Iterator[Sequence[T]]:
+    return (values[start : start + size] for start in range(0, len(values), size))
+
+
+def expect(kind: type[ItemT], item: Item) -> ItemT:
+    if not isinstance(item, kind):
+        raise TypeError(f"Expected a {kind.__name__} at {item.key()}, found {type(item).__name__}")
+    return item
+
+
+def get(kind: type[ItemT], key: Key) -> ItemT | None:
+    request = {"TableName": settings().table, "Key": key.raw(), "ConsistentRead": True}
+    raw = send("GetItem", request).get("Item")
+    return expect(kind, from_raw(raw)) if raw else None
+
+
+def get_many(keys: Iterable[Key]) -> dict[Key, Item]:
+    """The items that exist. A key that DynamoDB leaves unprocessed is asked again, not missed."""
+    name = settings().table
+    found: dict[Key, Item] = {}
+    for chunk in chunks(list(dict.fromkeys(keys)), KEYS_PER_READ):
+        waiting = [key.raw() for key in chunk]
+        while waiting:
+            for _ in attempts():
+                request = {"RequestItems": {name: {"Keys": waiting, "ConsistentRead": True}}}
+                reply = send("BatchGetItem", request)
+                for raw in reply["Responses"].get(name, ()):
+                    found[Key(raw["pk"]["S"], raw["sk"]["S"])] = from_raw(raw)
+                asked = waiting
+                waiting = reply.get("UnprocessedKeys", {}).get(name, {}).get("Keys", [])
+                if len(waiting) < len(asked):
+                    break
+    return found
+
+
+def query_pages(
+    pk: str,
+    prefix: str = "",
+    *,
+    after: str | None = None,
+    between: tuple[str, str] | None = None,
+    descending: bool = False,
+    page_size: int = 100,
+) -> Iterator[list[Item]]:
+    """A partition's items under a sort-key prefix, read as they are wanted.
+
+    `between` bounds what follows the prefix; a key that begins with the upper bound is inside it.
+    `after` is a whole sort key that an earlier run of the same query gave.
+    """
+    where: Condition = Item.pk == pk
+    if between is not None:
+        low, high = prefix + between[0], prefix + between[1] + _LAST_CHARACTER
+        if low > high:
+            return
+        where &= Item.sk.between(low, high) if low else Item.sk <= high
+    elif prefix:
+        where &= Item.sk.startswith(prefix)
+    request = expressions(KeyConditionExpression=where)
+    request.update(ConsistentRead=True, ScanIndexForward=not descending, Limit=page_size)
+    start: RawItem | None = Key(pk, after).raw() if after else None
+    while True:
+        reply = send("Query", (request | {"ExclusiveStartKey": start}) if start else request)
+        yield [from_raw(raw) for raw in reply["Items"]]
+        start = reply.get("LastEvaluatedKey")
+        if start is None:
+            return
+
+
+def query(kind: type[ItemT], pk: str, prefix: str = "", **options: Any) -> Iterator[ItemT]:
+    """`query_pages`, item by item."""
+    for page in query_pages(pk, prefix, **options):
+        for item in page:
+            yield expect(kind, item)
+
+
+def follow_pages(
+    kind: type[ItemT], pk: str, prefix: str = "", **options: Any
+) -> Iterator[list[tuple[str, ItemT]]]:
+    """What the links under a prefix point at, each with its link's sort key."""
+    for page in query_pages(pk, prefix, **options):
+        links = [expect(Link, item) for item in page]
+        found = get_many(link.target for link in links)
+        yield [
+            (link.sk, expect(kind, found[link.target])) for link in links if link.target in found
+        ]
+
+
+def follow(
+    kind: type[ItemT], pk: str, prefix: str = "", **options: Any
+) -> Iterator[tuple[str, ItemT]]:
+    """`follow_pages`, item by item."""
+    for page in follow_pages(kind, pk, prefix, **options):
+        yield from page
+
+
+def put(item: Item, condition: Condition | None = None) -> None:
+    """One plain write, for items with no links and no audit entry. May raise ConditionFailed."""
+    send("PutItem", expressions(ConditionExpression=condition) | {"Item": item.raw()})
+
+
+def upsert_actions(kind: type[Item]) -> list[Action]:
+    """What an update must set if it may create its item, or the item would be unreadable."""
+    return [Item.type.set(kind), Item.format.set(Item.format | kind().format)]
+
+
+def update(
+    kind: type[ItemT], key: Key, actions: list[Action], condition: Condition | None = None
+) -> ItemT:
+    """Update or create one item, as `put`, and return it as it now is."""
+    request = expressions(
+        UpdateExpression=[*actions, *upsert_actions(kind)], ConditionExpression=condition
+    )
+    reply = send("UpdateItem", request | {"Key": key.raw(), "ReturnValues": "ALL_NEW"})
+    return expect(kind, from_raw(reply["Attributes"]))
+
+
+def delete(key: Key, condition: Condition | None = None) -> None:
+    send("DeleteItem", expressions(ConditionExpression=condition) | {"Key": key.raw()})
+
+
+def write_many(puts: Iterable[Item] = (), deletes: Iterable[Key] = ()) -> None:
+    """Bulk work that is safe to repeat: not atomic, unconditional, and blind to links."""
+    writes: dict[Key, dict[str, Any]] = {
+        item.key(): {"PutRequest": {"Item": item.raw()}} for item in puts
+    }
+    writes |= {key: {"DeleteRequest": {"Key": key.raw()}} for key in deletes}
+    for chunk in chunks(list(writes.values()), _ITEMS_PER_WRITE):
+        waiting = list(chunk)
+        for _ in attempts():
+            reply = send("BatchWriteItem", {"RequestItems": {settings().table: waiting}})
+            waiting = reply.get("UnprocessedItems", {}).get(settings().table, [])
+            if not waiting:
+                break

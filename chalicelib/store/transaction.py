@@ -1,0 +1,163 @@
+"""The one way to write several items at once."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pynamodb.expressions.condition import Condition
+from pynamodb.expressions.update import Action
+
+from chalicelib import limits
+from chalicelib.errors import OverLimit, Problem
+from chalicelib.ids import new_id
+from chalicelib.store import table
+from chalicelib.store.connection import ConditionFailed, expressions, send
+from chalicelib.store.item import Item, Key, Link
+from chalicelib.store.items.system import Latch
+from chalicelib.store.table import ItemT
+
+_ANY = "any"  # expected of a key that is written whatever it holds
+
+
+class Stale(Exception):
+    """Something that the work had read changed before it committed. Do the work again."""
+
+
+@dataclass
+class _Step:
+    verb: Literal["ConditionCheck", "Put", "Delete", "Update"]
+    expected: str | None  # the revision that must be there, None for no item, or _ANY
+    item: Item | None = None
+    actions: list[Action] | None = None
+    otherwise: Problem | None = None  # what a failed condition means, if not "read again"
+
+
+class Transaction:
+    """Stages writes and guards, at most one for each key, and commits all or none.
+
+    Every write is conditional on the item being as it was read, and brings its links along.
+    """
+
+    def __init__(self) -> None:
+        self.id = new_id()
+        self.changes_access = False
+        self._steps: dict[Key, _Step] = {}
+
+    @property
+    def writes(self) -> bool:
+        return any(step.verb != "ConditionCheck" for step in self._steps.values())
+
+    def staged(self, kind: type[ItemT], key: Key) -> ItemT | None:
+        """The item as this transaction will write it, if it does."""
+        step = self._steps.get(key)
+        return table.expect(kind, step.item) if step and step.item else None
+
+    def create(self, item: ItemT, *, taken: Problem | None = None) -> ItemT:
+        """`taken` is raised if the key is in use."""
+        self._change(None, item, taken)
+        return item
+
+    def save(self, old: ItemT | None, new: ItemT) -> ItemT:
+        """Replace `old`, as it was read, with `new`. With no `old`, create."""
+        self._change(old, new, None)
+        return new
+
+    def delete(self, old: Item) -> None:
+        self._change(old, None, None)
+
+    def guard(self, item: Item) -> None:
+        """Commit only if this item is still as it was read."""
+        self._guard(item.key(), item.revision or "")
+
+    def guard_absent(self, key: Key) -> None:
+        self._guard(key, None)
+
+    def trip(self, key: Key) -> None:
+        """Fail whoever holds this latch, without failing others who only trip it."""
+        if key not in self._steps:
+            self._steps[key] = _Step("Update", _ANY, actions=[Latch.revision.set(self.id)])
+
+    def hold(self, key: Key) -> None:
+        """Commit only if nobody trips or holds this latch from now on. Call it before reading."""
+        latch = table.get(Latch, key)
+        self._steps.pop(key, None)
+        self.save(latch, Latch(pk=key.pk, sk=key.sk))
+
+    def _guard(self, key: Key, expected: str | None) -> None:
+        step = self._steps.setdefault(key, _Step("ConditionCheck", expected))
+        if expected not in (step.expected, self.id) and step.expected != _ANY:
+            raise Stale(f"{key} was read twice and differed")
+
+    def _change(self, old: Item | None, new: Item | None, taken: Problem | None) -> None:
+        subject = new or old
+        assert subject is not None
+        key = subject.key()
+        if old is not None and old.key() != key:
+            raise ValueError(f"An item cannot change its key: {old.key()} to {key}")
+        earlier = self._steps.get(key)
+        if earlier is not None and earlier.verb != "ConditionCheck":
+            if old is not earlier.item:
+                raise ValueError(f"{key} is already written here: change what `staged` returns")
+        else:
+            self._guard(key, None if old is None else old.revision or "")
+        step = self._steps[key]
+        step.verb, step.item = ("Put" if new else "Delete"), new
+        step.otherwise = taken or step.otherwise
+        if new is not None:
+            new.version = 1 if old is None else old.version + (old.revision != self.id)
+            new.revision = self.id
+        self.changes_access |= subject.decides_access
+        self._relink(old, new)
+
+    def _relink(self, old: Item | None, new: Item | None) -> None:
+        had = set(old.links()) if old else set()
+        has = set(new.links()) if new else set()
+        for key in had - has:
+            self._steps[key] = _Step("Delete", _ANY)
+        if new is not None:
+            for key in has - had if old is None or old.ttl == new.ttl else has:
+                self._steps[key] = _Step("Put", _ANY, Link.at(key, new))
+
+    def commit(self) -> None:
+        """Raises Stale, or the problem that labels the condition which failed."""
+        if not self.writes:
+            return
+        if len(self._steps) > limits.TRANSACTION_ITEMS:
+            raise OverLimit(
+                "That changes too many records at once. Do it in smaller parts.",
+                limit="transaction_items",
+            )
+        steps = list(self._steps.items())
+        request = {
+            "TransactItems": [{step.verb: _request(key, step)} for key, step in steps],
+            "ClientRequestToken": self.id,
+        }
+        try:
+            send("TransactWriteItems", request)
+        except ConditionFailed as failure:
+            if failure.in_doubt and self._landed():
+                return
+            failed = [steps[position] for position in failure.positions]
+            # A label is trusted only when everything that was read still stands.
+            for key, step in failed:
+                if step.otherwise is None:
+                    raise Stale(f"{key} changed") from None
+            raise failed[0][1].otherwise or failure from None
+
+    def _landed(self) -> bool:
+        written = [key for key, step in self._steps.items() if step.item and step.expected != _ANY]
+        return any(item.revision == self.id for item in table.get_many(written).values())
+
+
+def _request(key: Key, step: _Step) -> dict[str, Any]:
+    condition: Condition | None
+    if step.expected == _ANY:
+        condition = None
+    elif step.expected is None:
+        condition = Item.pk.does_not_exist()
+    elif step.expected:
+        condition = Item.revision == step.expected
+    else:  # written outside a transaction
+        condition = Item.pk.exists() & Item.revision.does_not_exist()
+    actions = step.actions and [*step.actions, *table.upsert_actions(Latch)]
+    request = expressions(ConditionExpression=condition, UpdateExpression=actions)
+    return request | ({"Item": step.item.raw()} if step.item else {"Key": key.raw()})

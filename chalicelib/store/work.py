@@ -1,0 +1,124 @@
+"""One operation: load the facts, apply the rules, commit with the audit entry."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from chalicelib import clock
+from chalicelib.authz.refs import PLATFORM, is_device
+from chalicelib.ids import new_id
+from chalicelib.store import outbox
+from chalicelib.store.access import Access
+from chalicelib.store.connection import attempts
+from chalicelib.store.items.audit import AuditEntry
+from chalicelib.store.items.system import Intent
+from chalicelib.store.reader import Reader
+from chalicelib.store.transaction import Stale, Transaction
+
+T = TypeVar("T")
+
+_ATTEMPTS = 12
+
+
+class Work:
+    """`actor` is a principal, or a name such as `system:workflow` that asks the core nothing."""
+
+    def __init__(self, actor: str, *, for_change: bool = True, call_id: str | None = None) -> None:
+        self.actor = actor
+        self.now = clock.now()
+        self.call_id = call_id
+        self.read = Reader(for_change=for_change)
+        self.access = Access(actor, self.now, self.read)
+        self.write = Transaction()
+        self.entry: AuditEntry | None = None
+        self.committed = False
+        self._at_once: list[Intent] = []
+
+    def audit(
+        self,
+        action: str,
+        subject: str,
+        place: str,
+        *,
+        before: Any = None,
+        after: Any = None,
+        request_id: str | None = None,
+        also_under: Iterable[str] = (),
+        refusal: dict[str, Any] | None = None,
+    ) -> None:
+        """Record the change, in the log of the tenant `place` (for a device, of its tenant).
+
+        `before` and `after` are JSON values or pydantic models, and must hold no secret.
+        `also_under` names more tenants to list it under, such as a moved tenant's new parent.
+        """
+        if self.entry is not None:
+            raise RuntimeError(f"One change has one audit entry, and {action} would be a second")
+        feeds = self._tenants_from(place) or [place]
+        feeds += [ref for other in also_under for ref in self._tenants_from(other)]
+        self.entry = self.write.create(
+            AuditEntry(
+                id=new_id(),
+                at=self.now,
+                actor=self.actor,
+                action=action,
+                outcome="refused" if refusal else "done",
+                subject=subject,
+                tenant=feeds[0],
+                feeds=list(dict.fromkeys([*feeds, PLATFORM])),
+                before=_plain(before),
+                after=_plain(after),
+                refusal=refusal,
+                request_id=request_id,
+                call_id=self.call_id,
+            )
+        )
+
+    def _tenants_from(self, place: str) -> list[str]:
+        return [ref for ref in self.access.path(place) if not is_device(ref)]
+
+    def then(self, kind: str, payload: outbox.Payload, *, at: int | None = None) -> None:
+        """Owe some work outside the table: straight after the commit, or from a given time."""
+        due_at = self.now + outbox.GRACE if at is None else at
+        intent = self.write.create(outbox.intend(kind, payload, due_at))
+        if at is None:
+            self._at_once.append(intent)
+
+    def abandon(self) -> None:
+        """Drop whatever has been staged."""
+        self.write, self.entry, self._at_once = Transaction(), None, []
+
+    def commit(self) -> None:
+        if self.committed or not self.write.writes:
+            return
+        if self.entry is None:
+            raise RuntimeError("A change must have its audit entry")
+        self.access.guard(self.write)
+        self.write.commit()
+        self.committed = True
+        for intent in self._at_once:
+            outbox.attempt(intent)
+
+
+def _plain(value: Any) -> Any:
+    return value.model_dump() if hasattr(value, "model_dump") else value
+
+
+def until_fresh(operation: Callable[[], T]) -> T:
+    """Run an operation from the start each time that something it read has changed under it."""
+    for _ in attempts(_ATTEMPTS):
+        try:
+            return operation()
+        except Stale:
+            continue
+    raise AssertionError("attempts() ends by raising")
+
+
+def perform(actor: str, operation: Callable[[Work], T]) -> T:
+    """Run and commit an operation that no API call carries: a workflow step, say."""
+
+    def once() -> T:
+        work = Work(actor)
+        result = operation(work)
+        work.commit()
+        return result
+
+    return until_fresh(once)
