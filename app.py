@@ -1,0 +1,55 @@
+"""Wiring: the API and the three other Lambda functions."""
+
+from typing import Any
+
+from chalicelib import (
+    about,
+    approvals,
+    audit,
+    blueprints,
+    checks,
+    clients,
+    commands,
+    devices,
+    events,
+    files,
+    grants,
+    networks,
+    people,
+    roles,
+    telemetry,
+    tenants,
+    ui_config,
+)
+from chalicelib.store import outbox
+from chalicelib.web.application import Application, blueprint, load_features
+
+load_features(
+    [
+        about,
+        approvals,
+        audit,
+        blueprints,
+        checks,
+        clients,
+        commands,
+        devices,
+        events,
+        files,
+        grants,
+        networks,
+        people,
+        roles,
+        telemetry,
+        tenants,
+        ui_config,
+    ]
+)
+
+app = Application(app_name="fleetward", configure_logs=False)
+app.register_blueprint(blueprint())
+
+
+@app.lambda_function(name="sweeper")
+def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
+    return outbox.sweep()

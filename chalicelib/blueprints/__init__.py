@@ -1,0 +1,1 @@
+"""Device types: their fields and relationships."""

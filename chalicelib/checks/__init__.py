@@ -1,0 +1,1 @@
+"""Questions about access: checks, listings, previews and reviews."""

@@ -1,0 +1,37 @@
+"""Answers questions, reading all that they need together."""
+
+from collections.abc import Sequence
+
+from chalicelib.authz.explanation import explain
+from chalicelib.authz.permissions import is_custom
+from chalicelib.checks.schemas import Answer, Question, Why
+from chalicelib.errors import Invalid
+from chalicelib.store.items.access import CustomPermission
+from chalicelib.store.work import Work
+
+
+def load_for(work: Work, questions: Sequence[Question]) -> None:
+    work.read.load(
+        ((who, each.resource) for each in questions for who in (work.actor, each.principal) if who),
+        [CustomPermission.key_of(q.permission) for q in questions if is_custom(q.permission)],
+    )
+
+
+def answer(work: Work, question: Question) -> Answer:
+    access, permission, resource = work.access, question.permission, question.resource
+    if question.principal not in (None, work.actor):
+        access.require("access:check", resource)
+    decision = access.decide(
+        permission,
+        resource,
+        blueprint=question.blueprint,
+        owner=question.owner,
+        principal=question.principal,
+    )
+    # Admins hold every custom permission, so a misspelt one must not reach them as "allowed".
+    if is_custom(permission) and not work.read.get(
+        CustomPermission, CustomPermission.key_of(permission)
+    ):
+        raise Invalid(f"The permission {permission} is not declared.", field="permission")
+    why = explain(access.facts, decision, permission, resource, work.now, work.actor)
+    return Answer(allowed=decision.allowed, reason=Why.model_validate(why, from_attributes=True))

@@ -1,0 +1,1 @@
+"""API clients and their OAuth2 tokens."""

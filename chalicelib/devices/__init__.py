@@ -1,0 +1,1 @@
+"""Devices: their place in the tree, their hardware and their life."""

@@ -1,0 +1,172 @@
+"""A proposed grant, checked against the rules. Every path that gives access comes through here.
+
+The actor is passed in, because an invitation or a request is checked again later, on behalf of
+whoever made it.
+"""
+
+from dataclasses import dataclass, replace
+
+from chalicelib.authz.holdings import Holdings
+from chalicelib.authz.permissions import NOTHING, is_custom
+from chalicelib.authz.refs import PLATFORM, is_client, is_device
+from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
+from chalicelib.authz.rules import ceiling, clients, keepers, portals
+from chalicelib.authz.rules.grant_change import GrantChange, everything_in
+from chalicelib.errors import Conflict, Invalid
+from chalicelib.grants import records
+from chalicelib.grants.schemas import Terms
+from chalicelib.ids import new_id
+from chalicelib.store.items.access import CustomPermission, Grant, Role
+from chalicelib.store.work import Work
+
+
+@dataclass(frozen=True)
+class Draft:
+    principal: str
+    scope: str
+    before: Grant | None
+    after: Grant | None
+
+    @property
+    def change(self) -> GrantChange:
+        before = self.before.fact() if self.before else None
+        if self.after is not None:
+            return GrantChange(before, self.after.fact())
+        assert before is not None
+        return GrantChange(before, replace(before, role=None, permissions=NOTHING))
+
+
+def with_default_role(work: Work, actor: str, tenant: str, terms: Terms) -> Terms:
+    """Rule 8: someone who joins with nothing named is an end user, or failing that a member."""
+    if "role" in terms.model_fields_set or terms.permissions:
+        return terms
+    work.read.load([(actor, tenant)])
+    holdings = Holdings(work.read.facts, actor, tenant, work.now)
+    within = all(ceiling.may_hand_out(holdings, p) for p in BUILT_IN_ROLES[END_USER].permissions)
+    return terms.model_copy(update={"role": END_USER if within else MEMBER})
+
+
+def require_declared(work: Work, permissions: list[str], field: str = "permissions") -> None:
+    """Refuse custom permissions that no Super Admin has declared."""
+    keys = {name: CustomPermission.key_of(name) for name in permissions if is_custom(name)}
+    work.read.fetch(keys.values())
+    for name, key in keys.items():
+        if work.read.get(CustomPermission, key) is None:
+            raise Invalid(f"The permission {name} is not declared.", field=field)
+
+
+def draft(work: Work, actor: str, principal: str, scope: str, terms: Terms) -> Draft:
+    """The grant that these terms would make. Refuses terms that make no sense, and no more."""
+    before = records.current(work, principal, scope)
+    if before is None or terms.role != before.role:
+        _check_role(work, principal, scope, terms.role)
+    require_declared(
+        work, [p for p in terms.permissions if not before or p not in before.permissions]
+    )
+    moved_expiry = before is None or terms.expires_at != before.expires_at
+    if moved_expiry and terms.expires_at is not None and terms.expires_at <= work.now:
+        raise Invalid("expires_at lies in the past.", field="expires_at")
+    base = before or _blank(work, principal, scope)
+    after = base.but(
+        role=terms.role,
+        permissions=terms.permissions,
+        starts_at=terms.starts_at,
+        expires_at=terms.expires_at,
+        granted_by=actor,
+    )
+    return Draft(principal, scope, before, after)
+
+
+def _check_role(work: Work, principal: str, scope: str, name: str | None) -> None:
+    if name == SUPER_ADMIN and (scope != PLATFORM or is_client(principal)):
+        raise Invalid("Only a user, on the platform, can be Super Admin.", field="role")
+    if name == COMPANY_ADMIN and is_device(scope):
+        raise Invalid("Company Admin is held on a tenant, not on a device.", field="role")
+    if name is None or name in BUILT_IN_ROLES:
+        return
+    work.read.load_roles([name])
+    role = work.read.get(Role, Role.key_of(name))
+    if role is None or role.deleted_at is not None:
+        raise Invalid(
+            f"There is no role {name}. One that is proposed can be used once it is approved.",
+            code="unknown_role",
+            field="role",
+        )
+    work.write.guard(role)  # what the ceiling is checked against must be what is handed out
+
+
+def _blank(work: Work, principal: str, scope: str) -> Grant:
+    grant = Grant(principal=principal, scope=scope, created_at=work.now)
+    if not is_device(scope):
+        return grant.but(tenant=scope, membership=new_id())
+    device = work.access.device(scope)
+    membership = records.current(work, principal, device.tenant)
+    if membership is None:
+        raise Conflict(
+            "A grant on a device takes a membership of the device's own tenant. Add that first, "
+            f"with the role {MEMBER} if it should carry nothing.",
+            code="not_a_member",
+        )
+    return grant.but(tenant=device.tenant, membership=membership.membership, stay=device.stay)
+
+
+def check(
+    work: Work, actor: str, proposed: Draft, *, authorized_by: tuple[str, ...] = ceiling.ASSIGNING
+) -> None:
+    """Rules 1, 2 and 5. `authorized_by` is as in `ceiling.check`."""
+    change = proposed.change
+    _check_change(work, actor, change, authorized_by)
+    # A membership's dates switch its device grants on and off, so those are handed out too.
+    redated = change.widens_dates or change.narrows_dates
+    if proposed.before is not None and redated and not is_device(proposed.scope):
+        for grant in records.device_grants_under(proposed.before):
+            if records.status_of(work, grant.principal, grant.scope) not in (None, "deleted"):
+                _check_change(work, actor, _carried_along(grant, change), authorized_by, rely=False)
+
+
+def _carried_along(grant: Grant, membership: GrantChange) -> GrantChange:
+    """A device grant, with the dates that its membership leaves it before and after."""
+    fact = grant.fact()
+    windows = []
+    for outer in (membership.before or membership.after, membership.after):
+        starts = [at for at in (fact.starts_at, outer.starts_at) if at is not None]
+        ends = [at for at in (fact.expires_at, outer.expires_at) if at is not None]
+        windows.append(
+            replace(fact, starts_at=max(starts, default=None), expires_at=min(ends, default=None))
+        )
+    return GrantChange(*windows)
+
+
+def _check_change(
+    work: Work,
+    actor: str,
+    change: GrantChange,
+    authorized_by: tuple[str, ...],
+    *,
+    rely: bool = True,
+) -> None:
+    grant, facts = change.after, work.read.facts
+    work.read.load([(actor, grant.scope)])
+    work.read.load_roles([grant.role, change.before.role if change.before else None])
+    if rely:
+        work.access.rely_on(actor, grant.scope)
+    added = change.added(facts)
+    clients.check_not_for_secret_holder(facts, actor, grant.principal)
+    portals.check(facts, actor, grant.scope, added | change.removed(facts), work.now)
+    ceiling.check(facts, actor, change, work.now, authorized_by=authorized_by)
+    if added and is_client(grant.principal):
+        clients.check_within_holdings(facts, actor, grant, work.now)
+
+
+def check_switching(work: Work, actor: str, grant: Grant) -> None:
+    """Rules 2, 5 and half of 6, for removing, suspending, reinstating or deleting its holder.
+
+    These ask no ceiling. The caller has required the operation's own permission.
+    """
+    fact, facts = grant.fact(), work.read.facts
+    work.read.load([(actor, grant.scope)])
+    work.read.load_roles([grant.role])
+    clients.check_not_for_secret_holder(facts, actor, grant.principal)
+    portals.check(facts, actor, grant.scope, everything_in(facts, fact), work.now)
+    if grant.principal != actor:
+        keepers.check_could_assign(facts, actor, fact, work.now)

@@ -1,0 +1,57 @@
+"""What a caller asks of one grant, turned into a draft that has passed every rule but approval."""
+
+from chalicelib.authz.refs import is_client, is_device
+from chalicelib.authz.rules import leaving, own_grant
+from chalicelib.authz.rules.ceiling import ASSIGNING
+from chalicelib.errors import NotFound
+from chalicelib.grants import drafts, records
+from chalicelib.grants.drafts import Draft
+from chalicelib.grants.schemas import Terms
+from chalicelib.people.reach import require_may_add_directly
+from chalicelib.store.work import Work
+
+
+def to_set(work: Work, principal: str, scope: str, terms: Terms) -> Draft:
+    access, actor = work.access, work.actor
+    # Asked before looking, so that a refusal does not tell whether they are a member.
+    access.require(ASSIGNING if is_device(scope) else (*ASSIGNING, "member:add"), scope)
+    joins = not is_device(scope) and records.current(work, principal, scope) is None
+    authorized_by = ("member:add",) if joins else ASSIGNING
+    access.require(authorized_by, scope)
+    if joins:
+        terms = drafts.with_default_role(work, actor, scope, terms)
+    proposed = drafts.draft(work, actor, principal, scope, terms)
+    own_grant.needs_approval(actor, proposed.change)  # refuses what no approval could allow
+    if joins:
+        if is_client(principal):
+            raise NotFound("grant")
+        require_may_add_directly(work, principal)
+    drafts.check(work, actor, proposed, authorized_by=authorized_by)
+    return proposed
+
+
+def to_remove(work: Work, principal: str, scope: str) -> Draft:
+    work.access.require(ASSIGNING if is_device(scope) else "member:remove", scope)
+    grant = records.current(work, principal, scope)
+    if grant is None:
+        raise NotFound("grant")
+    proposed = Draft(principal, scope, grant, None)
+    if is_device(scope):
+        drafts.check(work, work.actor, proposed)
+        return proposed
+    drafts.check_switching(work, work.actor, grant)
+    if principal == work.actor:
+        _check_leaving(work, scope)
+    return proposed
+
+
+def _check_leaving(work: Work, tenant: str) -> None:
+    others = [g.scope for g in records.memberships_of(work, work.actor) if g.scope != tenant]
+    work.access.load(*others)
+    waived = work.access.tenant(tenant).settings.get("members_may_leave_last_tenant", False)
+    leaving.check(work.read.facts, work.actor, others, work.now, waived=waived)
+
+
+def needs_approval(work: Work, proposed: Draft) -> bool:
+    leaves = proposed.after is None and not is_device(proposed.scope)
+    return not leaves and own_grant.needs_approval(work.actor, proposed.change)

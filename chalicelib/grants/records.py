@@ -1,0 +1,71 @@
+"""Reading grants, and showing them."""
+
+from collections.abc import Iterator
+
+from chalicelib.authz.liveness import standings
+from chalicelib.authz.refs import tenant_ref
+from chalicelib.grants.schemas import GrantRecord, Holder
+from chalicelib.store import table
+from chalicelib.store.items.access import DEVICE_HOLDER, GRANT, Grant, Principal
+from chalicelib.store.items.people import Profile
+from chalicelib.store.work import Work
+
+
+def record(grant: Grant | None) -> GrantRecord | None:
+    return None if grant is None else GrantRecord.model_validate(grant, from_attributes=True)
+
+
+def grants_of(work: Work, principal: str, prefix: str = "") -> list[Grant]:
+    """Every grant item of a principal, also those that have ended or are paused by a deletion."""
+    work.read.fetch([Principal.key_of(principal)])  # first, so its revision vouches for these
+    found = list(table.query(Grant, principal, GRANT + prefix, page_size=500))
+    work.read.adopt(found)
+    return found
+
+
+def memberships_of(work: Work, principal: str) -> list[Grant]:
+    found = grants_of(work, principal, tenant_ref(""))
+    return [grant for grant in found if grant.deleted_at is None]
+
+
+def device_grants_under(membership: Grant) -> Iterator[Grant]:
+    prefix = f"{DEVICE_HOLDER}{membership.principal}#"
+    for _, grant in table.follow(Grant, membership.scope, prefix):
+        if grant.membership == membership.membership:
+            yield grant
+
+
+def status_of(work: Work, principal: str, scope: str) -> str | None:
+    """`live`, or what blocks the grant at exactly this scope. None if it is absent or ended."""
+    work.read.load([(principal, scope)])
+    facts = work.read.facts
+    holder, node = facts.principals.get(principal), facts.nodes.get(scope)
+    found = standings(facts, holder, node, work.now)[0] if holder and node else []
+    return next((block or "live" for grant, block, _ in found if grant.scope == scope), None)
+
+
+def current(work: Work, principal: str, scope: str) -> Grant | None:
+    """The grant at exactly this scope, live or not, unless it has ended."""
+    if status_of(work, principal, scope) is None:
+        return None
+    return work.read.get(Grant, Grant.key_of(principal, scope))
+
+
+def holders(work: Work, grants: list[Grant]) -> list[Holder | None]:
+    """These grants as a listing shows them, with None for each that has ended."""
+    work.read.adopt(grants)
+    work.read.load(
+        ((grant.principal, grant.scope) for grant in grants),
+        (Profile.key_of(grant.principal) for grant in grants),
+    )
+    return [_holder(work, grant) for grant in grants]
+
+
+def _holder(work: Work, grant: Grant) -> Holder | None:
+    status = status_of(work, grant.principal, grant.scope)
+    if status is None:
+        return None
+    profile = work.read.get(Profile, Profile.key_of(grant.principal))
+    shown = {name: getattr(grant, name) for name in GrantRecord.model_fields}
+    who = {"name": profile and profile.name, "email": profile and profile.email}
+    return Holder.model_validate(shown | who | {"status": status})

@@ -1,0 +1,95 @@
+"""Stages changes to grants, with the guards that keep them right when changes race."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from chalicelib.authz.refs import is_device
+from chalicelib.authz.rules import keepers
+from chalicelib.grants import records
+from chalicelib.grants.drafts import Draft
+from chalicelib.store import outbox, table
+from chalicelib.store.item import Link
+from chalicelib.store.items.access import DEVICE_HOLDER, KEEPER, Grant, Principal
+from chalicelib.store.transaction import Transaction
+from chalicelib.store.work import Work
+
+_CLEARED_AT_ONCE = 20
+
+
+def account_of(work: Work, principal: str) -> Principal | None:
+    """The principal's item, with whatever this work has changed in it so far."""
+    key = Principal.key_of(principal)
+    return work.write.staged(Principal, key) or work.read.get(Principal, key)
+
+
+def touch(work: Work, principal: str, **changes: object) -> None:
+    """Rewrite the principal's item. Every change to its grants or suspensions must."""
+    account = account_of(work, principal)
+    if account is None:
+        raise LookupError(f"{principal} has no account")
+    work.write.save(account, account.but(**changes))
+
+
+def other_keepers(work: Work, tenant: str, but: str) -> Iterator[str]:
+    """Who else might keep this tenant, each loaded into the facts as it is yielded."""
+    prefix = f"{KEEPER}{keepers.keeper_role(work.read.facts, tenant)}#"
+    for link in table.query(Link, tenant, prefix, page_size=10):
+        if link.to_pk != but:
+            work.read.load([(link.to_pk, tenant)])
+            yield link.to_pk
+
+
+def require_another_keeper(work: Work, principal: str, tenant: str) -> None:
+    """Rule 6, for any change after which this principal no longer keeps this tenant.
+
+    The commit is guarded on the one who remains, so of two keepers leaving at once, one stays.
+    """
+    facts = work.read.facts
+    work.read.load([(principal, tenant)])
+    if keepers.is_keeper(facts, principal, tenant, work.now):
+        others = other_keepers(work, tenant, principal)
+        work.access.rely_on(keepers.remaining(facts, tenant, others, work.now), tenant)
+
+
+def stage(work: Work, proposed: Draft) -> None:
+    """Write a draft that has been checked. The caller records the audit entry."""
+    before, after = proposed.before, proposed.after
+    if before is not None and not is_device(proposed.scope):
+        still_keeps = after and after.role == before.role and keepers.could_keep(after.fact())
+        if not still_keeps:
+            require_another_keeper(work, proposed.principal, proposed.scope)
+    # What is stored may be a grant that has ended, which the draft counts as none.
+    stored = work.read.get(Grant, Grant.key_of(proposed.principal, proposed.scope))
+    if after is not None:
+        work.write.save(stored, after)
+    elif stored is not None:
+        work.write.delete(stored)
+        if not is_device(stored.scope) and any(True for _ in records.device_grants_under(stored)):
+            ended = {name: getattr(stored, name) for name in ("principal", "scope", "membership")}
+            work.then("grants.clear_ended", ended)
+    touch(work, proposed.principal)
+
+
+def apply(work: Work, proposed: Draft, *, request_id: str | None = None) -> None:
+    """`stage`, with the audit entry of a change that is only this grant."""
+    stage(work, proposed)
+    work.audit(
+        "grant.set" if proposed.after else "grant.remove",
+        proposed.principal,
+        proposed.scope,
+        before=records.record(proposed.before),
+        after=records.record(proposed.after),
+        request_id=request_id,
+    )
+
+
+@outbox.handles("grants.clear_ended")
+def clear_ended(payload: outbox.Payload) -> outbox.Payload | None:
+    """Housekeeping only: a device grant is dead from the moment that its membership ends."""
+    linked = table.follow(Grant, payload["scope"], f"{DEVICE_HOLDER}{payload['principal']}#")
+    ended = (grant for _, grant in linked if grant.membership == payload["membership"])
+    transaction = Transaction()
+    for grant in islice(ended, _CLEARED_AT_ONCE):
+        transaction.delete(grant)
+    transaction.commit()
+    return payload if transaction.writes else None

@@ -1,0 +1,1 @@
+"""Networks, which map outside ids to devices."""

@@ -1,0 +1,1 @@
+"""Users: accounts, profiles, invitations, suspension and deletion."""

@@ -1,0 +1,1 @@
+"""Readings: ingest, latest data, history, and rejected messages."""

@@ -1,0 +1,1 @@
+"""UI configuration: one's own, a role's, and everyone's."""

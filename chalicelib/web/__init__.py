@@ -1,0 +1,1 @@
+"""The one door: authentication, declared permissions, validation, problems and OpenAPI."""

@@ -1,0 +1,94 @@
+"""Who is calling. One path on AWS and locally, with no switch to turn it off."""
+
+import json
+import threading
+import time
+import urllib.request
+from collections.abc import Callable
+
+import jwt
+
+from chalicelib.authz.refs import user_ref
+from chalicelib.errors import Unauthenticated, Unavailable
+from chalicelib.process import kept
+from chalicelib.settings import settings
+from chalicelib.web.call import Identity
+
+_KEYS_LAST_SECONDS = 3600
+# Made-up key ids must not be able to make every request fetch the keys.
+_FETCH_AT_MOST_EVERY_SECONDS = 10
+_CLAIMS = ["exp", "iat", "iss", "aud", "sub", "token_use"]
+
+# Other kinds of token, by their prefix. A verifier returns the principal or raises 401.
+OPAQUE_TOKENS: dict[str, Callable[[str], str]] = {}
+
+
+class SigningKeys:
+    """The user pool's public keys, fetched again hourly and when a token names a new one."""
+
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._keys: dict[str, jwt.PyJWK] = {}
+        self._fetched_at = float("-inf")
+        self._lock = threading.Lock()
+
+    def get(self, key_id: str) -> jwt.PyJWK | None:
+        if self._due(key_id):
+            with self._lock:
+                if self._due(key_id):
+                    self._keys = self._fetch()
+                    self._fetched_at = time.monotonic()
+        return self._keys.get(key_id)
+
+    def _due(self, key_id: str) -> bool:
+        age = time.monotonic() - self._fetched_at
+        return age > (_KEYS_LAST_SECONDS if key_id in self._keys else _FETCH_AT_MOST_EVERY_SECONDS)
+
+    def _fetch(self) -> dict[str, jwt.PyJWK]:
+        try:
+            with urllib.request.urlopen(self._url, timeout=4) as reply:
+                key_set = jwt.PyJWKSet.from_dict(json.load(reply))
+        except (OSError, ValueError, jwt.PyJWTError) as error:
+            raise Unavailable("The sign-in keys cannot be fetched.", retry_after=1) from error
+        return {key.key_id: key for key in key_set.keys if key.key_id}
+
+
+@kept
+def signing_keys() -> SigningKeys:
+    return SigningKeys(settings().jwks_url or f"{settings().issuer}/.well-known/jwks.json")
+
+
+def authenticate(authorization: str | None) -> Identity:
+    scheme, _, token = (authorization or "").strip().partition(" ")
+    token = token.strip()
+    if scheme.lower() != "bearer" or not token or not token.isascii():
+        raise Unauthenticated("Send a token in the header 'Authorization: Bearer TOKEN'.")
+    for prefix, verify in OPAQUE_TOKENS.items():
+        if token.startswith(prefix):
+            return Identity(verify(token))
+    return _cognito_identity(token)
+
+
+def _cognito_identity(token: str) -> Identity:
+    try:
+        key = signing_keys().get(jwt.get_unverified_header(token).get("kid", ""))
+        if key is None:
+            raise Unauthenticated("The token was not signed by this service's user pool.")
+        claims = jwt.decode(
+            token,
+            key.key,
+            algorithms=["RS256"],
+            issuer=settings().issuer,
+            audience=settings().app_client_id,
+            # Cognito's clock may run a moment ahead of ours; expiry gets no such leeway.
+            options={"require": _CLAIMS, "verify_iat": False, "strict_aud": True},
+        )
+    except jwt.ExpiredSignatureError:
+        raise Unauthenticated("The token has expired.", code="token_expired") from None
+    except jwt.PyJWTError:
+        raise Unauthenticated("This is not a valid ID token for this service.") from None
+    if claims["token_use"] != "id":
+        raise Unauthenticated("Send the ID token, not the access token.")
+    verified = claims.get("email_verified") in (True, "true")
+    email = claims.get("email")
+    return Identity(user_ref(claims["sub"]), email.lower() if verified and email else None)

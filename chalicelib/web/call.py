@@ -1,0 +1,90 @@
+"""What a route's function is given: one try at one request, by one known caller."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from chalicelib import exact_json
+from chalicelib.errors import VersionMismatch
+from chalicelib.store import cursors, rate_limits
+from chalicelib.store.work import Work
+from chalicelib.web.schemas import Page, PageQuery
+
+T = TypeVar("T")
+
+ANONYMOUS = "anonymous"
+# How many rows a page may look at, however few of them the caller may see.
+_ROWS_PER_PAGE = 5000
+
+
+@dataclass(frozen=True)
+class Identity:
+    principal: str
+    verified_email: str | None = None  # as Cognito vouches for it
+
+
+@dataclass
+class Incoming:
+    """A request after validation. It outlives the tries at it."""
+
+    id: str
+    operation: str
+    identity: Identity
+    headers: Mapping[str, str]
+    source_ip: str
+    path: dict[str, str] = field(default_factory=dict)
+    query: Any = None
+    body: Any = None
+    counted: set[tuple[str, str]] = field(default_factory=set)
+
+
+@dataclass
+class Raw:
+    """A reply that is not a JSON model."""
+
+    body: str
+    content_type: str
+    status: int = 200
+    headers: dict[str, str] = field(default_factory=dict)
+
+
+class Call(Work):
+    """The function stages its change; the door commits it, and calls again if it went stale."""
+
+    def __init__(self, request: Incoming, *, for_change: bool) -> None:
+        super().__init__(request.identity.principal, for_change=for_change, call_id=request.id)
+        self.request = request
+        self.version_checked = False
+
+    def check_version(self, version: int | None) -> None:
+        """Honour If-Match. None says that the thing does not exist yet."""
+        self.version_checked = True
+        header = self.request.headers.get("if-match")
+        if header is None:
+            return
+        wanted = {tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")}
+        if version is None or not wanted & {"*", str(version)}:
+            now = "it does not exist" if version is None else f"it is at version {version}"
+            raise VersionMismatch(f"This has changed since you read it: {now}.")
+
+    def limit_rate(self, name: str, subject: str, most: int, window: int) -> None:
+        if (name, subject) not in self.request.counted:
+            rate_limits.spend(name, subject, most, window)
+            self.request.counted.add((name, subject))
+
+    def page(
+        self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
+    ) -> Page[T]:
+        """One page of `rows(position)`, which yields what comes after that position (None at
+        first): each row's own position as a JSON value, and its item, or None to hide it."""
+        asked = query.model_dump(exclude={"cursor", "limit"})
+        binding = exact_json.dumps([self.actor, self.request.operation, self.request.path, asked])
+        last = cursors.unseal(query.cursor, binding) if query.cursor else None
+        items: list[T] = []
+        for seen, (position, item) in enumerate(rows(last)):
+            if seen == _ROWS_PER_PAGE or (item is not None and len(items) == query.limit):
+                return Page(items=items, next_cursor=cursors.seal(last, binding))
+            last = position
+            if item is not None:
+                items.append(item)
+        return Page(items=items, next_cursor=None)

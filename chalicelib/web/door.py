@@ -1,0 +1,137 @@
+"""The path of every request: authenticate, validate, enforce, run, commit, reply."""
+
+import time
+from collections import Counter
+
+from botocore.exceptions import BotoCoreError, ClientError
+from chalice.app import Request, Response
+
+from chalicelib.authz.refs import PLATFORM
+from chalicelib.errors import Forbidden, Invalid, NotFound, Problem, Unauthenticated, Unavailable
+from chalicelib.ids import new_id
+from chalicelib.observability import emit, logger
+from chalicelib.store.work import Work, until_fresh
+from chalicelib.web import inputs, responses
+from chalicelib.web.authentication import authenticate
+from chalicelib.web.call import ANONYMOUS, Call, Identity, Incoming, Raw
+from chalicelib.web.idempotency import Idempotency
+from chalicelib.web.routing import Route
+
+
+def handle(route: Route, request: Request) -> Response:
+    return _Passage(route, request).respond()
+
+
+class _Passage:
+    def __init__(self, route: Route, request: Request) -> None:
+        self._route = route
+        self._request = request
+        self._id: str = request.context.get("requestId") or new_id()
+        self._call: Call | None = None
+
+    def respond(self) -> Response:
+        started = time.perf_counter()
+        problem = None
+        try:
+            reply = self._admit()
+        except Exception as error:
+            problem = self._as_problem(error)
+            reply = responses.from_problem(problem, self._id)
+        self._report(reply.status, problem, time.perf_counter() - started)
+        return responses.to_chalice(reply, self._id, self._request.headers.get("origin"))
+
+    def _admit(self) -> Raw:
+        route, request = self._route, self._request
+        public = route.guard.kind == "public"
+        headers = request.headers
+        incoming = Incoming(
+            id=self._id,
+            operation=route.name,
+            identity=Identity(ANONYMOUS) if public else authenticate(headers.get("authorization")),
+            headers=headers,
+            source_ip=request.context.get("identity", {}).get("sourceIp") or "",
+        )
+        incoming.path = inputs.path_of(request, route)
+        incoming.query = inputs.query_of(request, route)
+        incoming.body = inputs.body_of(request, route)
+        try:
+            return until_fresh(lambda: self._try(incoming))
+        except Problem as problem:
+            if self._call and not public and 401 < problem.status < 500:
+                self._call.access.load()  # a deleted account hears only 401
+                self._record_refusal(self._call, problem)
+            raise
+
+    def _try(self, incoming: Incoming) -> Raw:
+        route = self._route
+        call = self._call = Call(incoming, for_change=route.action is not None)
+        key = incoming.headers.get("idempotency-key") if route.takes_idempotency_key else None
+        idempotency = None if key is None else Idempotency(call, key)
+        # Before the guard: the first try may have removed the very thing that it looks at.
+        if idempotency and (earlier := idempotency.earlier_reply()):
+            call.access.require_active_account()
+            return earlier
+
+        route.guard.enforce(call)
+        models = {"query": route.query, "body": route.body, "form": route.form}
+        arguments = {
+            name: incoming.query if name == "query" else incoming.body
+            for name, model in models.items()
+            if model
+        }
+        result = route.function(call=call, **incoming.path, **arguments)
+        if route.guard.kind != "public" and not call.access.consulted:
+            raise RuntimeError(f"{route.name} answered without asking the core")
+        reply = responses.from_reply(result, route.status)
+
+        if call.write.writes and not call.committed:
+            if route.action is None:
+                raise RuntimeError(f"{route.name} writes but declares no action")
+            if "if-match" in incoming.headers and not call.version_checked:
+                raise Invalid("This operation has no version to match.", field="If-Match")
+            if idempotency:
+                idempotency.record(reply, shows_secret=route.shows_secret)
+            call.commit()
+        return reply
+
+    def _record_refusal(self, call: Call, problem: Problem) -> None:
+        """Rule 13. An attempt on something hidden goes to the platform's log: the tenant's own
+        would tell its readers of a stranger, and let that stranger fill it."""
+        refused = isinstance(problem, Forbidden | NotFound) or "rule" in problem.members
+        if self._route.action is None or not refused or call.committed:
+            return
+        place = call.access.focus or PLATFORM
+        refusal = {"status": problem.status, "code": problem.code, "detail": problem.detail}
+        refusal |= problem.members | {"path": self._route.path.format(**call.request.path)}
+        record = Work(call.actor, call_id=self._id)
+        record.audit(self._route.action, place, place, refusal=refusal)
+        record.commit()
+
+    def _as_problem(self, error: Exception) -> Problem:
+        if isinstance(error, Problem):
+            return error
+        logger.exception("A request failed", extra={"request_id": self._id})
+        if isinstance(error, BotoCoreError | ClientError):
+            return Unavailable("A service that this depends on failed. Try again.", retry_after=1)
+        return Problem("Something went wrong on our side. Quote the request id when you report it.")
+
+    def _report(self, status: int, problem: Problem | None, seconds: float) -> None:
+        call = self._call
+        logger.info(
+            "request",
+            extra={
+                "request_id": self._id,
+                "operation": self._route.name,
+                "principal": call.actor if call else None,
+                "status": status,
+                "code": problem.code if problem else None,
+                "duration_ms": round(seconds * 1000, 1),
+            },
+        )
+        counts = Counter(
+            Decisions=call.access.decisions if call else 0,
+            Refusals=int(isinstance(problem, Forbidden | NotFound)),
+            Unauthenticated=int(isinstance(problem, Unauthenticated)),
+            ServerErrors=int(status >= 500),
+        )
+        emit(+counts)

@@ -1,0 +1,125 @@
+"""The bases and field types of every route's input and output."""
+
+import unicodedata
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StringConstraints,
+    WithJsonSchema,
+)
+
+from chalicelib import limits, timestamps
+from chalicelib.authz import permissions
+from chalicelib.authz.roles import ROLE_NAME
+from chalicelib.errors import OverLimit
+
+T = TypeVar("T")
+
+# Models are built on first use, which keeps a cold start short.
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class Query(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Reply(BaseModel):
+    """A `version` field is also sent as the ETag."""
+
+    model_config = ConfigDict(
+        extra="forbid", defer_build=True, json_schema_serialization_defaults_required=True
+    )
+
+    # Overrides the route's status, for a reply such as "this became a request".
+    http_status: ClassVar[int | None] = None
+
+
+class PageQuery(Query):
+    limit: int = Field(100, ge=1, json_schema_extra={"maximum": limits.PAGE_ITEMS})
+    cursor: str | None = Field(None, max_length=4096, description="A page's `next_cursor`.")
+
+    def model_post_init(self, context: Any, /) -> None:
+        if self.limit > limits.PAGE_ITEMS:
+            raise OverLimit(
+                f"A page holds at most {limits.PAGE_ITEMS} items.",
+                limit="page_items",
+                field="limit",
+            )
+
+
+class Page(Reply, Generic[T]):
+    """Only a null `next_cursor` means the end: a page may be short, or even empty, before that."""
+
+    items: list[T]
+    next_cursor: str | None
+
+
+def _time(value: object) -> int:
+    return timestamps.parse(value if isinstance(value, str) else "")
+
+
+def _one_line(value: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in value):
+        raise ValueError("must not hold line breaks or control characters")
+    return value
+
+
+def _email(value: str) -> str:
+    # Imported here because it takes a while, and few requests need it.
+    from email_validator import validate_email
+
+    checked = validate_email(value.strip(), check_deliverability=False, allow_smtputf8=False)
+    return (checked.ascii_email or checked.normalized).lower()
+
+
+def _grantable(names: list[str]) -> list[str]:
+    expanded = permissions.grantable(names)
+    if len(expanded) > limits.ROLE_PERMISSIONS:
+        raise OverLimit(
+            f"A role or grant holds at most {limits.ROLE_PERMISSIONS} permissions.",
+            limit="role_permissions",
+            field="permissions",
+        )
+    return expanded
+
+
+def matching(pattern: str) -> StringConstraints:
+    return StringConstraints(pattern=f"^(?:{pattern})$")
+
+
+_DATE_TIME = WithJsonSchema({"type": "string", "format": "date-time"})
+ID = r"[A-Za-z0-9_-]{1,64}"
+
+# Milliseconds in the code, RFC 3339 on the wire.
+TimeIn = Annotated[int, PlainValidator(_time), _DATE_TIME]
+TimeOut = Annotated[int, PlainSerializer(timestamps.rfc3339), _DATE_TIME]
+
+Id = Annotated[str, matching(ID)]
+PrincipalRef = Annotated[str, matching(f"(?:user|client):{ID}")]
+ResourceRef = Annotated[str, matching(f"(?:tenant|device):{ID}")]
+RoleName = Annotated[str, matching(ROLE_NAME)]
+BlueprintName = Annotated[str, matching(permissions.BLUEPRINT_NAME)]
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=limits.NAME_CHARACTERS),
+    AfterValidator(_one_line),
+]
+Prose = Annotated[str, StringConstraints(max_length=limits.TEXT_CHARACTERS)]
+Email = Annotated[
+    str,
+    StringConstraints(max_length=128),  # Cognito's limit for a user name
+    AfterValidator(_email),
+    WithJsonSchema({"type": "string", "format": "email", "maxLength": 128}),
+]
+AskedPermission = Annotated[str, AfterValidator(permissions.askable)]
+# Comes out expanded, sorted and free of reserved permissions.
+GrantablePermissions = Annotated[list[str], AfterValidator(_grantable)]

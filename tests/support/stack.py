@@ -1,0 +1,107 @@
+"""The AWS resources that the service expects, made by API calls: moto cannot run our template."""
+
+import contextlib
+import copy
+import json
+import threading
+from collections import defaultdict
+from unittest.mock import patch
+
+import boto3
+from moto import mock_aws
+from moto.dynamodb.models.table import Table
+from moto.dynamodb.responses import DynamoHandler
+
+from tests.support.tokens import public_key_set
+
+STACK = "test"
+MOTO_CONFIG = {"stepfunctions": {"execute_state_machine": True}, "lambda": {"use_docker": False}}
+
+
+def create_table(dynamodb, name):
+    dynamodb.create_table(
+        TableName=name,
+        KeySchema=[
+            {"AttributeName": "pk", "KeyType": "HASH"},
+            {"AttributeName": "sk", "KeyType": "RANGE"},
+        ],
+        AttributeDefinitions=[{"AttributeName": key, "AttributeType": "S"} for key in ("pk", "sk")],
+        BillingMode="PAY_PER_REQUEST",
+    )
+
+
+class Stack:
+    """Made in whichever AWS the environment points at. `environment` then reaches it."""
+
+    def __init__(self, aws_environment, folder):
+        session = boto3.Session()
+        self.dynamodb = session.client("dynamodb")
+        self.cognito = session.client("cognito-idp")
+        create_table(self.dynamodb, STACK)
+        self.pool = self.cognito.create_user_pool(
+            PoolName=STACK,
+            UsernameAttributes=["email"],
+            UsernameConfiguration={"CaseSensitive": False},
+        )["UserPool"]["Id"]
+        app_client = self.cognito.create_user_pool_client(
+            UserPoolId=self.pool,
+            ClientName=STACK,
+            ExplicitAuthFlows=["ALLOW_USER_PASSWORD_AUTH", "ALLOW_REFRESH_TOKEN_AUTH"],
+        )["UserPoolClient"]["ClientId"]
+        session.client("s3").create_bucket(Bucket="test-files")
+        session.client("sesv2").create_email_identity(EmailIdentity="fleetward@example.com")
+        statement = {"Effect": "Allow", "Action": "iot:Connect", "Resource": "*"}
+        session.client("iot").create_policy(
+            policyName=STACK,
+            policyDocument=json.dumps({"Version": "2012-10-17", "Statement": [statement]}),
+        )
+        keys = folder / "jwks.json"
+        keys.write_text(json.dumps(public_key_set()))
+        self.environment = aws_environment | {
+            "FLEETWARD_STACK": STACK,
+            "FLEETWARD_TABLE": STACK,
+            "FLEETWARD_USER_POOL_ID": self.pool,
+            "FLEETWARD_APP_CLIENT_ID": app_client,
+            "FLEETWARD_JWKS_URL": keys.as_uri(),
+            "FLEETWARD_INGEST_QUEUE_URL": session.client("sqs").create_queue(QueueName=STACK)[
+                "QueueUrl"
+            ],
+            "FLEETWARD_FILE_BUCKET": "test-files",
+            "FLEETWARD_IOT_POLICY": STACK,
+            "FLEETWARD_IOT_ENDPOINT": aws_environment.get(
+                "AWS_ENDPOINT_URL", "https://data.iot.us-east-1.amazonaws.com"
+            ),
+            "FLEETWARD_MAIL_FROM": "fleetward@example.com",
+            "FLEETWARD_CORS_ORIGINS": "https://app.example.com",
+        }
+
+    def empty(self):
+        self.dynamodb.delete_table(TableName=STACK)
+        create_table(self.dynamodb, STACK)
+        while users := self.cognito.list_users(UserPoolId=self.pool)["Users"]:
+            for user in users:
+                self.cognito.admin_delete_user(UserPoolId=self.pool, Username=user["Username"])
+
+
+@contextlib.contextmanager
+def moto():
+    """moto has no locks, and copies a whole table deeply for each item of a transaction."""
+    lock = threading.RLock()
+    call_action = DynamoHandler.call_action
+
+    def locked(handler):
+        with lock:
+            return call_action(handler)
+
+    def for_rollback(table, memo):
+        # Puts and deletes replace items whole, so the items themselves can be shared.
+        twin = copy.copy(table)
+        twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
+        return twin
+
+    with (
+        mock_aws(config=MOTO_CONFIG),
+        patch.object(DynamoHandler, "call_action", locked),
+        patch.object(Table, "__deepcopy__", for_rollback, create=True),
+    ):
+        yield
