@@ -28,19 +28,19 @@ Resources:
               gatewayresponse.header.Vary: "'Origin'"
               gatewayresponse.header.Content-Type: "'application/problem+json'"
             responseTemplates:
-              application/json: '{"title":"Bad Request","code":"gateway_refused","detail":$context.error.messageString}'
+              application/json: '{"type":"about:blank","title":"Bad Request","code":"gateway_refused","detail":$context.error.messageString,"request_id":"$context.requestId"}'
           DEFAULT_5XX:
             responseParameters: *headers
             responseTemplates:
-              application/json: '{"title":"Service Unavailable","code":"unavailable","detail":$context.error.messageString}'
+              application/json: '{"type":"about:blank","title":"Service Unavailable","code":"unavailable","detail":$context.error.messageString,"request_id":"$context.requestId"}'
           THROTTLED:
             statusCode: "429"
             responseParameters: *headers
             responseTemplates:
-              application/json: '{"title":"Too Many Requests","status":429,"code":"rate_limited","detail":"Too many requests. Try again shortly."}'
+              application/json: '{"type":"about:blank","title":"Too Many Requests","status":429,"code":"rate_limited","detail":"Too many requests. Try again shortly.","request_id":"$context.requestId"}'
           # What the gateway calls an unknown route. Left alone it is a 403, which reads as a refusal.
           MISSING_AUTHENTICATION_TOKEN:
             statusCode: "404"
             responseParameters: *headers
             responseTemplates:
-              application/json: '{"title":"Not Found","status":404,"code":"unknown_route","detail":"There is no such route."}'
+              application/json: '{"type":"about:blank","title":"Not Found","status":404,"code":"unknown_route","detail":"There is no such route.","request_id":"$context.requestId"}'

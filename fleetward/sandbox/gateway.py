@@ -194,7 +194,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 def _problem(status: int, code: str, detail: str) -> dict[str, Any]:
-    problem = {"title": HTTPStatus(status).phrase, "status": status, "code": code, "detail": detail}
+    problem = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "code": code,
+        "detail": detail,
+        "request_id": str(uuid.uuid4()),
+    }
     return {
         "statusCode": status,
         "headers": {"Content-Type": "application/problem+json"},

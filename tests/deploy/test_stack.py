@@ -9,7 +9,6 @@ from fleetward.deploy.errors import DeployError
 from fleetward.deploy.package import Package, read_package
 from fleetward.deploy.stack import Stack, stack_name
 from fleetward.sandbox.emulator import use_environment
-from tests.support.ministack import emulator  # noqa: F401
 from tests.support.sandbox import run_fleetward
 
 QUEUE = {"Type": "AWS::SQS::Queue", "Properties": {"DelaySeconds": {"Ref": "Delay"}}}
@@ -26,7 +25,7 @@ def table(key):
 
 
 @pytest.fixture(scope="module")
-def session(emulator):  # noqa: F811
+def session(emulator):
     with use_environment(emulator.environment):
         session = boto3.Session()
         session.client("iot").create_policy(
