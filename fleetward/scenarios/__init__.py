@@ -1,0 +1,1 @@
+"""Scenario files: a small world and the answers expected of it."""

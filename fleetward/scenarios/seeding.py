@@ -1,0 +1,74 @@
+"""Writes a world of facts into the table outright: no rule applies, and nothing is audited."""
+
+from collections.abc import Iterator
+
+from chalicelib.authz.facts import Facts, Node, Principal
+from chalicelib.authz.refs import id_of
+from chalicelib.authz.roles import BUILT_IN_ROLES
+from chalicelib.store import table
+from chalicelib.store.item import Item, Link
+from chalicelib.store.items import access, tree
+
+_SEEDER = "system:seed"
+# Facts may leave these tokens out, which makes them all equal. The table needs some value.
+_NO_TOKEN = "-"
+
+
+def write_world(facts: Facts) -> None:
+    items = list(items_of(facts))
+    table.write_many([*items, *(Link.at(key, item) for item in items for key in item.links())])
+
+
+def items_of(facts: Facts) -> Iterator[Item]:
+    for node in facts.nodes.values():
+        yield _node_item(facts, node)
+    for role in facts.roles.values():
+        if role.name not in BUILT_IN_ROLES:
+            deleted_at = 0 if role.deleted else None
+            yield access.Role(
+                name=role.name,
+                permissions=list(role.permissions),
+                created_at=0,
+                deleted_at=deleted_at,
+            )
+    for principal in facts.principals.values():
+        yield from _principal_items(facts, principal)
+
+
+def _node_item(facts: Facts, node: Node) -> Item:
+    shared = {
+        "id": id_of(node.ref),
+        "name": id_of(node.ref),
+        "parent": node.parent,
+        "above": [above.ref for above in facts.path(node.ref)[1:]],
+        "created_at": 0,
+        "deleted_at": 0 if node.deleted else None,
+    }
+    if node.blueprint is None:
+        return tree.Tenant(kind=node.kind, **shared)
+    return tree.Device(
+        tenant=node.tenant, blueprint=node.blueprint, stay=node.stay or _NO_TOKEN, **shared
+    )
+
+
+def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
+    yield access.Principal(ref=principal.ref, suspensions=len(principal.suspended_at))
+    for tenant in principal.suspended_at:
+        yield access.Suspension(
+            principal=principal.ref, tenant=tenant, suspended_by=_SEEDER, created_at=0
+        )
+    for grant in principal.grants.values():
+        node = facts.nodes[grant.scope]
+        yield access.Grant(
+            principal=grant.principal,
+            scope=grant.scope,
+            tenant=node.tenant,
+            role=grant.role,
+            permissions=list(grant.permissions),
+            starts_at=grant.starts_at,
+            expires_at=grant.expires_at,
+            membership=grant.membership or _NO_TOKEN,
+            stay=(grant.stay or _NO_TOKEN) if node.blueprint else None,
+            granted_by=_SEEDER,
+            created_at=0,
+        )
