@@ -39,7 +39,7 @@ def build_template() -> Template:
         properties = sweeper["Properties"] | {"Handler": f"app.{name.lower()}"}
         template["Resources"].setdefault(name, sweeper | {"Properties": properties})
     for file in sorted((service_root() / "infra").glob("*.yaml")):
-        template = TemplateDeepMerger().merge(_read_yaml(file), template)
+        template = TemplateDeepMerger().merge(read_infra(file), template)
     for name, resource in template["Resources"].items():
         if "Type" not in resource:
             raise DeployError(f"infra/ adds to {name}, but app.py defines no such function.")
@@ -82,7 +82,7 @@ class _AnyRegion(PackageOptions):
         return f"{service}.amazonaws.com"
 
 
-def _read_yaml(file: Path) -> Template:
+def read_infra(file: Path) -> Template:
     """Reads CloudFormation's short forms, and `!File NAME` for the text of a file beside it."""
 
     class Loader(yaml.SafeLoader):
