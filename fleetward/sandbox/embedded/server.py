@@ -91,7 +91,7 @@ async def _run(http: socket.socket, snapshot_file: Path | None, parent: TextIO) 
             return
         await ministack.app(scope, receive, send)
         if snapshots:
-            snapshots.requests_served += 1
+            snapshots.note_request(dict(scope.get("headers", ())))
 
     if snapshots:
         snapshots.load()

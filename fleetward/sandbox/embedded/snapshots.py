@@ -21,6 +21,7 @@ _INTERVAL_SECONDS = 1.5
 # Queue URLs and settings name the emulator's port, which may be taken at the next start.
 # Encoded state is all ASCII, so nothing in it can be mistaken for this.
 _OWN_ADDRESS = "«emulator»"
+_TABLE_READS = (b".GetItem", b".BatchGetItem", b".Query", b".Scan")
 # These change only with a deployment, and are slow to save.
 _DEPLOYED = (
     "cloudformation",
@@ -41,11 +42,15 @@ class Snapshots:
     """
 
     def __init__(self, file: Path, port: int) -> None:
-        self.requests_served = 0
+        self._changes = 0
         self._file = file
         self._address = f"{LOOPBACK}:{port}"
         self._deployments: object = None
         self._deployed: dict[str, str] = {}
+
+    def note_request(self, headers: dict[bytes, bytes]) -> None:
+        if not headers.get(b"x-amz-target", b"").endswith(_TABLE_READS):
+            self._changes += 1
 
     def load(self) -> None:
         if not self._file.exists():
@@ -71,11 +76,12 @@ class Snapshots:
             started = time.monotonic()
             # MQTT adds to a queue without a request. One more save follows the last sign of
             # change, for work that a request left to a thread.
-            activity = (self.requests_served, _queued_messages())
+            activity = (self._changes, _queued_messages())
             if (activity != saved_at or not settled) and self.save():
                 saved_at, settled = activity, activity == saved_at
             spent = time.monotonic() - started
-            await asyncio.sleep(max(_INTERVAL_SECONDS - spent, spent))
+            # A large table gets longer between saves, as far as the five-second promise allows.
+            await asyncio.sleep(max(_INTERVAL_SECONDS - spent, min(spent, 4 - spent), 0.5))
 
     def save(self) -> bool:
         """Runs on the event loop, as every table write does, so it never sees half of one."""
