@@ -1,6 +1,6 @@
 """Stages changes to grants, with the guards that keep them right when changes race."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 
 from chalicelib.authz.refs import is_device
@@ -9,7 +9,7 @@ from chalicelib.grants import records
 from chalicelib.grants.drafts import Draft
 from chalicelib.store import outbox, table
 from chalicelib.store.item import Link
-from chalicelib.store.items.access import DEVICE_HOLDER, KEEPER, Grant, Principal
+from chalicelib.store.items.access import DEVICE_HOLDER, KEEPER, KEEPERS_LATCH, Grant, Principal
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import Work
 
@@ -39,16 +39,31 @@ def other_keepers(work: Work, tenant: str, but: str) -> Iterator[str]:
             yield link.to_pk
 
 
-def require_another_keeper(work: Work, principal: str, tenant: str) -> None:
+def has_keeper(work: Work, tenant: str) -> bool:
+    candidates = other_keepers(work, tenant, but="")
+    return any(keepers.is_keeper(work.read.facts, who, tenant, work.now) for who in candidates)
+
+
+def remaining_keeper(
+    work: Work, principal: str, tenant: str, *, also_going: Container[str] = ()
+) -> str | None:
     """Rule 6, for any change after which this principal no longer keeps this tenant.
 
-    The commit is guarded on the one who remains, so of two keepers leaving at once, one stays.
+    None if they are no keeper there. The caller guards the answer, or holds `KEEPERS_LATCH`.
     """
     facts = work.read.facts
     work.read.load([(principal, tenant)])
-    if keepers.is_keeper(facts, principal, tenant, work.now):
-        others = other_keepers(work, tenant, principal)
-        work.access.rely_on(keepers.remaining(facts, tenant, others, work.now), tenant)
+    if not keepers.is_keeper(facts, principal, tenant, work.now):
+        return None
+    others = (who for who in other_keepers(work, tenant, principal) if who not in also_going)
+    return keepers.remaining(facts, tenant, others, work.now)
+
+
+def require_another_keeper(work: Work, principal: str, tenant: str) -> None:
+    """The commit is guarded on the one who remains, so of two leaving at once, one stays."""
+    if (keeper := remaining_keeper(work, principal, tenant)) is not None:
+        work.access.rely_on(keeper, tenant)
+        work.write.trip(KEEPERS_LATCH)
 
 
 def stage(work: Work, proposed: Draft) -> None:

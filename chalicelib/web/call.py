@@ -73,7 +73,11 @@ class Call(Work):
             self.request.counted.add((name, subject))
 
     def page(
-        self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
+        self,
+        query: PageQuery,
+        rows: Callable[[Any], Iterable[tuple[Any, T | None]]],
+        *,
+        most_rows: int = _ROWS_PER_PAGE,
     ) -> Page[T]:
         """One page of `rows(position)`, which yields what comes after that position (None at
         first): each row's own position as a JSON value, and its item, or None to hide it."""
@@ -82,7 +86,7 @@ class Call(Work):
         last = cursors.unseal(query.cursor, binding) if query.cursor else None
         items: list[T] = []
         for seen, (position, item) in enumerate(rows(last)):
-            if seen == _ROWS_PER_PAGE or (item is not None and len(items) == query.limit):
+            if seen == most_rows or (item is not None and len(items) == query.limit):
                 return Page(items=items, next_cursor=cursors.seal(last, binding))
             last = position
             if item is not None:

@@ -16,6 +16,9 @@ DEVICE_HOLDER = "DEVICE_HOLDER#"  # links to device grants, under the device's t
 KEEPER = "KEEPER#"  # links to the grants that could make a keeper, under their tenant, by role
 ROLES = "system:roles"  # links to every custom role
 
+# Tripped whenever a keeper goes, and held by changes that may affect any number of keepers.
+KEEPERS_LATCH = Key("system:keepers", "LATCH")
+
 
 class Principal(Item, discriminator="principal"):
     """Rewritten with every change to its grants or suspensions, so one guard covers them all."""

@@ -1,0 +1,24 @@
+"""Rule 10: suspending and deleting are done to others, and only within the actor's reach."""
+
+from chalicelib.authz.decision import decide
+from chalicelib.authz.facts import Facts
+from chalicelib.errors import Forbidden
+
+
+def check_not_self(actor: str, target: str) -> None:
+    if actor == target:
+        raise Forbidden(
+            "Nobody suspends, reinstates, deletes or restores themselves.",
+            code="own_account",
+            rule="suspending",
+        )
+
+
+def governing(facts: Facts, tenant: str) -> str:
+    """Where a permission over a membership is asked: its tenant, or above whatever is deleted."""
+    deleted = [node for node in facts.path(tenant) if node.deleted]
+    return (deleted and deleted[-1].parent) or tenant
+
+
+def in_reach(facts: Facts, actor: str, permission: str, tenant: str, now: int) -> bool:
+    return decide(facts, actor, permission, governing(facts, tenant), now).allowed

@@ -1,0 +1,44 @@
+"""Rows for the listings of tenants."""
+
+from collections.abc import Iterator, Sequence
+
+from chalicelib.grants import records as grant_records
+from chalicelib.store.items.tree import Tenant
+from chalicelib.store.work import Work
+from chalicelib.tenants import records, tree
+from chalicelib.tenants.schemas import TenantInTree, TenantRecord
+
+Row = tuple[list[str], TenantInTree | None]
+
+
+def own_tops(work: Work) -> list[Tenant]:
+    """Where the actor's tree begins: each live membership that no listing from above covers."""
+    scopes = [grant.scope for grant in grant_records.memberships_of(work, work.actor)]
+    work.access.load(*scopes)
+    live = (ref for ref in scopes if grant_records.status_of(work, work.actor, ref) == "live")
+    tenants = map(work.access.tenant, live)
+    return [t for t in tenants if not (t.parent and work.access.allows("tenant:list", t.parent))]
+
+
+def branches(
+    work: Work, tops: list[Tenant], after: Sequence[str] | None, *, deleted: bool
+) -> Iterator[Row]:
+    """Each top, in order of id, and what is beneath it if the actor may list there."""
+    for top in sorted(tops, key=lambda tenant: tenant.id):
+        if after and top.id < after[0]:
+            continue
+        resumed = after[1:] if after and top.id == after[0] else None
+        enters = tree.is_live if work.access.allows("tenant:list", top.ref) else lambda _: False
+        for trail, tenant in tree.walk(work, top, enters, resumed):
+            found = listed(work, tenant, deleted=deleted, under_seen_parent=bool(trail))
+            yield [top.id, *trail], found and TenantInTree(**dict(found), depth=len(trail))
+
+
+def listed(
+    work: Work, tenant: Tenant, *, deleted: bool, under_seen_parent: bool = True
+) -> TenantRecord | None:
+    if tree.is_live(tenant) == deleted:
+        return None
+    if deleted and not work.access.allows("tenant:restore", tenant.ref):
+        return None
+    return records.record(tenant) if under_seen_parent else records.shown(work, tenant)

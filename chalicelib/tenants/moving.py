@@ -1,0 +1,83 @@
+"""Moving a tenant: one pointer changes, once all that hangs on it has been checked."""
+
+from chalicelib.authz.refs import PLATFORM
+from chalicelib.authz.rules import clients, keepers, moving
+from chalicelib.errors import Conflict
+from chalicelib.grants import records as grant_records
+from chalicelib.grants import writing
+from chalicelib.store import table
+from chalicelib.store.item import Link
+from chalicelib.store.items.access import KEEPERS_LATCH, SUSPENSION
+from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant
+from chalicelib.store.work import Work
+from chalicelib.tenants import records, tree
+
+
+def move(work: Work, ref: str, new_parent: str) -> Tenant:
+    """The caller has required `tenant:update` on the tenant."""
+    tenant, facts = work.access.tenant(ref), work.read.facts
+    old_parent = tenant.parent
+    if old_parent is None:
+        raise Conflict("The platform cannot be moved.", code="is_platform")
+    _require_admin_over_both(work, old_parent, new_parent)
+    if new_parent == old_parent:
+        return tenant
+    moving.check_placement(tenant.kind, new_parent)
+    moving.check_no_cycle(facts, ref, new_parent)
+    newly_above = moving.only_above(facts, new_parent, old_parent)
+    _check_nobody_gains(work, old_parent, new_parent, newly_above)
+
+    # The two paths are guarded item by item. The subtree can be any size, so latches guard that.
+    work.write.hold(TENANT_TREE_LATCH)
+    work.write.hold(KEEPERS_LATCH)
+    if len(facts.path(new_parent)) > len(facts.path(old_parent)):
+        for _, levels in tree.beneath(work, ref):
+            moving.check_depth(facts, new_parent, levels)
+    _check_keepers_remain(work, ref, newly_above)
+    if new_parent == PLATFORM and tenant.kind == "company":
+        _require_own_admin(work, ref)
+
+    moved = work.write.save(
+        tenant, tenant.but(parent=new_parent, above=work.access.path(new_parent))
+    )
+    before, after = records.record(tenant), records.record(moved)
+    work.audit("tenant.move", ref, ref, before=before, after=after, also_under=[new_parent])
+    return moved
+
+
+def _require_admin_over_both(work: Work, old_parent: str, new_parent: str) -> None:
+    work.access.load(old_parent, new_parent)
+    moving.check_admin(work.read.facts, work.actor, old_parent, work.now)
+    work.access.require("tenant:create", new_parent)
+    moving.check_admin(work.read.facts, work.actor, new_parent, work.now)
+
+
+def _check_nobody_gains(
+    work: Work, old_parent: str, new_parent: str, newly_above: list[str]
+) -> None:
+    """Neither the mover, nor anyone who can act as the mover by knowing its secret."""
+    facts = work.read.facts
+    moving.check_no_gain(facts, work.actor, old_parent, new_parent, work.now)
+    for holder in facts.principals[work.actor].secret_holders:
+        if any(grant_records.current(work, holder, tenant) for tenant in newly_above):
+            clients.check_not_for_secret_holder(facts, work.actor, holder)
+
+
+def _check_keepers_remain(work: Work, moved: str, newly_above: list[str]) -> None:
+    """Rule 6: whoever is suspended at a new ancestor stops keeping anything in the subtree."""
+    suspended = {
+        link.to_pk for tenant in newly_above for link in table.query(Link, tenant, SUSPENSION)
+    }
+    for principal in sorted(suspended):
+        for grant in grant_records.memberships_of(work, principal):
+            if keepers.could_keep(grant.fact()) and moved in work.access.path(grant.scope):
+                writing.remaining_keeper(work, principal, grant.scope, also_going=suspended)
+
+
+def _require_own_admin(work: Work, company: str) -> None:
+    if not writing.has_keeper(work, company):
+        raise Conflict(
+            "A standalone company needs a Company Admin of its own. Appoint one first.",
+            code="no_keeper",
+            rule="keepers",
+        )
