@@ -46,6 +46,11 @@ class Transaction:
     def writes(self) -> bool:
         return any(step.verb != "ConditionCheck" for step in self._steps.values())
 
+    def changed_keys(self) -> list[Key]:
+        """Of the items that it creates, replaces or deletes. Their links follow from them."""
+        steps = self._steps.items()
+        return [key for key, s in steps if s.verb != "ConditionCheck" and s.expected != _ANY]
+
     def staged(self, kind: type[ItemT], key: Key) -> ItemT | None:
         """The item as this transaction will write it, if it does."""
         step = self._steps.get(key)

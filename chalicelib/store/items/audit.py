@@ -33,6 +33,8 @@ class AuditEntry(Item, discriminator="audit_entry"):
     refusal = Json()
     request_id = OptionalText()  # the approval request that it came through
     call_id = OptionalText()  # the API call, as in the logs
+    # The keys that the change wrote, links aside. A backup reads those again if it overlapped.
+    wrote = Json()
 
     @property
     def position(self) -> str:
