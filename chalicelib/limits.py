@@ -10,6 +10,14 @@ CHECKS_PER_BATCH = 100
 PAGE_ITEMS = 500
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
 
+BLUEPRINT_BYTES = 64 * 1024
+BLUEPRINT_RELATIONSHIPS = 50
+ALIAS_CHARACTERS = 256
+HARDWARE_IDS_PER_CALL = 25
+CERTIFICATES_PER_DEVICE = 5
+DEVICES_PER_MOVE = 20  # one transaction moves a device and all beneath it to another tenant
+WRONG_CLAIM_CODES = 10  # for each caller, in a quarter of an hour
+
 NAME_CHARACTERS = 200
 TEXT_CHARACTERS = 2000
 IDEMPOTENCY_KEY_CHARACTERS = 255

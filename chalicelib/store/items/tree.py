@@ -9,6 +9,7 @@ from chalicelib.authz.facts import Node
 from chalicelib.authz.refs import device_ref, is_device, tenant_ref
 from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key
+from chalicelib.store.items.blueprints import RELATED, USER, blueprint_ref
 
 CHILD = "CHILD#"  # links under a tenant to its tenants, and under a device to its devices
 DEVICES = "DEVICES#"  # links under a tenant to all its devices, by blueprint
@@ -60,8 +61,14 @@ class Device(Item, discriminator="device"):
     relationship = OptionalText()
     above = Texts()
     stay = Text()
-    blueprint = Text()
+    blueprint = Text()  # its name, which is what narrowed permissions match
+    # A node that a scenario states outright has none of these three.
+    blueprint_id = OptionalText()
+    parent_blueprint_id = OptionalText()
+    hardware_id = OptionalText()
+    readings_from = OptionalInteger()  # when it was claimed: earlier readings were someone else's
     name = Text()
+    description = Text(default="")
     created_at = Integer()
     deleted_at = OptionalInteger()
     # A released device is absent to every decision, and its children hang from their tenant.
@@ -79,6 +86,11 @@ class Device(Item, discriminator="device"):
             yield Key(self.tenant, f"{DEVICES}{self.blueprint}#{self.id}")
             if is_device(self.parent):
                 yield Key(self.parent, CHILD + self.id)
+            if self.blueprint_id:
+                yield Key(blueprint_ref(self.blueprint_id), USER + self.id)
+            if self.parent_blueprint_id:
+                place = f"{RELATED}{self.relationship}#{self.parent}#{self.id}"
+                yield Key(blueprint_ref(self.parent_blueprint_id), place)
 
     def node(self, *, detached: bool = False) -> Node:
         return Node(

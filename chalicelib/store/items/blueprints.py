@@ -1,0 +1,43 @@
+"""Blueprints: the types of device."""
+
+from collections.abc import Iterator
+
+from chalicelib.store.attributes import Flag, Integer, Json, Text
+from chalicelib.store.item import Item, Key
+
+BLUEPRINT = "BLUEPRINT#"  # links under a tenant to its blueprints, by name in small letters
+USER = "USE#"  # links under a blueprint to its devices
+RELATED = "RELATED#"  # links under a blueprint to its devices' children, by relationship and parent
+
+
+def blueprint_ref(blueprint_id: str) -> str:
+    return f"blueprint:{blueprint_id}"
+
+
+class Blueprint(Item, discriminator="blueprint"):
+    id = Text()
+    tenant = Text()
+    name = Text()
+    description = Text(default="")
+    fields = Json(default=dict)  # by name: see `blueprints.fields`
+    strict = Flag()  # whether a reading may hold only the fields declared
+    relationships = Json(default=dict)  # by name: the child's `blueprint`, and `many`
+    created_at = Integer()
+
+    @property
+    def ref(self) -> str:
+        return blueprint_ref(self.id)
+
+    @staticmethod
+    def key_of(blueprint_id: str) -> Key:
+        return Key(blueprint_ref(blueprint_id), "BLUEPRINT")
+
+    @staticmethod
+    def name_key(tenant: str, name: str) -> Key:
+        return Key(tenant, BLUEPRINT + name.lower())
+
+    def key(self) -> Key:
+        return self.key_of(self.id)
+
+    def links(self) -> Iterator[Key]:
+        yield self.name_key(self.tenant, self.name)
