@@ -21,3 +21,12 @@ def new_id() -> str:
 def digest(text: str) -> str:
     """A fixed-size stand-in: for free text in a key, or a random secret at rest."""
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def dated_id(at: int, seed: str) -> str:
+    """An id that sorts by the time `at`, and is the same whenever it is made from the same seed."""
+    return dated_prefix(at) + digest(seed)[:16]
+
+
+def dated_prefix(at: int) -> str:
+    return f"{at:012x}"

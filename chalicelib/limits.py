@@ -18,6 +18,17 @@ CERTIFICATES_PER_DEVICE = 5
 DEVICES_PER_MOVE = 20  # one transaction moves a device and all beneath it to another tenant
 WRONG_CLAIM_CODES = 10  # for each caller, in a quarter of an hour
 
+MESSAGE_BYTES = 128 * 1024  # IoT Core's own
+MESSAGE_READINGS = 500
+NUMBER_DIGITS = 100
+NUMBER_EXPONENT = 308  # as far as the floats of most JSON readers reach
+UNDECLARED_FIELDS = 200  # in a device's latest data; history keeps them all
+LATEST_VALUES_BYTES = 192 * 1024
+REJECTED_PER_DAY = 200  # kept for one device, and for all unknown senders together
+COMMAND_BYTES = 16 * 1024  # and an acknowledgement
+FILE_BYTES = 1024**3
+PAGE_BYTES = 2 * 1024**2  # Lambda may double it by escaping, and replies with 6 MB at most
+
 NAME_CHARACTERS = 200
 TEXT_CHARACTERS = 2000
 IDEMPOTENCY_KEY_CHARACTERS = 255

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from chalicelib import exact_json
+from chalicelib import clock, exact_json, limits
 from chalicelib.errors import VersionMismatch
 from chalicelib.store import cursors, rate_limits
 from chalicelib.store.work import Work
@@ -15,6 +15,7 @@ T = TypeVar("T")
 ANONYMOUS = "anonymous"
 # How many rows a page may look at, however few of them the caller may see.
 _ROWS_PER_PAGE = 5000
+_TIME_PER_PAGE = 10 * clock.SECOND
 
 
 @dataclass(frozen=True)
