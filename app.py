@@ -21,6 +21,7 @@ from chalicelib import (
     tenants,
     ui_config,
 )
+from chalicelib.approvals import workflow
 from chalicelib.store import outbox
 from chalicelib.web.application import Application, blueprint, load_features
 
@@ -50,6 +51,12 @@ app = Application(app_name="fleetward", configure_logs=False)
 app.register_blueprint(blueprint())
 
 
+@app.lambda_function(name="approval")
+def approval(event: dict[str, Any], context: Any) -> dict[str, str]:
+    return workflow.run_step(event)
+
+
 @app.lambda_function(name="sweeper")
 def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
+    workflow.report_waiting()
     return outbox.sweep()

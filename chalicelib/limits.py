@@ -28,6 +28,7 @@ REJECTED_PER_DAY = 200  # kept for one device, and for all unknown senders toget
 COMMAND_BYTES = 16 * 1024  # and an acknowledgement
 FILE_BYTES = 1024**3
 PAGE_BYTES = 2 * 1024**2  # Lambda may double it by escaping, and replies with 6 MB at most
+REQUESTS_PER_HOUR = 120  # for approval, by one requester
 
 NAME_CHARACTERS = 200
 TEXT_CHARACTERS = 2000

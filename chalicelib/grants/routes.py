@@ -1,7 +1,10 @@
 from collections.abc import Iterator
 
+from chalicelib.approvals import opening
+from chalicelib.approvals.proposals import terms_of
+from chalicelib.approvals.schemas import PendingRequest
 from chalicelib.authz.refs import device_ref, tenant_ref
-from chalicelib.errors import Conflict, NotFound
+from chalicelib.errors import NotFound
 from chalicelib.grants import proposals, records, writing
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.schemas import GrantRecord, Holder, Terms
@@ -41,17 +44,21 @@ def _get(call: Call, scope: str, principal: str) -> Holder:
     return holder
 
 
-def _change(call: Call, proposed: Draft) -> None:
+def _change(call: Call, proposed: Draft) -> PendingRequest | None:
     call.check_version(proposed.before.version if proposed.before else None)
     if proposals.needs_approval(call, proposed):
-        raise Conflict("A change to your own grant takes a Super Admin.", rule="own_grant")
+        return opening.ask_for_own_grant(call, proposed)
     writing.apply(call, proposed)
+    return None
 
 
-def _set(call: Call, scope: str, principal: str, terms: Terms) -> GrantRecord:
+def _set(call: Call, scope: str, principal: str, terms: Terms) -> GrantRecord | PendingRequest:
     proposed = proposals.to_set(call, principal, scope, terms)
-    _change(call, proposed)
-    return GrantRecord.model_validate(proposed.after, from_attributes=True)
+    if principal == call.actor and proposed.before and terms_of(proposed.before) == dict(terms):
+        call.check_version(proposed.before.version)  # nothing to ask a Super Admin for
+        return GrantRecord.model_validate(proposed.before, from_attributes=True)
+    pending = _change(call, proposed)
+    return pending or GrantRecord.model_validate(proposed.after, from_attributes=True)
 
 
 @api.get("/v1/tenants/{tenant_id}/grants", needs("user:list", on=TENANT))
@@ -67,11 +74,13 @@ def get_tenant_grant(call: Call, tenant_id: str, principal: str) -> Holder:
 
 
 @api.put("/v1/tenants/{tenant_id}/grants/{principal}", _SET_ON_TENANT, action="grant.set")
-def set_tenant_grant(call: Call, tenant_id: str, principal: str, body: Terms) -> GrantRecord:
+def set_tenant_grant(
+    call: Call, tenant_id: str, principal: str, body: Terms
+) -> GrantRecord | PendingRequest:
     """Set a member's role, direct permissions and dates, or add a user directly.
 
     Someone added with neither a role nor permissions gets `end-user`, or `member` where the caller
-    cannot hand that out.
+    cannot hand that out. A change to one's own grant becomes a request.
     """
     return _set(call, tenant_ref(tenant_id), principal, body)
 
@@ -99,12 +108,14 @@ def get_device_grant(call: Call, device_id: str, principal: str) -> Holder:
 
 
 @api.put("/v1/devices/{device_id}/grants/{principal}", _SET_ON_DEVICE, action="grant.set")
-def set_device_grant(call: Call, device_id: str, principal: str, body: Terms) -> GrantRecord:
+def set_device_grant(
+    call: Call, device_id: str, principal: str, body: Terms
+) -> GrantRecord | PendingRequest:
     """Give a member of the device's tenant a role or permissions on it and all beneath it."""
     return _set(call, device_ref(device_id), principal, body)
 
 
 @api.delete("/v1/devices/{device_id}/grants/{principal}", _SET_ON_DEVICE, action="grant.remove")
-def remove_device_grant(call: Call, device_id: str, principal: str) -> None:
-    """Take away a grant on a device."""
-    _change(call, proposals.to_remove(call, principal, device_ref(device_id)))
+def remove_device_grant(call: Call, device_id: str, principal: str) -> PendingRequest | None:
+    """Take away a grant on a device. For one's own, that becomes a request."""
+    return _change(call, proposals.to_remove(call, principal, device_ref(device_id)))

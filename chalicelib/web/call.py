@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from chalicelib import clock, exact_json, limits
+from chalicelib import clock, exact_json
 from chalicelib.errors import VersionMismatch
 from chalicelib.store import cursors, rate_limits
 from chalicelib.store.work import Work

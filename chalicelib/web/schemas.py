@@ -67,7 +67,7 @@ def _time(value: object) -> int:
     return timestamps.parse(value if isinstance(value, str) else "")
 
 
-def _one_line(value: str) -> str:
+def one_line(value: str) -> str:
     if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in value):
         raise ValueError("must not hold line breaks or control characters")
     return value
@@ -111,7 +111,7 @@ BlueprintName = Annotated[str, matching(permissions.BLUEPRINT_NAME)]
 Name = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=limits.NAME_CHARACTERS),
-    AfterValidator(_one_line),
+    AfterValidator(one_line),
 ]
 Prose = Annotated[str, StringConstraints(max_length=limits.TEXT_CHARACTERS)]
 Email = Annotated[

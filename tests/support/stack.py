@@ -15,6 +15,7 @@ from moto.dynamodb.responses import DynamoHandler
 from tests.support.tokens import public_key_set
 
 STACK = "test"
+WORKFLOW_ROLE = "arn:aws:iam::123456789012:role/workflow"
 MOTO_CONFIG = {"stepfunctions": {"execute_state_machine": True}, "lambda": {"use_docker": False}}
 
 
@@ -55,6 +56,12 @@ class Stack:
             policyName=STACK,
             policyDocument=json.dumps({"Version": "2012-10-17", "Statement": [statement]}),
         )
+        # Ends at once, so that no thread runs beside a test. The `workflow` fixture is the real one.
+        self.step_functions = session.client("stepfunctions")
+        idle = {"StartAt": "Idle", "States": {"Idle": {"Type": "Succeed"}}}
+        state_machine = self.step_functions.create_state_machine(
+            name=f"{STACK}-idle", definition=json.dumps(idle), roleArn=WORKFLOW_ROLE
+        )["stateMachineArn"]
         keys = folder / "jwks.json"
         keys.write_text(json.dumps(public_key_set()))
         self.environment = aws_environment | {
@@ -66,6 +73,7 @@ class Stack:
             "FLEETWARD_INGEST_QUEUE_URL": session.client("sqs").create_queue(QueueName=STACK)[
                 "QueueUrl"
             ],
+            "FLEETWARD_STATE_MACHINE_ARN": state_machine,
             "FLEETWARD_FILE_BUCKET": "test-files",
             "FLEETWARD_IOT_POLICY": STACK,
             "FLEETWARD_IOT_ENDPOINT": aws_environment.get(

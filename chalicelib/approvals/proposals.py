@@ -1,0 +1,75 @@
+"""A change to a role or a grant, described for its approver and pinned to what that rests on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from chalicelib.approvals.schemas import GrantContent
+from chalicelib.authz.refs import is_device, role_ref
+from chalicelib.authz.roles import BUILT_IN_ROLES
+from chalicelib.authz.rules.grant_change import everything_in
+from chalicelib.grants.drafts import Draft
+from chalicelib.roles import changes, records
+from chalicelib.roles.changes import RoleChange
+from chalicelib.store.items.access import Grant, Role
+from chalicelib.store.items.approvals import Request
+from chalicelib.store.work import Work
+
+Pins = dict[str, str | None]
+
+
+def role_pins(work: Work, names: Iterable[str | None]) -> Pins:
+    pins: Pins = {}
+    for name in names:
+        if name and name not in BUILT_IN_ROLES:
+            role = work.read.get(Role, Role.key_of(name))
+            pins[role_ref(name)] = role.revision if role else None
+    return pins
+
+
+def of_role(work: Work, change: RoleChange) -> Request:
+    name = change.after.name
+    before, after = records.content(change.before), records.content(change.after)
+    return Request(
+        action=change.action,
+        tenant=change.tenant,
+        subject=role_ref(name),
+        before=before and before.model_dump(),
+        after=after and after.model_dump(),
+        added=sorted(change.added),
+        removed=sorted(change.removed),
+        benefits_requester=bool(change.added and changes.holdings_of(work, work.actor, name)),
+        pins=role_pins(work, [name]),
+    )
+
+
+def terms_of(grant: Grant | None) -> dict[str, Any] | None:
+    if grant is None:
+        return None
+    return {name: getattr(grant, name) for name in GrantContent.model_fields}
+
+
+def grant_pins(work: Work, proposed: Draft) -> Pins:
+    grant = proposed.after or proposed.before
+    assert grant is not None
+    pins: Pins = {"grant": proposed.before.revision if proposed.before else None}
+    if is_device(proposed.scope):
+        pins |= {"membership": grant.membership, "device's tenant": grant.stay}
+    roles = (each.role for each in (proposed.before, proposed.after) if each)
+    return pins | role_pins(work, roles)
+
+
+def of_grant(work: Work, proposed: Draft) -> Request:
+    change, facts = proposed.change, work.read.facts
+    had, would_have = everything_in(facts, change.before), everything_in(facts, change.after)
+    return Request(
+        action="grant.set" if proposed.after else "grant.remove",
+        tenant=facts.nodes[proposed.scope].tenant,
+        subject=proposed.principal,
+        scope=proposed.scope,
+        before=terms_of(proposed.before),
+        after=terms_of(proposed.after),
+        added=sorted(would_have - had),
+        removed=sorted(had - would_have),
+        benefits_requester=bool(would_have - had) or change.widens_dates,
+        pins=grant_pins(work, proposed),
+    )
