@@ -38,7 +38,7 @@ NOT_FOR_CLIENTS = frozenset(
 _CONDITIONAL = NOT_FOR_CLIENTS | {"report:readOwn"}
 
 # All that is possible on a deleted thing, from above it, and what the grant must carry for that.
-_ON_DELETED_TENANT = {"tenant:read": "tenant:restore", "tenant:restore": "tenant:restore"}
+ON_DELETED_TENANT = {"tenant:read": "tenant:restore", "tenant:restore": "tenant:restore"}
 _ON_DELETED_DEVICE = {"device:delete": "device:delete", "device:purge": "device:purge"}
 
 
@@ -64,7 +64,7 @@ def decide(
         return NO_GRANT
 
     if deleted is not None:
-        possible = _ON_DELETED_TENANT if node.blueprint is None else _ON_DELETED_DEVICE
+        possible = ON_DELETED_TENANT if node.blueprint is None else _ON_DELETED_DEVICE
         if deleted is not node or permission not in possible:
             return Decision(False, "deleted", blocked_at=deleted.ref)
         permission = possible[permission]

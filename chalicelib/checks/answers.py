@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from chalicelib.authz.explanation import explain
 from chalicelib.authz.permissions import is_custom
-from chalicelib.checks.schemas import Answer, Question, Why
-from chalicelib.errors import Invalid
+from chalicelib.checks.schemas import Answer, Fault, Question, Unanswered, Why
+from chalicelib.errors import Forbidden, Invalid, NotFound
 from chalicelib.store.items.access import CustomPermission
 from chalicelib.store.work import Work
 
@@ -15,6 +15,14 @@ def load_for(work: Work, questions: Sequence[Question]) -> None:
         ((who, each.resource) for each in questions for who in (work.actor, each.principal) if who),
         [CustomPermission.key_of(q.permission) for q in questions if is_custom(q.permission)],
     )
+
+
+def require_declared(work: Work, permission: str) -> None:
+    """Admins hold every custom permission, so a misspelt one must not reach them as "allowed"."""
+    if is_custom(permission) and not work.read.get(
+        CustomPermission, CustomPermission.key_of(permission)
+    ):
+        raise Invalid(f"The permission {permission} is not declared.", field="permission")
 
 
 def answer(work: Work, question: Question) -> Answer:
@@ -28,10 +36,15 @@ def answer(work: Work, question: Question) -> Answer:
         owner=question.owner,
         principal=question.principal,
     )
-    # Admins hold every custom permission, so a misspelt one must not reach them as "allowed".
-    if is_custom(permission) and not work.read.get(
-        CustomPermission, CustomPermission.key_of(permission)
-    ):
-        raise Invalid(f"The permission {permission} is not declared.", field="permission")
+    require_declared(work, permission)
     why = explain(access.facts, decision, permission, resource, work.now, work.actor)
     return Answer(allowed=decision.allowed, reason=Why.model_validate(why, from_attributes=True))
+
+
+def answer_in_batch(work: Work, question: Question) -> Answer | Unanswered:
+    try:
+        return answer(work, question)
+    except (Forbidden, Invalid, NotFound) as problem:
+        return Unanswered(
+            error=Fault(status=problem.status, code=problem.code, detail=problem.detail)
+        )

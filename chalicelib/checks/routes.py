@@ -1,5 +1,13 @@
-from chalicelib.checks.answers import answer, load_for
-from chalicelib.checks.schemas import Answer, Question
+from chalicelib.checks import effective
+from chalicelib.checks.answers import answer, answer_in_batch, load_for
+from chalicelib.checks.schemas import (
+    Answer,
+    Answers,
+    Batch,
+    EffectivePermissions,
+    PermissionsQuery,
+    Question,
+)
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided
 from chalicelib.web.routing import Router
@@ -19,3 +27,34 @@ def check(call: Call, body: Question) -> Answer:
     """
     load_for(call, [body])
     return answer(call, body)
+
+
+@api.post("/v1/check/batch", _OWN_OR_CHECK)
+def check_batch(call: Call, body: Batch) -> Answers:
+    """Up to 100 checks, answered in order from one reading of the facts.
+
+    A question that would be refused on its own gets an `error` in its place, and is not allowed.
+    """
+    load_for(call, body.checks)
+    if not body.checks:
+        call.access.require_active_account()
+    return Answers(results=[answer_in_batch(call, question) for question in body.checks])
+
+
+@api.get("/v1/access/permissions", _OWN_OR_CHECK)
+def list_effective_permissions(call: Call, query: PermissionsQuery) -> EffectivePermissions:
+    """All that a principal may do on a resource: what an app needs to show or hide its buttons.
+
+    About oneself, a resource that is absent or hidden gives empty lists.
+    """
+    principal, resource = query.principal or call.actor, query.resource
+    call.access.load(resource, principals=[principal])
+    if principal != call.actor:
+        call.access.require("access:check", resource)
+    seen = call.access.sees(resource)
+    return EffectivePermissions(
+        principal=principal,
+        resource=resource,
+        permissions=effective.allowed(call, principal, resource, query.blueprint) if seen else [],
+        narrowed=effective.narrowed(call, principal, resource),
+    )

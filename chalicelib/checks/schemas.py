@@ -1,11 +1,17 @@
-from pydantic import Field
+from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator, Field
+
+from chalicelib import limits
 from chalicelib.authz.decision import Reason
+from chalicelib.errors import OverLimit
 from chalicelib.web.schemas import (
     AskedPermission,
     BlueprintName,
     Body,
+    PageQuery,
     PrincipalRef,
+    Query,
     Reply,
     ResourceRef,
 )
@@ -36,3 +42,93 @@ class Why(Reply):
 class Answer(Reply):
     allowed: bool
     reason: Why
+
+
+def _few_enough(checks: Any) -> Any:
+    if isinstance(checks, list) and len(checks) > limits.CHECKS_PER_BATCH:
+        raise OverLimit(
+            f"A batch holds at most {limits.CHECKS_PER_BATCH} checks.",
+            limit="checks_per_batch",
+            field="checks",
+        )
+    return checks
+
+
+class Batch(Body):
+    checks: Annotated[
+        list[Question], Field(max_length=limits.CHECKS_PER_BATCH), BeforeValidator(_few_enough)
+    ]
+
+
+class Fault(Reply):
+    status: int
+    code: str
+    detail: str
+
+
+class Unanswered(Reply):
+    """A question that `/v1/check` would have met with this error."""
+
+    allowed: Literal[False] = False
+    error: Fault
+
+
+class Answers(Reply):
+    results: list[Answer | Unanswered] = Field(description="In the order of the questions.")
+
+
+class PermissionsQuery(Query):
+    resource: ResourceRef
+    principal: PrincipalRef | None = Field(None, description="The caller, unless named.")
+    blueprint: BlueprintName | None = Field(None, description="As in a check.")
+
+
+class EffectivePermissions(Reply):
+    principal: str
+    resource: str
+    permissions: list[str] = Field(description="Those for which a check says yes.")
+    narrowed: list[str] = Field(
+        description="Held here and beneath, but only for some blueprints. `/*` stands for a "
+        "narrowing in a grant that the caller cannot see."
+    )
+
+
+class ListingQuery(PageQuery):
+    permission: AskedPermission
+    blueprint: BlueprintName | None = Field(None, description="As in a check.")
+    owner: PrincipalRef | None = Field(None, description="As in a check.")
+
+
+class ReachQuery(ListingQuery):
+    principal: PrincipalRef | None = Field(None, description="The caller, unless named.")
+    within: ResourceRef | None = Field(
+        None, description="Only this and what lies beneath it. Needed to ask about another."
+    )
+
+
+class HoldersQuery(ListingQuery):
+    resource: ResourceRef
+
+
+class ReachedDevice(Reply):
+    device_id: str
+    tenant_id: str
+    name: str | None = Field(description="Null unless the caller may read or list the device.")
+    blueprint: str | None = Field(description="Null when `name` is.")
+
+
+class ReachedTenant(Reply):
+    tenant_id: str
+    name: str | None = Field(description="Null unless the caller may read or list the tenant.")
+    kind: str | None = Field(description="Null when `name` is.")
+
+
+class PermissionHolder(Reply):
+    """Only `principal` is given where the caller may not see the grant's holders."""
+
+    principal: str
+    name: str | None = None
+    email: str | None = None
+    scope: str | None = Field(None, description="Where the nearest grant that allows it is.")
+    role: str | None = None
+    permission: str | None = Field(None, description="As the grant carries it, perhaps narrowed.")

@@ -1,0 +1,35 @@
+"""What an answer about other people's access may tell the caller."""
+
+from collections.abc import Iterable
+
+from chalicelib.authz.permissions import form_of
+from chalicelib.authz.refs import is_device
+from chalicelib.store.items.people import Profile
+from chalicelib.store.work import Work
+
+SEEING_HOLDERS = ("access:review", "user:list")
+
+
+def sees_holders(work: Work, scope: str) -> bool:
+    """Whether the caller may know who has a grant at this scope, and what it says."""
+    return any(work.access.allows(permission, scope) for permission in SEEING_HOLDERS)
+
+
+def masked(names: Iterable[str]) -> set[str]:
+    """A hidden grant's permissions. Its narrowings may name blueprints of hidden tenants."""
+    return {f"{form.base}/*" if form.blueprint else form.name for form in map(form_of, names)}
+
+
+def fetch_people(work: Work, principals: Iterable[str]) -> None:
+    work.read.fetch(map(Profile.key_of, principals))
+
+
+def who(work: Work, principal: str) -> dict[str, str | None]:
+    """The name and address of a principal whom the caller may see."""
+    profile = work.read.get(Profile, Profile.key_of(principal))
+    return {"name": profile.name if profile else None, "email": profile.email if profile else None}
+
+
+def name_of(work: Work, ref: str) -> str:
+    """The name of a tenant or device that the caller may see."""
+    return (work.access.device(ref) if is_device(ref) else work.access.tenant(ref)).name

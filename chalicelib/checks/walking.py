@@ -1,0 +1,64 @@
+"""Walks down the tree, reading only as far as it is consumed, from wherever a page left off."""
+
+from collections.abc import Iterator
+
+from chalicelib.authz.facts import LONGEST_PATH, Node
+from chalicelib.authz.refs import id_of
+from chalicelib.store import table
+from chalicelib.store.item import Item, Link
+from chalicelib.store.items.tree import CHILD, DEVICES
+from chalicelib.store.work import Work
+
+Trail = list[str]  # the ids on the way down from the top of a walk
+
+_AFTER_EVERY_ID = "~"
+
+
+def subtree(
+    work: Work, top: Node, start: Trail | None = None, batch: int = table.KEYS_PER_READ
+) -> Iterator[tuple[Trail, Node]]:
+    """A tenant and the tenants beneath it, or a device and the devices beneath it, parents first.
+
+    It begins with the node at `start`, or the next if that has gone. It yields a deleted node, but
+    nothing beneath one.
+    """
+
+    def visit(node: Node, trail: Trail, ahead: Trail) -> Iterator[tuple[Trail, Node]]:
+        if not ahead:
+            yield trail, node
+        if node.deleted or len(trail) == LONGEST_PATH:
+            return
+        first = ahead[0] if ahead else ""
+        between = (first, _AFTER_EVERY_ID)
+        for links in table.query_pages(node.ref, CHILD, between=between, page_size=batch):
+            for _, child in _linked(work, links):
+                if child.parent == node.ref:
+                    name = id_of(child.ref)
+                    yield from visit(child, [*trail, name], ahead[1:] if name == first else [])
+
+    return visit(top, [], start or [])
+
+
+def devices_in(
+    work: Work,
+    tenant: str,
+    blueprints: set[str] | None = None,
+    after: str | None = None,
+    batch: int = table.KEYS_PER_READ,
+) -> Iterator[tuple[str, Node]]:
+    """A tenant's own devices at any depth, each with its position: all, or these blueprints'."""
+    prefixes = [DEVICES] if blueprints is None else [f"{DEVICES}{name}#" for name in blueprints]
+    for prefix in sorted(prefixes):
+        resumes = after is not None and after.startswith(prefix)
+        if after is not None and prefix < after and not resumes:
+            continue
+        start = after if resumes else None
+        for links in table.query_pages(tenant, prefix, after=start, page_size=batch):
+            yield from (row for row in _linked(work, links) if row[1].tenant == tenant)
+
+
+def _linked(work: Work, items: list[Item]) -> list[tuple[str, Node]]:
+    links = [table.expect(Link, item) for item in items]
+    work.read.load((None, link.to_pk) for link in links)
+    nodes = work.read.facts.nodes
+    return [(link.sk, nodes[link.to_pk]) for link in links if link.to_pk in nodes]
