@@ -8,7 +8,7 @@ from chalicelib import clock, exact_json
 from chalicelib.errors import VersionMismatch
 from chalicelib.store import cursors, rate_limits
 from chalicelib.store.work import Work
-from chalicelib.web.schemas import Page, PageQuery
+from chalicelib.web.schemas import Page, PageQuery, Reply
 
 T = TypeVar("T")
 
@@ -83,11 +83,17 @@ class Call(Work):
         """One page of `rows(position)`, which yields what comes after that position (None at
         first): each row's own position as a JSON value, and its item, or None to hide it."""
         asked = query.model_dump(exclude={"cursor", "limit"})
+        if self.request.body is not None:
+            asked["body"] = self.request.body.model_dump()
         binding = exact_json.dumps([self.actor, self.request.operation, self.request.path, asked])
-        last = cursors.unseal(query.cursor, binding) if query.cursor else None
+        first = last = cursors.unseal(query.cursor, binding) if query.cursor else None
         items: list[T] = []
-        for seen, (position, item) in enumerate(rows(last)):
-            if seen == most_rows or (item is not None and len(items) == query.limit):
+        deadline, size = clock.now() + _TIME_PER_PAGE, 0
+        for seen, (position, item) in enumerate(rows(first)):
+            size += len(exact_json.dumps(item.model_dump())) if isinstance(item, Reply) else 0
+            full = len(items) == query.limit or (bool(items) and size > limits.PAGE_BYTES)
+            late = last != first and clock.now() > deadline
+            if late or seen == most_rows or (item is not None and full):
                 return Page(items=items, next_cursor=cursors.seal(last, binding))
             last = position
             if item is not None:

@@ -38,7 +38,7 @@ def test_a_page_that_runs_out_of_time_is_short_and_the_listing_still_complete(wo
         world.tenant(name, "acme" if name != "a" else world.tenant("acme"))
     pumps = [world.bare_device(f"pump{n}", "c") for n in range(2)]
     ana = world.user("ana", "acme", "end-user")
-    monkeypatch.setattr(call, "_SECONDS_PER_PAGE", 0)
+    monkeypatch.setattr(call, "_TIME_PER_PAGE", -1)
     assert ok(ana.get("/v1/access/devices?permission=device:read"))["items"] == []
     assert reached(ana, "device", permission="device:read") == pumps
 

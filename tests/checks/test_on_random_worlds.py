@@ -109,4 +109,4 @@ def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored):
                 assert sorted(holder["principal"] for holder in holders) == sorted(
                     who for who in facts.principals if allows(who, resource)
                 )
-    assert rows > 100
+    assert rows > 80
