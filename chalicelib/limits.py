@@ -30,6 +30,12 @@ FILE_BYTES = 1024**3
 PAGE_BYTES = 2 * 1024**2  # Lambda may double it by escaping, and replies with 6 MB at most
 REQUESTS_PER_HOUR = 120  # for approval, by one requester
 
+INVITATIONS_PER_HOUR = 500  # by one inviter
+INVITATIONS_PER_ADDRESS_PER_DAY = 25  # by one inviter, over all tenants
+INVITATION_DAYS = 7
+EMAIL_CHANGES_PER_HOUR = 10  # asked for by one caller; and as many tries at a code
+EMAIL_CHANGE_HOURS = 24
+
 NAME_CHARACTERS = 200
 TEXT_CHARACTERS = 2000
 IDEMPOTENCY_KEY_CHARACTERS = 255

@@ -36,6 +36,8 @@ Resources:
                   - cognito-idp:AdminCreateUser
                   - cognito-idp:AdminGetUser
                   - cognito-idp:AdminUpdateUserAttributes
+                  - cognito-idp:AdminSetUserPassword  # voids a deleted account's password
+                  - cognito-idp:AdminDeleteUser  # frees an address that was only ever invited
                   - cognito-idp:AdminDisableUser
                   - cognito-idp:AdminEnableUser
                   - cognito-idp:AdminUserGlobalSignOut

@@ -13,7 +13,7 @@ Standing = tuple[Grant, Obstacle | None, str | None]
 _STEPS = range(LONGEST_PATH)
 
 
-def _out_of_date(grant: Grant, now: int) -> Obstacle | None:
+def out_of_date(grant: Grant, now: int) -> Obstacle | None:
     if grant.expires_at is not None and now >= grant.expires_at:
         return "expired"
     if grant.starts_at is not None and now < grant.starts_at:
@@ -46,12 +46,12 @@ def standings(
             if grant.role == SUPER_ADMIN and ref != PLATFORM:
                 pass
             elif node.blueprint is None:
-                found.append((grant, _out_of_date(grant, now), None))
+                found.append((grant, out_of_date(grant, now), None))
             elif (membership := membership_of(principal, grant, node)) is not None:
-                if _out_of_date(membership, now):
+                if out_of_date(membership, now):
                     found.append((grant, "membership_inactive", node.tenant))
                 else:
-                    found.append((grant, _out_of_date(grant, now), None))
+                    found.append((grant, out_of_date(grant, now), None))
         if node.deleted:
             deleted = node
             found = [(below[0], "deleted", ref) for below in found]

@@ -6,6 +6,7 @@ whoever made it.
 
 from dataclasses import dataclass, replace
 
+from chalicelib.authz.facts import Grant as GrantFact
 from chalicelib.authz.holdings import Holdings
 from chalicelib.authz.permissions import NOTHING, is_custom
 from chalicelib.authz.refs import PLATFORM, is_client, is_device
@@ -170,3 +171,15 @@ def check_switching(work: Work, actor: str, grant: Grant) -> None:
     portals.check(facts, actor, grant.scope, everything_in(facts, fact), work.now)
     if grant.principal != actor:
         keepers.check_could_assign(facts, actor, fact, work.now)
+
+
+def check_reviving(work: Work, actor: str, grant: GrantFact, asked_of: str, by: str) -> None:
+    """Rules 1 and 2, for a grant that undoing a deletion, by the permission `by`, brings back.
+
+    The ceiling is asked of a live tenant above it: in what is deleted, nobody holds anything.
+    """
+    facts = work.read.facts
+    work.read.load_roles([grant.role])
+    clients.check_not_for_secret_holder(facts, actor, grant.principal)
+    change = GrantChange(None, replace(grant, scope=asked_of))
+    ceiling.check(facts, actor, change, work.now, authorized_by=(by,))

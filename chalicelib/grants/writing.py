@@ -10,6 +10,7 @@ from chalicelib.grants.drafts import Draft
 from chalicelib.store import outbox, table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import DEVICE_HOLDER, KEEPER, KEEPERS_LATCH, Grant, Principal
+from chalicelib.store.items.people import Invitation, Profile
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import Work
 
@@ -77,12 +78,25 @@ def stage(work: Work, proposed: Draft) -> None:
     stored = work.read.get(Grant, Grant.key_of(proposed.principal, proposed.scope))
     if after is not None:
         work.write.save(stored, after)
+        if before is None and not is_device(proposed.scope):
+            _end_invitation(work, proposed.principal, proposed.scope)
     elif stored is not None:
         work.write.delete(stored)
         if not is_device(stored.scope) and any(True for _ in records.device_grants_under(stored)):
             ended = {name: getattr(stored, name) for name in ("principal", "scope", "membership")}
             work.then("grants.clear_ended", ended)
     touch(work, proposed.principal)
+
+
+def _end_invitation(work: Work, principal: str, tenant: str) -> None:
+    """However someone joins, their invitation is spent: it must not let them back in later."""
+    key = Profile.key_of(principal)
+    if profile := work.write.staged(Profile, key) or work.read.get(Profile, key):
+        key = Invitation.key_of(tenant, profile.email)
+        if invitation := work.read.get(Invitation, key):
+            work.write.delete(invitation)
+        else:
+            work.write.guard_absent(key)
 
 
 def apply(work: Work, proposed: Draft, *, request_id: str | None = None) -> None:

@@ -4,6 +4,8 @@ from botocore.exceptions import ClientError
 
 from chalicelib import aws
 from chalicelib.authz.refs import user_ref
+from chalicelib.errors import NotFound
+from chalicelib.grants import records
 from chalicelib.settings import settings
 from chalicelib.store import outbox
 from chalicelib.store.items.access import Principal
@@ -14,6 +16,26 @@ from chalicelib.store.work import Work
 def find(work: Work, email: str) -> Profile | None:
     claim = work.read.get(EmailClaim, EmailClaim.key_of(email))
     return work.read.get(Profile, Profile.key_of(claim.user)) if claim else None
+
+
+def profile_of(work: Work, user: str) -> Profile:
+    profile = work.read.get(Profile, Profile.key_of(user))
+    if profile is None:
+        raise NotFound("user")
+    return profile
+
+
+def is_deleted(work: Work, user: str) -> bool:
+    account = work.read.get(Principal, Principal.key_of(user))
+    return account is None or account.deleted_at is not None
+
+
+def in_use(work: Work, user: str) -> bool:
+    """Whether anything hangs on the account. Being invited is not enough."""
+    if records.grants_of(work, user):
+        return True
+    account = work.read.get(Principal, Principal.key_of(user))
+    return account is not None and account.suspensions > 0
 
 
 def cognito_user(email: str) -> str:

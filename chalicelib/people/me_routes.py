@@ -1,58 +1,96 @@
-from chalicelib.authz.refs import id_of, kind_of
+from chalicelib.authz.refs import PLATFORM, id_of, kind_of
+from chalicelib.errors import Invalid
 from chalicelib.grants import records
+from chalicelib.people import profiles, views
+from chalicelib.people.caller import own_profile
+from chalicelib.people.schemas import (
+    Confirmation,
+    Me,
+    NewAddress,
+    PendingAddress,
+    ProfileEdit,
+    SignInSettings,
+)
+from chalicelib.settings import settings
 from chalicelib.store.items.people import Profile
 from chalicelib.web.call import Call
-from chalicelib.web.guards import signed_in
+from chalicelib.web.guards import public, signed_in
 from chalicelib.web.routing import Router
-from chalicelib.web.schemas import Reply, TimeOut
 
 api = Router("People")
 
-
-class Membership(Reply):
-    tenant_id: str
-    name: str
-    kind: str
-    role: str | None
-    permissions: list[str]
-    starts_at: TimeOut | None
-    expires_at: TimeOut | None
-    status: str
+_ANYONE = signed_in("Anyone, about themselves.")
 
 
-class Me(Reply):
-    principal: str
-    id: str
-    kind: str
-    email: str | None
-    name: str | None
-    tenants: list[Membership]
-
-
-@api.get("/v1/me", signed_in("Anyone, about themselves."))
-def get_me(call: Call) -> Me:
-    """The caller, with their tenants and their role in each."""
+def _me(call: Call, changed: Profile | None = None) -> Me:
     grants = records.memberships_of(call, call.actor)
     call.access.load(*(grant.scope for grant in grants), also=[Profile.key_of(call.actor)])
-    profile = call.read.get(Profile, Profile.key_of(call.actor))
+    profile = changed or call.read.get(Profile, Profile.key_of(call.actor))
     return Me(
         principal=call.actor,
         id=id_of(call.actor),
         kind=kind_of(call.actor),
         email=profile and profile.email,
         name=profile and profile.name,
-        tenants=[
-            Membership(
-                tenant_id=id_of(grant.scope),
-                name=call.access.tenant(grant.scope).name,
-                kind=call.access.tenant(grant.scope).kind,
-                role=grant.role,
-                permissions=grant.permissions,
-                starts_at=grant.starts_at,
-                expires_at=grant.expires_at,
-                status=status,
-            )
-            for grant in grants
-            if (status := records.status_of(call, call.actor, grant.scope)) not in (None, "deleted")
-        ],
+        tenants=views.memberships(call, grants),
+        version=profile and profile.version,
     )
+
+
+def _pending_address(call: Call) -> PendingAddress:
+    change = profiles.require_pending_change(call)
+    return PendingAddress.model_validate(change, from_attributes=True)
+
+
+@api.get("/v1/sign-in-settings", public("Anyone: none of it is secret."))
+def get_sign_in_settings(call: Call) -> SignInSettings:
+    """What a client needs to sign a user in with Cognito."""
+    stack = settings()
+    return SignInSettings(
+        region=stack.region,
+        user_pool_id=stack.user_pool_id,
+        app_client_id=stack.app_client_id,
+        cognito_url=stack.cognito_url or f"https://cognito-idp.{stack.region}.amazonaws.com",
+    )
+
+
+@api.get("/v1/me", _ANYONE)
+def get_me(call: Call) -> Me:
+    """The caller, with their tenants and their role in each."""
+    return _me(call)
+
+
+@api.patch("/v1/me", _ANYONE, action="user.update")
+def update_me(call: Call, body: ProfileEdit) -> Me:
+    """Edit your own profile. A new address waits for you to confirm it."""
+    profile = own_profile(call)
+    call.check_version(profile.version)
+    return _me(call, profiles.edit(call, profile, body, PLATFORM))
+
+
+@api.post("/v1/me/email-change", _ANYONE, action="user.update", status=201)
+def start_email_change(call: Call, body: NewAddress) -> PendingAddress:
+    """Have a code mailed to a new address. It replaces any change that was waiting."""
+    profile = own_profile(call)
+    if body.email == profile.email:
+        raise Invalid("That is your address already.", field="email")
+    profiles.edit(call, profile, ProfileEdit(email=body.email), PLATFORM)
+    return _pending_address(call)
+
+
+@api.get("/v1/me/email-change", _ANYONE)
+def get_email_change(call: Call) -> PendingAddress:
+    """The new address that waits for you to confirm it, and who entered it."""
+    return _pending_address(call)
+
+
+@api.delete("/v1/me/email-change", _ANYONE, action="user.cancel_email_change")
+def cancel_email_change(call: Call) -> None:
+    """Keep your present address."""
+    profiles.cancel_change(call)
+
+
+@api.post("/v1/me/email-change/confirm", _ANYONE, action="user.change_email")
+def confirm_email_change(call: Call, body: Confirmation) -> Me:
+    """Name the new address and the code that was mailed to it. From then on, sign in with it."""
+    return _me(call, profiles.confirm_change(call, own_profile(call), body))

@@ -113,11 +113,11 @@ def until_fresh(operation: Callable[[], T]) -> T:
     raise AssertionError("attempts() ends by raising")
 
 
-def perform(actor: str, operation: Callable[[Work], T]) -> T:
+def perform(actor: str, operation: Callable[[Work], T], *, call_id: str | None = None) -> T:
     """Run and commit an operation that no API call carries: a workflow step, say."""
 
     def once() -> T:
-        work = Work(actor)
+        work = Work(actor, call_id=call_id)
         result = operation(work)
         work.commit()
         return result

@@ -6,9 +6,10 @@ from dataclasses import replace
 from chalicelib.authz.facts import Grant as GrantFact
 from chalicelib.authz.holdings import FOREVER, Holdings, end_of
 from chalicelib.authz.refs import is_client
-from chalicelib.authz.rules import ceiling, clients, portals
-from chalicelib.authz.rules.grant_change import GrantChange, everything_in
+from chalicelib.authz.rules import portals
+from chalicelib.authz.rules.grant_change import everything_in
 from chalicelib.errors import Conflict
+from chalicelib.grants import drafts
 from chalicelib.grants import records as grant_records
 from chalicelib.store import table
 from chalicelib.store.items.access import DEVICE_HOLDER, HOLDER, Grant
@@ -56,10 +57,7 @@ def _check_ceiling(work: Work, tenant: Tenant, parent: str) -> None:
     for _, revived in tree.walk(work, tenant, lambda each: each is tenant or tree.is_live(each)):
         if revived is tenant or tree.is_live(revived):
             for grant in _grants_in(work, revived.ref):
-                clients.check_not_for_secret_holder(facts, actor, grant.principal)
-                # Asked of the parent: inside a deleted tenant, nobody holds anything.
-                change = GrantChange(None, replace(grant, scope=parent))
-                ceiling.check(facts, actor, change, work.now, authorized_by=("tenant:restore",))
+                drafts.check_reviving(work, actor, grant, parent, "tenant:restore")
 
 
 def _grants_in(work: Work, tenant: str) -> Iterator[GrantFact]:

@@ -91,4 +91,5 @@ def _cognito_identity(token: str) -> Identity:
         raise Unauthenticated("Send the ID token, not the access token.")
     verified = claims.get("email_verified") in (True, "true")
     email = claims.get("email")
-    return Identity(user_ref(claims["sub"]), email.lower() if verified and email else None)
+    address = email.lower() if verified and email else None
+    return Identity(user_ref(claims["sub"]), address, claims["iat"])

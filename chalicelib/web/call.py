@@ -22,6 +22,7 @@ _TIME_PER_PAGE = 10 * clock.SECOND
 class Identity:
     principal: str
     verified_email: str | None = None  # as Cognito vouches for it
+    issued_at: int = 0  # when Cognito issued the token, in epoch seconds
 
 
 @dataclass

@@ -1,9 +1,18 @@
-"""Users' profiles and addresses. Decisions read none of it."""
+"""Users' profiles, addresses and invitations. Decisions read none of it."""
+
+from collections.abc import Iterator
 
 from chalicelib.authz.refs import user_ref
 from chalicelib.ids import digest
-from chalicelib.store.attributes import Integer, Text
+from chalicelib.store.attributes import Flag, Integer, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key
+
+USERS = "system:users"  # links to every profile
+INVITATION = "INVITATION#"  # invitations, under their tenant; links to them, under their address
+
+
+def address_partition(email: str) -> str:
+    return f"email:{digest(email.lower())}"
 
 
 class Profile(Item, discriminator="profile"):
@@ -11,6 +20,8 @@ class Profile(Item, discriminator="profile"):
     email = Text()
     name = Text(default="")
     created_at = Integer()
+    # When an invitation opened this account again after its deletion. Older tokens prove nothing.
+    reopened_at = OptionalInteger()
 
     @property
     def ref(self) -> str:
@@ -23,6 +34,9 @@ class Profile(Item, discriminator="profile"):
     def key(self) -> Key:
         return self.key_of(self.ref)
 
+    def links(self) -> Iterator[Key]:
+        yield Key(USERS, self.ref)
+
 
 class EmailClaim(Item, discriminator="email_claim"):
     """Makes an address, in lower case, belong to one user."""
@@ -32,7 +46,61 @@ class EmailClaim(Item, discriminator="email_claim"):
 
     @staticmethod
     def key_of(email: str) -> Key:
-        return Key(f"email:{digest(email.lower())}", "EMAIL")
+        return Key(address_partition(email), "EMAIL")
 
     def key(self) -> Key:
         return self.key_of(self.email)
+
+
+class EmailChange(Item, discriminator="email_change"):
+    """A new address that waits for its owner. It reserves nothing."""
+
+    user = Text()
+    email = Text()
+    proof = Text()  # a digest of the user, the address and the code
+    requested_by = Text()
+    confirm_by = Integer()
+
+    @staticmethod
+    def key_of(user: str) -> Key:
+        return Key(user, "EMAIL_CHANGE")
+
+    def key(self) -> Key:
+        return self.key_of(self.user)
+
+
+class Invitation(Item, discriminator="invitation"):
+    """At most one for each tenant and address. Whatever ends it deletes it."""
+
+    id = Text()
+    tenant = Text()
+    email = Text()
+    name = Text(default="")
+    role = OptionalText()
+    permissions = Texts()
+    starts_at = OptionalInteger()
+    expires_at = OptionalInteger()  # of the grant
+    invited_by = Text()
+    # Whether the address had no account in use. The inviter must never learn this.
+    new_account = Flag()
+    created_at = Integer()
+    accept_by = Integer()
+
+    @property
+    def ref(self) -> str:
+        return f"invitation:{self.id}"
+
+    @staticmethod
+    def key_of(tenant: str, email: str) -> Key:
+        return Key(tenant, INVITATION + digest(email))
+
+    @staticmethod
+    def link_of(invitation_id: str) -> Key:
+        return Key(f"invitation:{invitation_id}", "INVITATION")
+
+    def key(self) -> Key:
+        return self.key_of(self.tenant, self.email)
+
+    def links(self) -> Iterator[Key]:
+        yield self.link_of(self.id)
+        yield Key(address_partition(self.email), INVITATION + self.id)
