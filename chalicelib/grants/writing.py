@@ -79,7 +79,7 @@ def stage(work: Work, proposed: Draft) -> None:
     if after is not None:
         work.write.save(stored, after)
         if before is None and not is_device(proposed.scope):
-            _end_invitation(work, proposed.principal, proposed.scope)
+            end_invitation(work, proposed.principal, proposed.scope)
     elif stored is not None:
         work.write.delete(stored)
         if not is_device(stored.scope) and any(True for _ in records.device_grants_under(stored)):
@@ -88,7 +88,7 @@ def stage(work: Work, proposed: Draft) -> None:
     touch(work, proposed.principal)
 
 
-def _end_invitation(work: Work, principal: str, tenant: str) -> None:
+def end_invitation(work: Work, principal: str, tenant: str) -> None:
     """However someone joins, their invitation is spent: it must not let them back in later."""
     key = Profile.key_of(principal)
     if profile := work.write.staged(Profile, key) or work.read.get(Profile, key):

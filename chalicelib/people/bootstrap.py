@@ -4,7 +4,6 @@ from pydantic import TypeAdapter
 
 from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import SUPER_ADMIN
-from chalicelib.authz.rules import keepers
 from chalicelib.grants import drafts, records, writing
 from chalicelib.grants.schemas import Terms
 from chalicelib.people import accounts
@@ -16,8 +15,7 @@ DEPLOYER = "system:deploy"
 
 
 def has_super_admin(work: Work) -> bool:
-    candidates = writing.other_keepers(work, PLATFORM, but="")
-    return any(keepers.is_keeper(work.read.facts, who, PLATFORM, work.now) for who in candidates)
+    return writing.has_keeper(work, PLATFORM)
 
 
 def ensure_super_admin(email: str, password: str | None = None) -> bool:

@@ -24,34 +24,35 @@ _ITEMS_PER_PART = limits.TRANSACTION_ITEMS - 30
 
 def delete(work: Work, user: str) -> None:
     suspending.check_not_self(work.actor, user)
-    _in_parts(work, partial(_pause, user))
+    _in_parts(work, partial(_pause, user), items_each=1)
 
 
 def restore(work: Work, user: str, within: str | None) -> None:
     suspending.check_not_self(work.actor, user)
-    _in_parts(work, partial(_resume, user, within))
+    # Each membership may also end an invitation, which has two links.
+    _in_parts(work, partial(_resume, user, within), items_each=4)
 
 
-def _in_parts(work: Work, step: _Step) -> None:
+def _in_parts(work: Work, step: _Step, items_each: int) -> None:
     """One transaction, unless there are too many memberships for one.
 
     Then the whole is checked first, and each part is checked again and committed as a legal change
     of its own. If that is cut short, asking again does the rest.
     """
-    parts = list(_split(work, step(None, work)))
+    parts = list(_split(work, step(None, work), items_each))
     if len(parts) > 1:
         work.abandon()
         for scopes in parts:
             perform(work.actor, partial(step, scopes), call_id=work.call_id)
 
 
-def _split(work: Work, memberships: list[Grant]) -> Iterator[set[str]]:
-    """Each membership is one item, and each tenant on its path a guard and an audit link."""
+def _split(work: Work, memberships: list[Grant], items_each: int) -> Iterator[set[str]]:
+    """Besides a membership's own items, each tenant on its path takes a guard and an audit link."""
     scopes: set[str] = set()
     tenants: set[str] = set()
     for grant in memberships:
         path = set(work.access.path(grant.scope))
-        if scopes and len(scopes) + 1 + 2 * len(tenants | path) > _ITEMS_PER_PART:
+        if scopes and items_each * (len(scopes) + 1) + 2 * len(tenants | path) > _ITEMS_PER_PART:
             yield scopes
             scopes, tenants = set(), set()
         scopes.add(grant.scope)
@@ -109,6 +110,7 @@ def _resume(user: str, within: str | None, only: Container[str] | None, work: Wo
     for membership in coming:
         _check_ceiling(work, membership)
         work.write.save(membership, membership.but(deleted_at=None))
+        writing.end_invitation(work, user, membership.scope)
 
     email = accounts.profile_of(work, user).email
     writing.touch(work, user, deleted_at=None)

@@ -60,7 +60,10 @@ def invite(call: Call, tenant: str, newcomer: Newcomer) -> Invitation:
         )
     terms = drafts.with_default_role(call, call.actor, tenant, newcomer)
     blank = Invitation(
-        id=new_id(), tenant=tenant, email=newcomer.email, name=newcomer.name or "",
+        id=new_id(),
+        tenant=tenant,
+        email=newcomer.email,
+        name=newcomer.name or "",
         created_at=call.now,
     )
     return _send(call, "invitation.create", earlier, blank, terms)

@@ -7,9 +7,9 @@ from chalicelib.store.items.people import EmailChange
 from chalicelib.store.work import Work
 
 
-def _sign_in() -> str:
+def _sign_in(page: str) -> str:
     url = settings().public_url
-    return f"Sign in at {url}/console" if url else "Sign in"
+    return f"Sign in at {url}/console#/{page}" if url else "Sign in"
 
 
 def invitation(work: Work, invited: InvitationRecord, *, opens_account: bool) -> None:
@@ -25,7 +25,7 @@ def invitation(work: Work, invited: InvitationRecord, *, opens_account: bool) ->
         "You have been invited",
         f'"{invited.invited_by_name or "An API client"}" invites you to join '
         f'"{invited.tenant_name}"{role}.\n\n'
-        f"{_sign_in()} with this address to accept or decline, "
+        f"{_sign_in('invitations')} with this address to accept or decline, "
         f"by {timestamps.rfc3339(invited.accept_by)}.\n"
         f"If you have no account yet, {if_new}.\n\n"
         f"Invitation: {invited.id}\n\n"
@@ -39,7 +39,7 @@ def code_for_new_address(work: Work, change: EmailChange, code: str) -> None:
         change.email,
         "Confirm your new e-mail address",
         f"Code: {code}\n\n"
-        f"{_sign_in()} with your present address, and enter this address and code "
+        f"{_sign_in('account')} with your present address, and enter this address and code "
         f"by {timestamps.rfc3339(change.confirm_by)}.\n\n"
         "If you did not expect this, ignore it, and give the code to nobody.\n",
     )

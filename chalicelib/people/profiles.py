@@ -49,7 +49,7 @@ def _proof(user: str, email: str, code: str) -> str:
 
 def _propose(call: Call, profile: Profile, email: str) -> EmailChange:
     """Says nothing of whether the address is taken: only its reader learns that, on confirming."""
-    if not mail.is_configured():
+    if not mail.available():
         raise Conflict(
             "This deployment has no address to send mail from, so it cannot verify a new one.",
             code="mail_not_configured",

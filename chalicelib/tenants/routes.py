@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from chalicelib import limits
 from chalicelib.authz.refs import tenant_ref
+from chalicelib.grants.records import status_of
 from chalicelib.store.items.tree import Tenant
 from chalicelib.tenants import creating, deleting, listing, moving, records, tree
 from chalicelib.tenants.schemas import (
@@ -65,6 +66,22 @@ def list_tenants(call: Call, query: TenantQuery) -> Page[TenantInTree]:
 def get_tenant(call: Call, tenant_id: str) -> TenantRecord:
     """One tenant. A deleted one shows only to those who could restore it."""
     return records.shown(call, call.access.tenant(tenant_ref(tenant_id)))
+
+
+@api.get(
+    "/v1/tenants/{tenant_id}/ancestors",
+    decided("tenant:read", how="Any grant on or above the tenant. It shows what you may see."),
+)
+def list_tenant_ancestors(call: Call, tenant_id: str) -> Page[TenantRecord]:
+    """The way down to this tenant, itself last: those that you may read, or are a member of."""
+    ref = tenant_ref(tenant_id)
+    call.access.require_sight(ref)
+    shown = [
+        records.shown(call, call.access.tenant(above))
+        for above in reversed(call.access.path(ref))
+        if call.access.allows("tenant:read", above) or status_of(call, call.actor, above) == "live"
+    ]
+    return Page(items=shown, next_cursor=None)
 
 
 @api.get("/v1/tenants/{tenant_id}/children", needs("tenant:list", on=TENANT))

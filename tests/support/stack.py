@@ -9,6 +9,7 @@ from unittest.mock import patch
 
 import boto3
 from moto import mock_aws
+from moto.cognitoidp.models import CognitoIdpBackend
 from moto.dynamodb.models.table import Table
 from moto.dynamodb.responses import DynamoHandler
 
@@ -107,7 +108,16 @@ def moto():
         twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
         return twin
 
+    create_user = CognitoIdpBackend.admin_create_user
+
+    def create_or_resend(backend, pool, username, action, *more):
+        # Asked to resend, moto makes a second user with the same address.
+        if action == "RESEND":
+            return backend.admin_get_user(pool, username)
+        return create_user(backend, pool, username, action, *more)
+
     with (
+        patch.object(CognitoIdpBackend, "admin_create_user", create_or_resend),
         mock_aws(config=MOTO_CONFIG),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),
