@@ -101,6 +101,7 @@ def _open(work: Work, email: str) -> str:
         work.audit("user.create", profile.ref, PLATFORM, after={"email": email})
     elif accounts.is_deleted(work, profile.ref):
         # The mailbox may have passed to someone else, so its last holder must not get back in.
+        sync({"user": profile.ref})  # ends their sessions, if that is still owed
         _void_password(profile.id)
         writing.touch(work, profile.ref, deleted_at=None)
         work.write.save(profile, profile.but(reopened_at=work.now))
@@ -114,4 +115,3 @@ def _void_password(sub: str) -> None:
     aws.cognito().admin_set_user_password(
         UserPoolId=pool, Username=sub, Password=unknown, Permanent=False
     )
-    aws.cognito().admin_user_global_sign_out(UserPoolId=pool, Username=sub)

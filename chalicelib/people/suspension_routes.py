@@ -18,7 +18,7 @@ _SUSPEND = needs("user:suspend", on=TENANT)
 
 def _check_version(call: Call, principal: str, tenant: str) -> None:
     suspension = suspensions.current(call, principal, tenant)
-    call.check_version(suspension and suspension.version)
+    call.check_version(suspension.version if suspension else None)
 
 
 @api.get("/v1/tenants/{tenant_id}/suspensions", needs("user:list", "user:suspend", on=TENANT))

@@ -31,7 +31,7 @@ def branches(
         enters = tree.is_live if work.access.allows("tenant:list", top.ref) else lambda _: False
         for trail, tenant in tree.walk(work, top, enters, resumed):
             found = listed(work, tenant, deleted=deleted, under_seen_parent=bool(trail))
-            yield [top.id, *trail], found and TenantInTree(**dict(found), depth=len(trail))
+            yield [top.id, *trail], TenantInTree(**dict(found), depth=len(trail)) if found else None
 
 
 def listed(

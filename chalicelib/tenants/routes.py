@@ -1,6 +1,5 @@
 from collections.abc import Iterator
 
-from chalicelib import limits
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.grants.records import status_of
 from chalicelib.store.items.tree import Tenant
@@ -28,11 +27,7 @@ def _to_change(call: Call, tenant_id: str) -> Tenant:
 
 
 def _tree(call: Call, tops: list[Tenant], query: TenantQuery) -> Page[TenantInTree]:
-    return call.page(
-        query,
-        lambda after: listing.branches(call, tops, after, deleted=query.deleted),
-        most_rows=limits.PAGE_ITEMS,  # each row costs a query, shown or not
-    )
+    return call.page(query, lambda after: listing.branches(call, tops, after, deleted=query.deleted))
 
 
 @api.post(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from chalicelib import clock, exact_json
+from chalicelib import clock, exact_json, limits
 from chalicelib.errors import VersionMismatch
 from chalicelib.store import cursors, rate_limits
 from chalicelib.store.work import Work
@@ -75,11 +75,7 @@ class Call(Work):
             self.request.counted.add((name, subject))
 
     def page(
-        self,
-        query: PageQuery,
-        rows: Callable[[Any], Iterable[tuple[Any, T | None]]],
-        *,
-        most_rows: int = _ROWS_PER_PAGE,
+        self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
     ) -> Page[T]:
         """One page of `rows(position)`, which yields what comes after that position (None at
         first): each row's own position as a JSON value, and its item, or None to hide it."""
@@ -94,7 +90,7 @@ class Call(Work):
             size += len(exact_json.dumps(item.model_dump())) if isinstance(item, Reply) else 0
             full = len(items) == query.limit or (bool(items) and size > limits.PAGE_BYTES)
             late = last != first and clock.now() > deadline
-            if late or seen == most_rows or (item is not None and full):
+            if late or seen == _ROWS_PER_PAGE or (item is not None and full):
                 return Page(items=items, next_cursor=cursors.seal(last, binding))
             last = position
             if item is not None:

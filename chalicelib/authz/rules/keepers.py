@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.holdings import Holdings, role_permissions
 from chalicelib.authz.liveness import live_grants
-from chalicelib.authz.refs import is_client, is_device
+from chalicelib.authz.refs import id_of, is_client, is_device
 from chalicelib.authz.roles import COMPANY_ADMIN, OWNER, SUPER_ADMIN
 from chalicelib.authz.rules.ceiling import may_hand_out
 from chalicelib.errors import Conflict, Forbidden
@@ -46,6 +46,7 @@ def remaining(facts: Facts, tenant: str, others: Iterable[str], now: int) -> str
         f"That would leave a tenant without its last {title}. Appoint another first.",
         code="last_keeper",
         rule="keepers",
+        tenant_id=id_of(tenant),
     )
 
 
