@@ -15,6 +15,10 @@ from chalicelib.web.call import Call
 _IN_THE_LOG = {"action", "role_name", "scope", "after", "added", "removed", "expires_at"}
 
 
+def check_approvable(call: Call, proposal: Request) -> None:
+    requests.check_someone_could_approve(approvers.of(call, proposal.but(requester=call.actor)))
+
+
 def ask(call: Call, proposal: Request) -> PendingRequest:
     """Stage the request. Asking again for one that still waits gives that one."""
     what = [getattr(proposal, name) for name in ("action", "tenant", "subject", "scope", "after")]
@@ -31,7 +35,7 @@ def ask(call: Call, proposal: Request) -> PendingRequest:
         created_at=call.now,
         expires_at=call.now + seconds * clock.SECOND,
     )
-    requests.check_someone_could_approve(approvers.of(call, request))
+    check_approvable(call, request)
     call.limit_rate("requests_per_hour", call.actor, limits.REQUESTS_PER_HOUR, clock.HOUR)
     call.write.create(request)
     call.then("approvals.start", {"request_id": request.id, "timeout_seconds": seconds})
@@ -49,6 +53,5 @@ def ask(call: Call, proposal: Request) -> PendingRequest:
 
 
 def ask_for_own_grant(call: Call, proposed: Draft) -> PendingRequest:
-    writing.stage(call, proposed)  # a rehearsal: refuses now what no approval could allow
-    call.abandon()
+    writing.rehearse(call, proposed)  # refuses now what no approval could allow
     return ask(call, proposals.of_grant(call, proposed))

@@ -125,6 +125,9 @@ CUSTOM = "custom"
 DELEGATE = "delegate"
 SECTIONS = (*_OWN, *_EXTERNAL, CUSTOM)
 
+# Those whose permissions are about one device.
+DEVICE_SECTIONS = ("device", "file", CUSTOM)
+
 _DELEGATES = {
     DELEGATE: {section: f"Set other people's {section} permissions" for section in SECTIONS}
 }

@@ -1,11 +1,17 @@
 """Everything that a principal may do on one resource."""
 
-from chalicelib.authz.catalogue import CATALOGUE
+import contextlib
+
+from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE
 from chalicelib.authz.decision import decide
 from chalicelib.authz.explanation import visible_path
+from chalicelib.authz.facts import Facts
 from chalicelib.authz.holdings import Holdings, carried_by
-from chalicelib.authz.permissions import form_of, is_custom
+from chalicelib.authz.permissions import ANY_CUSTOM, form_of, is_custom
+from chalicelib.authz.rules import ceiling, portals
 from chalicelib.checks import disclosure
+from chalicelib.checks.schemas import EffectivePermissions
+from chalicelib.errors import Forbidden
 from chalicelib.store import table
 from chalicelib.store.items.access import CustomPermission
 from chalicelib.store.work import Work
@@ -15,27 +21,41 @@ def declared() -> list[CustomPermission]:
     return list(table.query(CustomPermission, CustomPermission.PARTITION, page_size=500))
 
 
-def allowed(work: Work, principal: str, resource: str, blueprint: str | None = None) -> list[str]:
-    """The permissions for which a check says yes, taking a report to be the principal's own."""
+def of(work: Work, principal: str, resource: str, blueprint: str | None) -> EffectivePermissions:
+    """A report is taken to be the principal's own."""
     work.read.load([(principal, resource)])
-    facts, names = work.read.facts, list(CATALOGUE)
-    if any(map(is_custom, Holdings(facts, principal, resource, work.now).names())):
+    facts, now = work.read.facts, work.now
+    holdings = Holdings(facts, principal, resource, now)
+    names = list(CATALOGUE)
+    if holdings.holds(f"{DELEGATE}:{CUSTOM}") or any(map(is_custom, holdings.names())):
         names += [permission.name for permission in declared()]
-    return sorted(
-        name
-        for name in names
-        if decide(facts, principal, name, resource, work.now, blueprint, principal).allowed
+    return EffectivePermissions(
+        principal=principal,
+        resource=resource,
+        permissions=sorted(
+            name
+            for name in names
+            if decide(facts, principal, name, resource, now, blueprint, principal).allowed
+        ),
+        narrowed=_narrowed(facts, holdings, visible_path(facts, work.actor, resource, now)),
+        may_hand_out=sorted(_to_hand_out(work, holdings, resource, [*names, ANY_CUSTOM])),
     )
 
 
-def narrowed(work: Work, principal: str, resource: str) -> list[str]:
-    """What they hold here and beneath for some blueprints only, as the caller may be told it."""
-    facts = work.read.facts
-    holdings = Holdings(facts, principal, resource, work.now)
-    seen = visible_path(facts, work.actor, resource, work.now)
+def _narrowed(facts: Facts, holdings: Holdings, seen: list[str]) -> list[str]:
     found: set[str] = set()
     for grant in holdings.grants:
         forms = [form_of(name) for each in carried_by(facts, grant) for name in each.names]
         names = {form.name for form in forms if form.blueprint and not holdings.holds(form.base)}
         found |= names if grant.scope in seen else disclosure.masked(names)
     return sorted(found)
+
+
+def _to_hand_out(work: Work, holdings: Holdings, resource: str, names: list[str]) -> list[str]:
+    found = []
+    for name in names:
+        if ceiling.may_hand_out(holdings, name):
+            with contextlib.suppress(Forbidden):
+                portals.check(work.read.facts, holdings.principal, resource, [name], work.now)
+                found.append(name)
+    return found

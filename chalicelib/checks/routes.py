@@ -51,10 +51,6 @@ def list_effective_permissions(call: Call, query: PermissionsQuery) -> Effective
     call.access.load(resource, principals=[principal])
     if principal != call.actor:
         call.access.require("access:check", resource)
-    seen = call.access.sees(resource)
-    return EffectivePermissions(
-        principal=principal,
-        resource=resource,
-        permissions=effective.allowed(call, principal, resource, query.blueprint) if seen else [],
-        narrowed=effective.narrowed(call, principal, resource),
-    )
+    else:
+        call.access.sees(resource)
+    return effective.of(call, principal, resource, query.blueprint)

@@ -91,6 +91,9 @@ class EffectivePermissions(Reply):
         description="Held here and beneath, but only for some blueprints. `/*` stands for a "
         "narrowing in a grant that the caller cannot see."
     )
+    may_hand_out: list[str] = Field(
+        description="What the ceiling and the portal rule let them give to others here."
+    )
 
 
 class ListingQuery(PageQuery):

@@ -99,6 +99,14 @@ def end_invitation(work: Work, principal: str, tenant: str) -> None:
             work.write.guard_absent(key)
 
 
+def rehearse(work: Work, proposed: Draft) -> None:
+    """Refuse what `stage` would refuse, and leave nothing staged."""
+    try:
+        stage(work, proposed)
+    finally:
+        work.abandon()
+
+
 def apply(work: Work, proposed: Draft, *, request_id: str | None = None) -> None:
     """`stage`, with the audit entry of a change that is only this grant."""
     stage(work, proposed)

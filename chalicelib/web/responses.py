@@ -85,5 +85,5 @@ def to_chalice(reply: Raw, request_id: str, origin: str | None) -> Response:
     }
     if origin is not None and origin in settings().cors_origins:
         headers["Access-Control-Allow-Origin"] = origin
-        headers["Access-Control-Expose-Headers"] = "ETag, Retry-After, X-Request-Id"
+        headers["Access-Control-Expose-Headers"] = "ETag, Retry-After, X-Next-Cursor, X-Request-Id"
     return Response(reply.body, {**headers, **reply.headers}, reply.status)

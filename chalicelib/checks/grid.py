@@ -1,0 +1,173 @@
+"""The permission grid of a tenant or a device: people by permissions."""
+
+from chalicelib import limits
+from chalicelib.approvals import opening
+from chalicelib.approvals import proposals as requested
+from chalicelib.authz import facts
+from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE, DEVICE_SECTIONS
+from chalicelib.authz.decision import decide, narrowing
+from chalicelib.authz.explanation import visible_path
+from chalicelib.authz.holdings import Holdings, carried_by
+from chalicelib.authz.permissions import PermissionSet, section_of
+from chalicelib.authz.refs import is_device
+from chalicelib.authz.rules import ceiling
+from chalicelib.checks import disclosure, effective
+from chalicelib.checks.grid_schemas import (
+    GRID_SECTIONS,
+    Cell,
+    Column,
+    GridPermission,
+    GridSection,
+    Mark,
+    Source,
+)
+from chalicelib.errors import Conflict, Forbidden, Invalid, NotFound
+from chalicelib.grants import proposals, records
+from chalicelib.grants.schemas import Terms
+from chalicelib.store.items.access import Grant
+from chalicelib.store.items.people import Invitation
+from chalicelib.web.call import Call
+
+# Where it comes from, the scope of that grant, and what it carries.
+Giver = tuple[Source, str, PermissionSet]
+
+
+def sections_of(scope: str, chosen: list[str] | None) -> list[GridSection]:
+    """The rows. Reserved permissions are left out, since no cell could ever give one."""
+    described = {name: e.description for name, e in CATALOGUE.items() if e.reserved is None}
+    if chosen is None and is_device(scope):
+        chosen = [*DEVICE_SECTIONS, DELEGATE]
+        for section in set(GRID_SECTIONS) - set(DEVICE_SECTIONS):
+            described.pop(f"{DELEGATE}:{section}", None)
+    rows: dict[str, list[GridPermission]] = {name: [] for name in chosen or GRID_SECTIONS}
+    if CUSTOM in rows:
+        described |= {each.name: each.description for each in effective.declared()}
+    for name, description in described.items():
+        if section_of(name) in rows:
+            rows[section_of(name)].append(GridPermission(name=name, description=description))
+    return [GridSection(name=name, permissions=found) for name, found in rows.items() if found]
+
+
+class Columns:
+    """Fills in one grid's columns, for people whom the caller may see."""
+
+    def __init__(self, call: Call, scope: str, sections: list[GridSection]) -> None:
+        self._call, self._scope, self._sections = call, scope, sections
+        self._facts = call.read.facts
+        self._seen = visible_path(self._facts, call.actor, scope, call.now)
+        self._names = [each.name for section in sections for each in section.permissions]
+        mine = Holdings(self._facts, call.actor, scope, call.now)
+        # All that the rules ask about a permission. Those alike in it share one trial.
+        self._standing = {
+            name: (
+                section_of(name) == DELEGATE,
+                mine.until(name),
+                ceiling.hands_out_until(mine, name),
+            )
+            for name in self._names
+        }
+
+    def of_member(self, principal: str) -> Column:
+        call, scope = self._call, self._scope
+        grant = records.current(call, principal, scope)
+        givers = self._givers(grant.fact()) if grant else []
+        for above in Holdings(self._facts, principal, scope, call.now).grants:
+            if above.scope != scope:
+                givers += [("inherited", above.scope, c) for c in carried_by(self._facts, above)]
+        changeable = self._changeable(principal, grant)
+        cells = {
+            name: self._cell(
+                name,
+                givers,
+                allowed=decide(
+                    self._facts, principal, name, scope, call.now, None, principal
+                ).allowed,
+                may_change=name in changeable,
+            )
+            for name in self._names
+        }
+        return Column(
+            principal=principal,
+            status=records.status_of(call, principal, scope),
+            version=grant.version if grant else None,
+            needs_approval=principal == call.actor,
+            sections=self._marks(cells),
+            cells=cells,
+            **disclosure.who(call, principal),
+            **requested.terms_of(grant) or {},
+        )
+
+    def of_invitee(self, invitation: Invitation) -> Column:
+        """What they will get on accepting. To change that, invite them again."""
+        self._call.read.load_roles([invitation.role])
+        direct = PermissionSet.unreserved(invitation.permissions)
+        givers = self._givers(facts.Grant("", self._scope, invitation.role, direct))
+        cells = {n: self._cell(n, givers, allowed=False, may_change=False) for n in self._names}
+        shown = ("name", "email", "role", "permissions", "starts_at", "expires_at")
+        return Column(
+            principal=None,
+            invitation_id=invitation.id,
+            status="pending",
+            sections=self._marks(cells),
+            cells=cells,
+            **{name: getattr(invitation, name) for name in shown},
+        )
+
+    def _givers(self, grant: facts.Grant) -> list[Giver]:
+        *by_role, direct = carried_by(self._facts, grant)
+        givers: list[Giver] = [("direct", grant.scope, direct)]
+        return givers + [("role", grant.scope, carried) for carried in by_role]
+
+    def _cell(self, name: str, givers: list[Giver], *, allowed: bool, may_change: bool) -> Cell:
+        here = narrowing(self._facts, self._facts.nodes[self._scope], name)
+        sources: dict[Source, str] = {}
+        narrowed: set[str] = set()
+        for source, scope, carried in givers:
+            if carried.match(name, *here) is not None:
+                sources.setdefault(source, scope)
+            if forms := [form.name for form in carried.narrowed(name)]:
+                narrowed.update(forms if scope in self._seen else disclosure.masked(forms))
+        origin = sources.get("inherited")
+        return Cell(
+            allowed=allowed,
+            sources=list(sources),
+            inherited_from=origin if origin in self._seen else None,
+            narrowed=sorted(narrowed),
+            may_change=may_change,
+        )
+
+    def _marks(self, cells: dict[str, Cell]) -> dict[str, Mark]:
+        marks: dict[str, Mark] = {}
+        for section in self._sections:
+            found = [cells[each.name] for each in section.permissions]
+            some = any(cell.sources or cell.narrowed for cell in found)
+            everything = all(cell.sources for cell in found)
+            marks[section.name] = "all" if everything else "some" if some else "none"
+        return marks
+
+    def _changeable(self, principal: str, grant: Grant | None) -> set[str]:
+        direct = set(grant.permissions if grant else ())
+        verdicts: dict[object, bool] = {}
+        changeable = set()
+        for name in self._names:
+            kind = name in direct, self._standing[name]
+            if kind not in verdicts:
+                verdicts[kind] = self._accepts(principal, grant, sorted(direct ^ {name}))
+            if verdicts[kind]:
+                changeable.add(name)
+        return changeable
+
+    def _accepts(self, principal: str, grant: Grant | None, permissions: list[str]) -> bool:
+        """Tries the change on the rules that the PUT applies. Its role and dates stay as they
+        are, so no keeper can be lost."""
+        call = self._call
+        terms = (requested.terms_of(grant) or {}) | {"permissions": permissions}
+        try:
+            proposed = proposals.to_set(
+                call, principal, self._scope, Terms.model_construct(**terms)
+            )
+            if proposals.needs_approval(call, proposed):
+                opening.check_approvable(call, requested.of_grant(call, proposed))
+        except (Conflict, Forbidden, Invalid, NotFound):
+            return False
+        return len(permissions) <= limits.ROLE_PERMISSIONS

@@ -1,0 +1,106 @@
+from collections.abc import Callable, Iterator
+
+from chalicelib import limits
+from chalicelib.authz.liveness import live_grants
+from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.checks import grid
+from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
+from chalicelib.grants import records
+from chalicelib.store import table
+from chalicelib.store.item import Link
+from chalicelib.store.items.access import HOLDER, Grant
+from chalicelib.store.items.people import INVITATION, Invitation, Profile
+from chalicelib.web.call import Call
+from chalicelib.web.guards import DEVICE, decided, needs
+from chalicelib.web.routing import Router
+
+api = Router("Access")
+
+
+def _grid(
+    call: Call,
+    scope: str,
+    query: GridQuery,
+    *,
+    holders_at: str,
+    only: Callable[[str], bool] | None = None,
+) -> Grid:
+    """A column for each holder of a grant at `holders_at`, and then each who is invited there."""
+    sections = grid.sections_of(scope, query.sections.split(",") if query.sections else None)
+    columns = grid.Columns(call, scope, sections)
+    query = query.model_copy(update={"limit": min(query.limit, limits.GRID_PEOPLE)})
+
+    def members(after: str | None) -> Iterator[tuple[str, Column | None]]:
+        for items in table.query_pages(holders_at, HOLDER, after=after, page_size=query.limit + 1):
+            people = {item.sk: table.expect(Link, item).to_pk for item in items}
+            call.access.load(
+                scope, principals=people.values(), also=map(Profile.key_of, people.values())
+            )
+            for position, who in people.items():
+                shown = records.current(call, who, holders_at) and (only is None or only(who))
+                yield position, columns.of_member(who) if shown else None
+
+    def rows(after: str | None) -> Iterator[tuple[str, Column | None]]:
+        if after is None or after.startswith(HOLDER):
+            yield from members(after)
+            after = None
+        if only is None and scope == holders_at:
+            for each in table.query(Invitation, scope, INVITATION, after=after):
+                yield each.sk, columns.of_invitee(each) if each.accept_by > call.now else None
+
+    page = call.page(query, rows)
+    return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)
+
+
+def _shares_a_site(call: Call, portal: str) -> Callable[[str], bool]:
+    """Tells who is a member of one of this portal's sites where the caller is a live member."""
+    mine = [grant.scope for grant in records.memberships_of(call, call.actor)]
+    call.access.load(*mine)
+    sites = [
+        scope
+        for scope in mine
+        if records.status_of(call, call.actor, scope) == "live"
+        and call.read.facts.nodes[scope].kind == "site"
+        and portal in call.access.path(scope)
+    ]
+
+    def shares(principal: str) -> bool:
+        keys = [Grant.key_of(principal, site) for site in sites]
+        call.read.fetch(keys)
+        grants = (call.read.get(Grant, key) for key in keys)
+        return principal == call.actor or any(g and g.deleted_at is None for g in grants)
+
+    return shares
+
+
+@api.get(
+    "/v1/tenants/{tenant_id}/grid",
+    decided(
+        "user:list",
+        how="`user:list` on the tenant. On a portal, any live grant shows those who share a site "
+        "with the caller.",
+    ),
+)
+def get_tenant_grid(call: Call, tenant_id: str, query: GridQuery) -> Grid:
+    """A tenant's members and pending invitees, by permissions."""
+    tenant, facts = tenant_ref(tenant_id), call.read.facts
+    call.access.require_sight(tenant)
+    in_portal = facts.nodes[tenant].kind == "portal" and live_grants(
+        facts, call.actor, tenant, call.now
+    )
+    if in_portal and not call.access.allows("user:list", tenant):
+        return _grid(call, tenant, query, holders_at=tenant, only=_shares_a_site(call, tenant))
+    call.access.require("user:list", tenant)
+    return _grid(call, tenant, query, holders_at=tenant)
+
+
+@api.get("/v1/devices/{device_id}/grid", needs("user:list", on=DEVICE))
+def get_device_grid(call: Call, device_id: str, query: GridQuery) -> Grid:
+    """The members of a device's tenant, by their permissions on the device.
+
+    A caller who may list users on the device but not in its tenant sees those with a grant on it.
+    """
+    device = device_ref(device_id)
+    tenant = call.read.facts.nodes[device].tenant
+    holders_at = tenant if call.access.allows("user:list", tenant) else device
+    return _grid(call, device, query, holders_at=holders_at)

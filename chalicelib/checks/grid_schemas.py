@@ -1,0 +1,81 @@
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from chalicelib import limits
+from chalicelib.authz.catalogue import DELEGATE, SECTIONS
+from chalicelib.web.schemas import PageQuery, Reply, TimeOut
+
+Source = Literal["direct", "role", "inherited"]
+Mark = Literal["none", "some", "all"]
+
+GRID_SECTIONS = (*SECTIONS, DELEGATE)
+
+
+def _known_sections(text: str) -> str:
+    for name in text.split(","):
+        if name not in GRID_SECTIONS:
+            raise ValueError(f"There is no section {name[:100]!r}")
+    return text
+
+
+class GridQuery(PageQuery):
+    limit: int = Field(
+        25,
+        ge=1,
+        description=f"People. A page has at most {limits.GRID_PEOPLE}.",
+        json_schema_extra={"maximum": limits.PAGE_ITEMS},
+    )
+    sections: Annotated[str, AfterValidator(_known_sections)] | None = Field(
+        None, description="Separated by commas. By default all, or on a device those about devices."
+    )
+
+
+class GridPermission(Reply):
+    name: str
+    description: str
+
+
+class GridSection(Reply):
+    name: str
+    permissions: list[GridPermission]
+
+
+class Cell(Reply):
+    allowed: bool = Field(description="What a check says now.")
+    sources: list[Source] = Field(
+        description="What gives it: the grant here, live or not, and live grants above."
+    )
+    inherited_from: str | None = Field(description="The nearest, if the caller may see it.")
+    narrowed: list[str] = Field(description="Forms in which it is given for some blueprints only.")
+    may_change: bool = Field(
+        description="Whether the caller's PUT of this grant, with this name added to its "
+        "`permissions` or taken out of them, would be accepted."
+    )
+
+
+class Column(Reply):
+    """One person, and their grant at the grid's scope."""
+
+    principal: str | None = Field(description="Null for someone who is only invited.")
+    invitation_id: str | None = None
+    name: str | None
+    email: str | None
+    status: str | None = Field(description="The grant's, or `pending`. Null without a grant here.")
+    role: str | None = None
+    permissions: list[str] = Field(default_factory=list)
+    starts_at: TimeOut | None = None
+    expires_at: TimeOut | None = None
+    version: int | None = Field(None, description="For `If-Match`.")
+    needs_approval: bool = Field(False, description="Whether a change would become a request.")
+    sections: dict[str, Mark]
+    cells: dict[str, Cell]
+
+
+class Grid(Reply):
+    """Paged by people, as a listing is."""
+
+    scope: str
+    sections: list[GridSection]
+    items: list[Column]
+    next_cursor: str | None
