@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import things
 from chalicelib.networks import records as networks
-from chalicelib.store import table
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
-from chalicelib.store.items.networks import GATEWAY, GatewayBinding, Network
+from chalicelib.store.items.networks import Network
 from chalicelib.store.items.tree import Device, node_key
 from chalicelib.store.reader import Reader
 
@@ -94,9 +93,6 @@ class Senders:
     def _bound_networks(self, gateway: Device) -> list[Network]:
         if gateway.ref not in self._networks:
             self._networks[gateway.ref] = [
-                network
-                for binding in table.query(GatewayBinding, gateway.ref, GATEWAY)
-                if (network := self._read.get(Network, Network.key_of(binding.network_id)))
-                and networks.binds(self._read, network, binding)
+                network for network, _ in networks.bindings_of(self._read, gateway.ref)
             ]
         return self._networks[gateway.ref]

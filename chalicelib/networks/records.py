@@ -1,11 +1,22 @@
 """Reading networks, aliases and gateway bindings, and telling which still count."""
 
 import unicodedata
+from collections.abc import Iterator
 
 from chalicelib.ids import digest
-from chalicelib.store.items.networks import AliasTarget, GatewayBinding, Network
+from chalicelib.store import table
+from chalicelib.store.item import Key
+from chalicelib.store.items.networks import (
+    ALIAS,
+    GATEWAY,
+    Alias,
+    AliasTarget,
+    GatewayBinding,
+    Network,
+)
 from chalicelib.store.items.tree import Device, node_key
 from chalicelib.store.reader import Reader
+from chalicelib.store.transaction import Transaction
 
 _SEPARATORS = frozenset(":._/")
 
@@ -46,3 +57,39 @@ def device_called(read: Reader, network: Network, alias: str) -> Device | None:
 def binds(read: Reader, network: Network, binding: GatewayBinding) -> bool:
     device = device_within(read, network, binding.device)
     return device is not None and device.stay == binding.stay
+
+
+def latch(network: Network) -> Key:
+    """Tripped by each new alias and binding, and held by changes that need there to be none."""
+    return Key(network.ref, "LATCH")
+
+
+def has_aliases(read: Reader, network: Network) -> bool:
+    aliases = table.follow(Alias, network.ref, ALIAS, page_size=10)
+    return any(device_within(read, network, alias.device) for _, alias in aliases)
+
+
+def has_gateways(read: Reader, network: Network) -> bool:
+    bindings = table.follow(GatewayBinding, network.ref, GATEWAY, page_size=10)
+    return any(binds(read, network, binding) for _, binding in bindings)
+
+
+def aliases_of(read: Reader, device: str) -> Iterator[tuple[Network, Alias]]:
+    for alias in table.query(Alias, device, ALIAS):
+        network = read.get(Network, Network.key_of(alias.network_id))
+        if network and device_within(read, network, device):
+            yield network, alias
+
+
+def bindings_of(read: Reader, device: str) -> Iterator[tuple[Network, GatewayBinding]]:
+    for binding in table.query(GatewayBinding, device, GATEWAY):
+        network = read.get(Network, Network.key_of(binding.network_id))
+        if network and binds(read, network, binding):
+            yield network, binding
+
+
+def free_target(read: Reader, write: Transaction, alias: Alias) -> None:
+    """Delete an alias's other half, unless that has gone to another device since this one ended."""
+    target = read.get(AliasTarget, AliasTarget.key_of(alias.network_id, alias.digest))
+    if target is not None and target.device == alias.device:
+        write.delete(target)

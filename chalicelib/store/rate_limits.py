@@ -1,5 +1,7 @@
 """Counts attempts in fixed windows, across all processes."""
 
+import contextlib
+
 from chalicelib import clock
 from chalicelib.errors import RateLimited
 from chalicelib.ids import digest
@@ -9,11 +11,15 @@ from chalicelib.store.item import Key
 from chalicelib.store.items.system import RateWindow
 
 
+def _current(name: str, subject: str, now: int, window: int) -> tuple[Key, int]:
+    ends = (now // window + 1) * window
+    return Key(f"rate:{name}#{digest(subject)}", f"{ends:015d}"), ends
+
+
 def spend(name: str, subject: str, most: int, window: int) -> None:
     """Count one attempt, or raise 429. `name` is the limit's; `window` is in milliseconds."""
     now = clock.now()
-    ends = (now // window + 1) * window
-    key = Key(f"rate:{name}#{digest(subject)}", f"{ends:015d}")
+    key, ends = _current(name, subject, now, window)
     try:
         table.update(
             RateWindow,
@@ -26,3 +32,10 @@ def spend(name: str, subject: str, most: int, window: int) -> None:
         raise RateLimited(
             f"Too many attempts. Try again in {wait} seconds.", limit=name, retry_after=wait
         ) from None
+
+
+def refund(name: str, subject: str, window: int) -> None:
+    """Take back one attempt, for a limit that counts only failures."""
+    key, _ = _current(name, subject, clock.now(), window)
+    with contextlib.suppress(ConditionFailed):
+        table.update(RateWindow, key, [RateWindow.used.add(-1)], RateWindow.used > 0)

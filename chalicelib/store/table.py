@@ -94,6 +94,10 @@ def query(kind: type[ItemT], pk: str, prefix: str = "", **options: Any) -> Itera
             yield expect(kind, item)
 
 
+def any_under(pk: str, prefix: str) -> bool:
+    return any(query_pages(pk, prefix, page_size=1))
+
+
 def follow_pages(
     kind: type[ItemT], pk: str, prefix: str = "", **options: Any
 ) -> Iterator[list[tuple[str, ItemT]]]:

@@ -74,6 +74,10 @@ class Call(Work):
             rate_limits.spend(name, subject, most, window)
             self.request.counted.add((name, subject))
 
+    def forgive_attempt(self, name: str, subject: str, window: int) -> None:
+        self.request.counted.remove((name, subject))
+        rate_limits.refund(name, subject, window)
+
     def page(
         self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
     ) -> Page[T]:

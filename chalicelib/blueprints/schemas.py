@@ -1,0 +1,68 @@
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from chalicelib import exact_json, limits
+from chalicelib.authz.permissions import TOP_LEVEL
+from chalicelib.blueprints.fields import FieldName, FieldSpec
+from chalicelib.errors import OverLimit
+from chalicelib.web.schemas import BlueprintName, Body, Id, Prose, Reply, TimeOut
+
+
+def _not_reserved(name: str) -> str:
+    if name.lower() == TOP_LEVEL:
+        raise ValueError(f"the name {TOP_LEVEL} is reserved: it is the place of a top-level device")
+    return name
+
+
+RelationshipName = FieldName
+
+
+class Relationship(Body):
+    blueprint: BlueprintName = Field(description="The child's.")
+    many: bool = True
+
+
+class Definition(Body):
+    name: BlueprintName | None = Field(None, description="It cannot change.")
+    description: Prose = ""
+    fields: dict[FieldName, FieldSpec] = Field(default_factory=dict)
+    strict: bool = Field(False, description="Whether readings may hold only these fields.")
+    relationships: dict[RelationshipName, Relationship] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        size = len(exact_json.dumps(self.model_dump(exclude_defaults=True)))
+        for limit, count, words in (
+            ("READING_FIELDS", len(self.fields), "fields"),
+            ("BLUEPRINT_RELATIONSHIPS", len(self.relationships), "relationships"),
+            ("BLUEPRINT_BYTES", size, "bytes of JSON"),
+        ):
+            if count > (most := getattr(limits, limit)):
+                raise OverLimit(f"A blueprint holds at most {most} {words}.", limit=limit.lower())
+        return self
+
+
+class NewBlueprint(Definition):
+    name: Annotated[BlueprintName, AfterValidator(_not_reserved)]
+
+
+class Lift(Body):
+    tenant_id: Id
+
+
+class Shape(Reply):
+    """What a device's data means, and what can be linked beneath it."""
+
+    name: str
+    fields: dict[str, FieldSpec]
+    strict: bool
+    relationships: dict[str, Relationship]
+
+
+class BlueprintRecord(Shape):
+    id: str
+    tenant_id: str | None = Field(description="Null when that tenant is hidden from the caller.")
+    description: str
+    created_at: TimeOut
+    version: int

@@ -1,0 +1,83 @@
+"""Certificates and things at AWS IoT. All but `make` are safe to repeat."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from botocore.exceptions import ClientError
+
+from chalicelib import aws
+from chalicelib.devices import things
+from chalicelib.devices.schemas import Connection, Topics
+from chalicelib.errors import Invalid
+from chalicelib.settings import settings
+
+
+class Made(NamedTuple):
+    id: str
+    arn: str
+    pem: str
+    private_key: str | None
+
+
+@contextlib.contextmanager
+def _unless(code: str = "ResourceNotFoundException") -> Iterator[None]:
+    try:
+        yield
+    except ClientError as error:
+        if aws.error_code(error) != code:
+            raise
+
+
+def connection(hardware_id: str) -> Connection:
+    return Connection(
+        endpoint=aws.iot_data_host(),
+        thing_name=things.thing_name(hardware_id),
+        topics=Topics(
+            readings=things.topic(hardware_id, "readings"),
+            acks=things.topic(hardware_id, "acks"),
+            commands=things.topic(hardware_id, "commands"),
+        ),
+    )
+
+
+def make(csr: str | None) -> Made:
+    """A certificate that can do nothing: it is inactive, and has no policy and no thing."""
+    if csr is None:
+        keyed = aws.iot().create_keys_and_certificate(setAsActive=False)
+        key = keyed["keyPair"]["PrivateKey"]
+        return Made(keyed["certificateId"], keyed["certificateArn"], keyed["certificatePem"], key)
+    with _unless("InvalidRequestException"):
+        made = aws.iot().create_certificate_from_csr(
+            certificateSigningRequest=csr, setAsActive=False
+        )
+        return Made(made["certificateId"], made["certificateArn"], made["certificatePem"], None)
+    raise Invalid("AWS IoT refused this certificate signing request.", field="csr")
+
+
+def admit(hardware_id: str, certificate_id: str, arn: str) -> None:
+    thing = things.thing_name(hardware_id)
+    with _unless("ResourceAlreadyExistsException"):
+        aws.iot().create_thing(thingName=thing)
+    aws.iot().attach_thing_principal(thingName=thing, principal=arn)
+    aws.iot().attach_policy(policyName=settings().iot_policy, target=arn)
+    aws.iot().update_certificate(certificateId=certificate_id, newStatus="ACTIVE")
+
+
+def shut_out(certificate_id: str) -> None:
+    with _unless():
+        aws.iot().update_certificate(certificateId=certificate_id, newStatus="REVOKED")
+
+
+def destroy(hardware_id: str, certificate_id: str, arn: str) -> None:
+    """AWS detaches a thing in its own time, so the last step may fail at first."""
+    shut_out(certificate_id)
+    with _unless():
+        aws.iot().detach_thing_principal(thingName=things.thing_name(hardware_id), principal=arn)
+    with _unless():
+        aws.iot().delete_certificate(certificateId=certificate_id, forceDelete=True)
+
+
+def delete_thing(hardware_id: str) -> None:
+    with _unless():
+        aws.iot().delete_thing(thingName=things.thing_name(hardware_id))

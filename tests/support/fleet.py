@@ -1,0 +1,78 @@
+"""Blueprints, devices and networks, made through the routes by the Super Admin.
+
+fleet = Fleet(world)
+fleet.blueprint("acme", "cow", fields={"temperature": {"type": "number"}})
+daisy = fleet.device("acme", "cow")  # an id; the blueprint is made if the name is new
+fleet.certificate(daisy)["connection"]["thing_name"]
+"""
+
+import itertools
+
+from tests.support.world import ok
+
+
+class Fleet:
+    def __init__(self, world):
+        self.world = world
+        self.root = world.root
+        self._numbers = itertools.count(1)
+
+    def blueprint(self, tenant, name, fields=None, relationships=None, **more):
+        """A relationship may be just its child's blueprint, which means many."""
+        relationships = {
+            key: {"blueprint": child} if isinstance(child, str) else child
+            for key, child in (relationships or {}).items()
+        }
+        body = {"name": name, "fields": fields or {}, "relationships": relationships, **more}
+        return ok(self.root.post(f"/v1/tenants/{tenant}/blueprints", json=body), 201)["id"]
+
+    def farm(self, tenant):
+        """Locations hold locations and cows, and a cow wears one tracker."""
+        temperature = {"type": "number", "unit": "°C", "alert_above": 40}
+        fields = {"temperature": temperature, "label": {"type": "string", "writable": True}}
+        worn = {"tracker": {"blueprint": "tracker", "many": False}}
+        held = {"cows": "cow", "parts": "location"}
+        return {
+            "tracker": self.blueprint(tenant, "tracker", fields),
+            "cow": self.blueprint(tenant, "cow", fields, worn),
+            "location": self.blueprint(tenant, "location", relationships=held),
+        }
+
+    def device(self, tenant, blueprint="sensor", name=None, **more):
+        body = {"tenant_id": tenant, "blueprint": blueprint, "name": name or blueprint, **more}
+        reply = self.root.post("/v1/devices", json=body)
+        if reply.json().get("code") == "unknown_blueprint":
+            self.blueprint(tenant, blueprint)
+            reply = self.root.post("/v1/devices", json=body)
+        return ok(reply, 201)["id"]
+
+    def child(self, parent, blueprint, name=None, **more):
+        body = {"parent_id": parent, "blueprint": blueprint, "name": name or blueprint, **more}
+        return ok(self.root.post("/v1/devices", json=body), 201)["id"]
+
+    def certificate(self, device):
+        return ok(self.root.post(f"/v1/devices/{device}/certificates"), 201)
+
+    def network(self, tenant, **more):
+        body = {"name": f"network {next(self._numbers)}", **more}
+        return ok(self.root.post(f"/v1/tenants/{tenant}/networks", json=body), 201)["id"]
+
+    def alias(self, network, device, alias):
+        ok(self.root.put(f"/v1/networks/{network}/aliases/{device}", json={"alias": alias}))
+
+    def gateway(self, network, device):
+        ok(self.root.put(f"/v1/networks/{network}/gateways/{device}"))
+
+    def hardware_id(self, tenant):
+        reply = self.root.post(f"/v1/tenants/{tenant}/hardware-ids", json={"count": 1})
+        return ok(reply, 201)["items"][0]["id"]
+
+    def register(self, tenant, blueprint, **more):
+        """Hardware ready to be claimed: its `hardware_id`, `claim_code` and `certificate`."""
+        path = f"/v1/hardware-ids/{self.hardware_id(tenant)}/register"
+        return ok(self.root.post(path, json={"blueprint": blueprint, **more}), 201)
+
+
+def claim(caller, tenant, claimable, **more):
+    body = {name: claimable[name] for name in ("hardware_id", "claim_code")} | more
+    return caller.post(f"/v1/tenants/{tenant}/claims", json=body)
