@@ -27,10 +27,10 @@ def send(work: Work, to: str, subject: str, text: str) -> None:
         work.then(SEND, message(to, subject, text))
 
 
-def console_line() -> str:
-    """A closing paragraph that says where the console is, if the stack knows."""
+def console_line(page: str = "") -> str:
+    """A closing paragraph with a link into the console, if the stack knows where that is."""
     url = settings().public_url
-    return f"\n\nThe console: {url}/console" if url else ""
+    return f"\n\nThe console: {url}/console{page and f'#/{page}'}" if url else ""
 
 
 @outbox.handles(SEND)

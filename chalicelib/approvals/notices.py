@@ -14,8 +14,8 @@ _WANTS = {
     "role.update": "edit the role {role}",
     "role.delete": "delete the role {role}",
     "role.restore": "restore the role {role}",
-    "grant.set": "change an own grant on {scope}",
-    "grant.remove": "give up an own grant on {scope}",
+    "grant.set": "change a grant on {scope}",
+    "grant.remove": "give up a grant on {scope}",
 }
 _ENDS = {
     "approved": "was approved, and the change is made",
@@ -32,6 +32,10 @@ def _address(work: Work, principal: str) -> str | None:
 
 def _wish(request: Request) -> str:
     return _WANTS[request.action].format(role=id_of(request.subject), scope=request.scope)
+
+
+def _which(request: Request) -> str:
+    return f"Request: {request.id}" + mail.console_line(f"requests/{request.id}")
 
 
 def _listed(heading: str, permissions: list[str]) -> list[str]:
@@ -52,9 +56,9 @@ def to_approvers(work: Work, request: Request) -> list[outbox.Payload]:
         *_listed("Removes", request.removed),
         *(["This would widen the requester's own access."] if request.benefits_requester else []),
         f"Expires: {timestamps.rfc3339(request.expires_at)}",
-        f"Request: {request.id}",
+        _which(request),
     ]
-    subject, text = f"Approval needed: {_wish(request)}", "\n".join(lines) + mail.console_line()
+    subject, text = f"Approval needed: {_wish(request)}", "\n".join(lines)
     addresses = (_address(work, admin) for admin in approvers.of(work, request))
     return [mail.message(address, subject, text) for address in addresses if address]
 
@@ -65,5 +69,5 @@ def tell_requester(work: Work, ended: Request) -> None:
         return
     text = f"Your request to {_wish(ended)} {_ENDS[ended.status]}.\n\n"
     text += f"Reason: {ended.reason}\n" if ended.reason else ""
-    text += f"Request: {ended.id}{mail.console_line()}"
+    text += _which(ended)
     mail.send(work, address, f"Request {ended.status}: {_wish(ended)}", text)

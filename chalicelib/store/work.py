@@ -9,8 +9,10 @@ from chalicelib.ids import new_id
 from chalicelib.store import outbox
 from chalicelib.store.access import Access
 from chalicelib.store.connection import attempts
+from chalicelib.store.item import Item
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.system import Intent
+from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Stale, Transaction
 
@@ -52,8 +54,7 @@ class Work:
         """
         if self.entry is not None:
             raise RuntimeError(f"One change has one audit entry, and {action} would be a second")
-        feeds = self._tenants_from(place) or [place]
-        feeds += [ref for other in also_under for ref in self._tenants_from(other)]
+        places = [self._tenants_from(each)[0] for each in (place, *also_under)]
         self.entry = self.write.create(
             AuditEntry(
                 id=new_id(),
@@ -62,8 +63,9 @@ class Work:
                 action=action,
                 outcome="refused" if refusal else "done",
                 subject=subject,
-                tenant=feeds[0],
-                feeds=list(dict.fromkeys([*feeds, PLATFORM])),
+                tenant=places[0],
+                also_under=places[1:],
+                feeds=self.feeds_of(places),
                 before=_plain(before),
                 after=_plain(after),
                 refusal=refusal,
@@ -72,8 +74,20 @@ class Work:
             )
         )
 
+    def feeds_of(self, places: Iterable[str]) -> list[str]:
+        """The tenants at and above these places, whose logs list what happens there."""
+        return list(dict.fromkeys(ref for place in places for ref in self._tenants_from(place)))
+
     def _tenants_from(self, place: str) -> list[str]:
-        return [ref for ref in self.access.path(place) if not is_device(ref)]
+        path = self.access.path(place)
+        if not path:  # it is being created, or is no more
+            key = node_key(place)
+            node = self.write.staged(Item, key) or self.read.get(Item, key)
+            if isinstance(node, Tenant):
+                path = [place, *self.access.path(node.parent or PLATFORM)]
+            elif isinstance(node, Device):
+                path = self.access.path(node.tenant)
+        return [ref for ref in path if not is_device(ref)] or [PLATFORM]
 
     def then(self, kind: str, payload: outbox.Payload, *, at: int | None = None) -> None:
         """Owe some work outside the table: straight after the commit, or from a given time."""

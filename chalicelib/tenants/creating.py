@@ -38,7 +38,8 @@ def create(work: Work, wanted: NewTenant) -> Tenant:
     work.write.trip(TENANT_TREE_LATCH)
     keeper = _appoint_keeper(work, tenant, parent, wanted.keeper_id)
     after = records.record(tenant).model_dump() | {"keeper": keeper and keeper.model_dump()}
-    work.audit("tenant.create", tenant.ref, tenant.ref, after=after, also_under=[named])
+    asked_of = [named] if wanted.standalone else []
+    work.audit("tenant.create", tenant.ref, tenant.ref, after=after, also_under=asked_of)
     return tenant
 
 

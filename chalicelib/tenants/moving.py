@@ -43,7 +43,9 @@ def move(work: Work, ref: str, new_parent: str) -> Tenant:
         tenant, tenant.but(parent=new_parent, above=work.access.path(new_parent))
     )
     before, after = records.record(tenant), records.record(moved)
-    work.audit("tenant.move", ref, ref, before=before, after=after, also_under=[new_parent])
+    parents = [old_parent, new_parent]
+    work.audit("tenant.move", ref, ref, before=before, after=after, also_under=parents)
+    work.then("audit.follow_move", {"tenant": ref})
     return moved
 
 

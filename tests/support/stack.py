@@ -57,7 +57,7 @@ class Stack:
             policyName=STACK,
             policyDocument=json.dumps({"Version": "2012-10-17", "Statement": [statement]}),
         )
-        # Ends at once, so that no thread runs beside a test. The `workflow` fixture is the real one.
+        # Ends at once, so that no thread runs beside a test. tests/approvals runs the real one.
         self.step_functions = session.client("stepfunctions")
         idle = {"StartAt": "Idle", "States": {"Idle": {"Type": "Succeed"}}}
         state_machine = self.step_functions.create_state_machine(

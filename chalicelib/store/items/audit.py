@@ -19,6 +19,10 @@ def subject_feed(subject: str) -> str:
     return f"audit:about#{subject}"
 
 
+def position_at(moment: int) -> str:
+    return f"{moment:015d}"
+
+
 class AuditEntry(Item, discriminator="audit_entry"):
     id = Text()
     at = Integer()
@@ -27,7 +31,8 @@ class AuditEntry(Item, discriminator="audit_entry"):
     outcome = Text()  # "done" or "refused"
     subject = Text()
     tenant = Text()  # whose log it belongs to
-    feeds = Texts()  # the tenants that it was listed under when it was written
+    also_under = Texts()  # other tenants whose logs it belongs to
+    feeds = Texts()  # those tenants and all above them, where it is listed. A move changes these.
     before = Json()
     after = Json()
     refusal = Json()
@@ -38,7 +43,11 @@ class AuditEntry(Item, discriminator="audit_entry"):
 
     @property
     def position(self) -> str:
-        return f"{self.at:015d}#{self.id}"
+        return f"{position_at(self.at)}#{self.id}"
+
+    @property
+    def places(self) -> list[str]:
+        return [self.tenant, *self.also_under]
 
     def key(self) -> Key:
         return Key(f"audit:{self.id}", "ENTRY")

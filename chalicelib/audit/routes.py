@@ -1,0 +1,82 @@
+from collections.abc import Iterator
+
+from chalicelib.audit import redaction
+from chalicelib.audit.names import Names
+from chalicelib.audit.schemas import AuditQuery, AuditRecord
+from chalicelib.authz.refs import id_of, kind_of, tenant_ref
+from chalicelib.store import table
+from chalicelib.store.items.audit import (
+    AuditEntry,
+    actor_feed,
+    position_at,
+    subject_feed,
+    tenant_feed,
+)
+from chalicelib.web.call import Call
+from chalicelib.web.guards import TENANT, needs
+from chalicelib.web.routing import Router
+from chalicelib.web.schemas import Page
+
+api = Router("Audit")
+
+_EXACT_FILTERS = ("actor", "subject", "outcome", "request_id")
+
+
+def _narrowest_feed(top: str, query: AuditQuery) -> str:
+    if query.subject:
+        return subject_feed(query.subject)
+    return actor_feed(query.actor) if query.actor else tenant_feed(top)
+
+
+def _matches(entry: AuditEntry, query: AuditQuery) -> bool:
+    return query.action in (None, entry.action, entry.action.partition(".")[0]) and all(
+        getattr(query, name) in (None, getattr(entry, name)) for name in _EXACT_FILTERS
+    )
+
+
+def _record(call: Call, entry: AuditEntry, place: str, names: Names) -> AuditRecord:
+    def sees(tenant: str) -> bool:
+        return tenant == entry.subject or call.access.sees(tenant)
+
+    state = redaction.tenant_state if kind_of(entry.subject) == "tenant" else redaction.state
+    actor, subject = names.of(entry.actor), names.of(entry.subject)
+    as_stored = ("id", "at", "actor", "action", "outcome", "subject", "request_id", "call_id")
+    return AuditRecord(
+        **{name: getattr(entry, name) for name in as_stored},
+        actor_name=actor.name,
+        actor_email=actor.email,
+        subject_name=subject.name,
+        subject_email=subject.email,
+        tenant_id=id_of(place),
+        tenant_name=call.access.tenant(place).name,
+        before=state(entry.before, sees),
+        after=state(entry.after, sees),
+        refusal=redaction.refusal(entry.refusal, sees),
+    )
+
+
+@api.get("/v1/tenants/{tenant_id}/audit", needs("audit:read", on=TENANT))
+def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[AuditRecord]:
+    """The changes and refusals in a tenant and all that is now beneath it, newest first."""
+    top, names = tenant_ref(tenant_id), Names(call)
+    between = (position_at(query.from_ or 0), "" if query.to is None else position_at(query.to - 1))
+
+    def shown(entry: AuditEntry) -> AuditRecord | None:
+        # From the tree as it is now, whichever list the entry was found in.
+        inside = (place for place in entry.places if top in call.access.path(place))
+        place = next(inside, None) if _matches(entry, query) else None
+        return None if place is None else _record(call, entry, place, names)
+
+    def rows(after: str | None) -> Iterator[tuple[str, AuditRecord | None]]:
+        for page in table.follow_pages(
+            AuditEntry,
+            _narrowest_feed(top, query),
+            between=between,
+            after=after,
+            descending=True,
+            page_size=max(query.limit + 1, 50),
+        ):
+            call.read.load((None, place) for _, entry in page for place in entry.places)
+            yield from ((position, shown(entry)) for position, entry in page)
+
+    return call.page(query, rows)
