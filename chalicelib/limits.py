@@ -32,6 +32,10 @@ COMMAND_BYTES = 16 * 1024  # and an acknowledgement
 FILE_BYTES = 1024**3
 PAGE_BYTES = 2 * 1024**2  # Lambda may double it by escaping, and replies with 6 MB at most
 REQUESTS_PER_HOUR = 120  # for approval, by one requester
+TOKENS_PER_MINUTE = 60  # for one API client's secret
+TOKEN_SECONDS = 15 * 60
+SECRET_OVERLAP_SECONDS = 24 * 3600
+UI_CONFIG_BYTES = 32 * 1024
 
 INVITATIONS_PER_HOUR = 500  # by one inviter
 INVITATIONS_PER_ADDRESS_PER_DAY = 25  # by one inviter, over all tenants
