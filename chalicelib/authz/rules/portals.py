@@ -27,3 +27,8 @@ def check(facts: Facts, actor: str, scope: str, touched: Iterable[str], now: int
             code="super_admin_only",
             rule="portals",
         )
+
+
+def check_declares_permissions(facts: Facts, actor: str, now: int) -> None:
+    if not is_super_admin(facts, actor, now):
+        raise Forbidden("Only a Super Admin declares custom permissions.", code="super_admin_only")
