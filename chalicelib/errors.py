@@ -29,6 +29,7 @@ class OverLimit(Invalid):
 class Unauthenticated(Problem):
     status = 401
     default_code = "unauthenticated"
+    challenge: ClassVar[str] = "Bearer"
 
 
 class Forbidden(Problem):

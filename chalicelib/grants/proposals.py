@@ -8,6 +8,7 @@ from chalicelib.grants import drafts, records
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.schemas import Terms
 from chalicelib.people.reach import require_may_add_directly
+from chalicelib.store.items.clients import Client
 from chalicelib.store.work import Work
 
 
@@ -22,12 +23,20 @@ def to_set(work: Work, principal: str, scope: str, terms: Terms) -> Draft:
         terms = drafts.with_default_role(work, actor, scope, terms)
     proposed = drafts.draft(work, actor, principal, scope, terms)
     own_grant.needs_approval(actor, proposed.change)  # refuses what no approval could allow
-    if joins:
-        if is_client(principal):
-            raise NotFound("grant")
+    if joins and is_client(principal):
+        _require_own_client(work, principal, scope)
+    elif joins:
         require_may_add_directly(work, principal)
     drafts.check(work, actor, proposed, authorized_by=authorized_by)
     return proposed
+
+
+def _require_own_client(work: Work, principal: str, tenant: str) -> None:
+    """An API client can be a member of one tenant: the one that it was made in."""
+    client = work.read.get(Client, Client.key_of(principal))
+    if client is None or client.tenant != tenant:
+        raise NotFound("grant")
+    work.access.require("apiAccess:update", tenant)
 
 
 def to_remove(work: Work, principal: str, scope: str) -> Draft:

@@ -35,7 +35,7 @@ class _Passage:
         try:
             reply = self._admit()
         except Exception as error:
-            problem = self._as_problem(error)
+            problem = self._route.restate(self._as_problem(error))
             reply = responses.from_problem(problem, self._id)
         self._report(reply.status, problem, time.perf_counter() - started)
         return responses.to_chalice(reply, self._id, self._request.headers.get("origin"))

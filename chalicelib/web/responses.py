@@ -6,7 +6,7 @@ from chalice.app import Response
 from pydantic import ConfigDict, Field
 
 from chalicelib import exact_json
-from chalicelib.errors import Problem
+from chalicelib.errors import Problem, Unauthenticated
 from chalicelib.settings import settings
 from chalicelib.web.call import Raw
 from chalicelib.web.schemas import Reply
@@ -59,7 +59,9 @@ def from_problem(problem: Problem, request_id: str) -> Raw:
         "detail": problem.detail,
         "request_id": request_id,
     }
-    headers = {"WWW-Authenticate": "Bearer"} if problem.status == 401 else {}
+    headers = (
+        {"WWW-Authenticate": problem.challenge} if isinstance(problem, Unauthenticated) else {}
+    )
     if "retry_after" in problem.members:
         headers["Retry-After"] = str(problem.members["retry_after"])
     return Raw(exact_json.dumps(body | problem.members), PROBLEM_JSON, problem.status, headers)

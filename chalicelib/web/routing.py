@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypedDict, TypeVar, Union, Unpack, get_args, get_origin
 
+from chalicelib.errors import Problem
 from chalicelib.web.call import Raw
 from chalicelib.web.guards import Guard
 from chalicelib.web.schemas import Body, Query, Reply
@@ -21,6 +22,7 @@ class Options(TypedDict, total=False):
     status: int
     shows_secret: bool  # keeps the reply out of the table
     raw_type: str  # the media type of a Raw reply
+    restate: Callable[[Problem], Problem]  # where another standard governs the route's errors
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Route:
     status: int
     shows_secret: bool
     raw_type: str | None
+    restate: Callable[[Problem], Problem]
     path_names: tuple[str, ...]
     body: type[Body] | None
     form: type[Query] | None
@@ -79,6 +82,7 @@ class Router:
                 status=options.get("status", 200),
                 shows_secret=options.get("shows_secret", False),
                 raw_type=options.get("raw_type"),
+                restate=options.get("restate", lambda problem: problem),
                 path_names=tuple(re.findall(r"{(\w+)}", path)),
                 body=hints.get("body"),
                 form=hints.get("form"),

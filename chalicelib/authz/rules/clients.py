@@ -28,3 +28,8 @@ def check_not_for_secret_holder(facts: Facts, actor: str, target: str) -> None:
             code="secret_holder",
             rule="api_clients",
         )
+
+
+def shown_to(facts: Facts, actor: str) -> frozenset[str]:
+    """Who sees a secret that this actor is shown: the actor, and all who can act as the actor."""
+    return facts.principals[actor].secret_holders | {actor}
