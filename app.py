@@ -23,6 +23,7 @@ from chalicelib import (
 )
 from chalicelib.approvals import workflow
 from chalicelib.store import outbox
+from chalicelib.telemetry import ingest as telemetry_ingest
 from chalicelib.web.application import Application, blueprint, load_features
 
 load_features(
@@ -54,6 +55,11 @@ app.register_blueprint(blueprint())
 @app.lambda_function(name="approval")
 def approval(event: dict[str, Any], context: Any) -> dict[str, str]:
     return workflow.run_step(event)
+
+
+@app.lambda_function(name="ingest")
+def ingest(event: dict[str, Any], context: Any) -> Any:
+    return telemetry_ingest.handle(event, context)
 
 
 @app.lambda_function(name="sweeper")

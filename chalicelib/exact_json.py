@@ -13,6 +13,13 @@ def dumps(value: Any) -> str:
     return simplejson.dumps(value, separators=(",", ":"), use_decimal=True, allow_nan=False)
 
 
+def canonical(value: Any) -> bytes:
+    """Compact UTF-8 with sorted keys: what a value's size and identity are taken from."""
+    return simplejson.dumps(
+        value, separators=(",", ":"), use_decimal=True, ensure_ascii=False, sort_keys=True
+    ).encode()
+
+
 def loads(text: str) -> Any:
     """For JSON that this service wrote."""
     return simplejson.loads(text, use_decimal=True)

@@ -89,7 +89,8 @@ Resources:
                 Effect: Allow
                 Action: iot:Publish
                 Resource: !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:topic/fleetward/${AWS::StackName}/*/commands
-              - Sid: SimulateAndReplay
+              - &simulate-and-replay
+                Sid: SimulateAndReplay
                 Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt IngestQueue.Arn
@@ -127,6 +128,9 @@ Resources:
               - *manage-certificates
               - *find-the-broker
               - *send-commands
+              - *simulate-and-replay
+              # A command that it sends late carries a URL signed with this role.
+              - {Sid: SignDownloads, Effect: Allow, Action: s3:GetObject, Resource: !Sub "${FileBucket.Arn}/*"}
               - *delete-files
               - *list-files
 

@@ -24,11 +24,14 @@ class Sender:
 class UnknownSender(Exception):
     """`device` is the one whose owner may see the message. With None, no tenant may."""
 
-    def __init__(self, code: str, detail: str, device: Device | None = None) -> None:
+    def __init__(
+        self, code: str, detail: str, device: Device | None = None, readings_from: int = 0
+    ) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = detail
         self.device = device
+        self.readings_from = readings_from
 
 
 class Senders:
@@ -69,9 +72,10 @@ class Senders:
         device = self._read.get(Device, node_key(ref))
         if device is None or not path:
             raise UnknownSender("unknown_device", "The device was released or purged.")
-        if any(node.deleted for node in path):
-            raise UnknownSender("device_deleted", "The device or its tenant is deleted.", device)
         since = max(readings_from, device.readings_from or 0)
+        if any(node.deleted for node in path):
+            detail = "The device or its tenant is deleted."
+            raise UnknownSender("device_deleted", detail, device, since)
         return Sender(device, blueprints.of_device(self._read, device), since)
 
     def by_alias(self, gateway: Sender, network: str | None, alias: str) -> Sender:

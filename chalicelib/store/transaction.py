@@ -148,6 +148,18 @@ class Transaction:
                     raise Stale(f"{key} changed") from None
             raise failed[0][1].otherwise or failure from None
 
+    def commit_plainly(self) -> None:
+        """As `commit`, but a lone put is sent as a plain write, which costs half as much. After a
+        lost reply it may raise Stale although it landed, so the work must be safe to repeat."""
+        match list(self._steps.items()):
+            case [(key, step)] if step.verb == "Put":
+                try:
+                    send("PutItem", _request(key, step))
+                except ConditionFailed:
+                    raise step.otherwise or Stale(f"{key} changed") from None
+            case _:
+                self.commit()
+
     def _landed(self) -> bool:
         written = [key for key, step in self._steps.items() if step.item and step.expected != _ANY]
         return any(item.revision == self.id for item in table.get_many(written).values())
