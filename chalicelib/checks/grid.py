@@ -1,8 +1,8 @@
 """The permission grid of a tenant or a device: people by permissions."""
 
-from chalicelib import limits
 from chalicelib.approvals import opening
 from chalicelib.approvals import proposals as requested
+from chalicelib.approvals.schemas import GrantContent
 from chalicelib.authz import facts
 from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE, DEVICE_SECTIONS
 from chalicelib.authz.decision import decide, narrowing
@@ -26,6 +26,7 @@ from chalicelib.grants import proposals, records
 from chalicelib.grants.schemas import Terms
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.people import Invitation
+from chalicelib.web import inputs
 from chalicelib.web.call import Call
 
 # Where it comes from, the scope of that grant, and what it carries.
@@ -161,13 +162,12 @@ class Columns:
         """Tries the change on the rules that the PUT applies. Its role and dates stay as they
         are, so no keeper can be lost."""
         call = self._call
-        terms = (requested.terms_of(grant) or {}) | {"permissions": permissions}
+        kept = GrantContent(**terms).model_dump() if (terms := requested.terms_of(grant)) else {}
         try:
-            proposed = proposals.to_set(
-                call, principal, self._scope, Terms.model_construct(**terms)
-            )
+            body = inputs.validate(Terms, kept | {"permissions": permissions})
+            proposed = proposals.to_set(call, principal, self._scope, body)
             if proposals.needs_approval(call, proposed):
                 opening.check_approvable(call, requested.of_grant(call, proposed))
         except (Conflict, Forbidden, Invalid, NotFound):
             return False
-        return len(permissions) <= limits.ROLE_PERMISSIONS
+        return True

@@ -73,7 +73,8 @@ class Preview:
         gains = _Difference(before, after, principal, scope, work.now)
         losses = _Difference(after, before, principal, scope, work.now)
         forms = [*gains.since, *losses.since]
-        nodes, complete = [], True
+        nodes: list[Node] = []
+        complete = True
         if forms:
             nodes, complete = self._survey.beneath(scope, devices=any(map(_for_devices, forms)))
         alike = _alike(before, nodes, {scope, *before.principals[principal].grants})

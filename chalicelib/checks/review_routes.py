@@ -30,9 +30,7 @@ def review_access(call: Call, tenant_id: str, query: ReviewQuery) -> Page[Review
     if whole:
         query = query.model_copy(update={"limit": limits.REVIEW_CSV_ROWS})
     page: Page[ReviewRow] = call.page(
-        query,
-        lambda after: review.rows(call, tenant_ref(tenant_id), after),
-        most_rows=4 * limits.REVIEW_CSV_ROWS,
+        query, lambda after: review.rows(call, tenant_ref(tenant_id), after)
     )
     if query.format == "json":
         return page

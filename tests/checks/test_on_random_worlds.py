@@ -1,23 +1,37 @@
 """Each answer about access, held against the check or the real change, on seeded worlds."""
 
 import random
+from collections import Counter
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from chalicelib import clock, process
-from chalicelib.authz.decision import decide
+from chalicelib.authz.catalogue import ASKED_OF_A_TENANT
+from chalicelib.authz.decision import decide, narrowing
 from chalicelib.authz.facts import Grant
-from chalicelib.authz.liveness import sight
+from chalicelib.authz.liveness import sight, standings
+from chalicelib.authz.permissions import PermissionSet, form_of
 from chalicelib.authz.refs import PLATFORM, id_of, is_device
 from chalicelib.checks import listings
 from chalicelib.store import cursors
 from chalicelib.store.items.people import Profile
 from chalicelib.store.work import Work
+from chalicelib.timestamps import rfc3339
 from fleetward.scenarios.seeding import write_world
-from tests.checks.asking import reached
-from tests.support.random_worlds import ASKED, BLUEPRINTS, NOW, ON_DEVICES, random_world
+from tests.checks.asking import every_row, grants_path, grid, reached, toggle, try_grant, try_role
+from tests.support.random_worlds import (
+    ASKED,
+    BLUEPRINTS,
+    GRANTABLE,
+    NOW,
+    ON_DEVICES,
+    random_permissions,
+    random_world,
+)
 from tests.support.tokens import id_token
-from tests.support.world import Caller, refused
+from tests.support.world import Caller, ok, refused
 
 
 @pytest.fixture
@@ -110,3 +124,188 @@ def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored):
                     who for who in facts.principals if allows(who, resource)
                 )
     assert rows > 80
+
+
+def test_effective_permissions_and_batches_agree_with_the_check(stored):
+    allowed = 0
+    for seed in range(3):
+        facts, users = stored(seed)
+        rng = random.Random(seed)
+        for principal, caller in users.items():
+            resource = rng.choice(list(facts.principals[principal].grants))
+            asked = {"resource": resource, "blueprint": rng.choice(BLUEPRINTS)}
+            held = ok(caller.get("/v1/access/permissions", params=asked))["permissions"]
+            checks = [asked | {"permission": name, "owner": principal} for name in ASKED]
+            results = ok(caller.post("/v1/check/batch", json={"checks": checks}))["results"]
+            for name, result in zip(ASKED, results, strict=True):
+                decision = decide(
+                    facts, principal, name, resource, NOW, asked["blueprint"], principal
+                )
+                assert (name in held) == result["allowed"] == decision.allowed
+                assert result["reason"]["code"] == decision.reason
+                allowed += decision.allowed
+    assert allowed > 20
+
+
+def with_managers(facts):
+    """People who set permissions, each with another part of the right to, some for a while only."""
+    rng = random.Random(len(str(facts.nodes)))
+    with_root(facts)
+    facts.add_grant(Grant("user:second", PLATFORM, "super-admin"))
+    facts.add_node(replace(facts.nodes["tenant:t0"], kind="portal", deleted=False))
+    for n, rights in enumerate((["user:assignRoles"], ["delegate:device", "delegate:file"])):
+        for tenant in [node.ref for node in facts.nodes.values() if node.kind == "company"][:2]:
+            for scope in (tenant, "tenant:t0"):
+                names = ["user:list", *rights, *random_permissions(rng, 10)]
+                until = rng.choice([None, None, NOW + 1])
+                facts.add_grant(Grant(f"user:m{n}", scope, None, PermissionSet(names), None, until))
+
+
+def test_the_grid_agrees_with_the_check_and_with_the_real_put(stored):
+    outcomes = Counter()
+    for seed in range(4):
+        facts, users = stored(seed, with_managers, tenants=3, devices=3)
+        rng = random.Random(seed)
+        for caller in (users["user:m0"], users["user:m1"]):
+            scopes = [ref for ref in facts.nodes if caller.may("user:list", ref)]
+            for scope in rng.sample(scopes, min(3, len(scopes))):
+                page = {"sections": "device,delegate,custom,user", "limit": 3}
+                for principal, column in grid(caller, scope, **page).items():
+                    now = stored_facts(facts)
+                    for name, cell in column["cells"].items():
+                        assert cell["allowed"] == decide(now, principal, name, scope, NOW).allowed
+                        assert cell["sources"] or not cell["allowed"]
+                    # One cell that it calls locked, and one that it calls open, where there is one.
+                    for claim in (False, True):
+                        names = [n for n, c in column["cells"].items() if c["may_change"] == claim]
+                        direct = [name for name in names if name in column["permissions"]]
+                        if names:
+                            name = rng.choice(direct if direct and rng.random() < 0.5 else names)
+                            reply = toggle(caller, scope, column, name)
+                            assert reply.is_success == claim, (seed, scope, name, reply.text)
+                            if claim:
+                                assert (reply.status_code == 202) == column["needs_approval"]
+                            outcomes[reply.status_code] += 1
+    assert min(outcomes[status] for status in (200, 202, 403)) > 5, outcomes
+
+
+def stored_facts(facts):
+    work = Work("system:test", for_change=False)
+    work.read.load((who, ref) for who in facts.principals for ref in facts.nodes)
+    return work.read.facts
+
+
+def turned(lacking, having):
+    """Each question that only `having` allows, at some time, with the grant that allows it."""
+    return {
+        (principal, decision.grant.scope, permission, node, blueprint)
+        for principal in having.principals
+        for node in having.nodes.values()
+        if not node.deleted
+        for permission in GRANTABLE
+        for blueprint in ([*BLUEPRINTS, None] if permission in ASKED_OF_A_TENANT else [None])
+        for at in (NOW, NOW + 1)
+        for question in [(principal, permission, node.ref, at, blueprint, principal)]
+        if (decision := decide(having, *question)).allowed
+        if not decide(lacking, *question).allowed
+    }
+
+
+def hold_against(rows, before, after):
+    """Every answer that changed is foretold, and every count is right. Gives how many changed."""
+    changed = 0
+    for side, turns in (("gains", turned(before, after)), ("losses", turned(after, before))):
+        changed += len(turns)
+        shifts = [
+            (row["principal"], row["scope"], form_of(shift["permission"]), shift)
+            for row in rows
+            for shift in row[side]
+        ]
+        assert len({shift[:3] for shift in shifts}) == len(shifts)
+        assert {turn[:3] for turn in turns} <= {(*shift[:2], shift[2].base) for shift in shifts}
+        for principal, scope, form, shift in shifts:
+            if form.base in GRANTABLE:
+                asked_with = form.blueprint if form.base in ASKED_OF_A_TENANT else None
+                nodes = [
+                    node
+                    for *who, node, blueprint in turns
+                    if who == [principal, scope, form.base] and blueprint == asked_with
+                    if PermissionSet([form.name]).match(
+                        form.base, *narrowing(before, node, form.base, blueprint)
+                    )
+                ]
+                devices = sum(is_device(node.ref) for node in nodes)
+                counted = form.base.startswith(("device:", "custom:"))
+                assert (shift["devices"], shift["tenants"]) == (
+                    devices if counted else 0,
+                    len(nodes) - devices,
+                ), (side, principal, scope, form)
+    return changed
+
+
+def test_a_preview_agrees_with_really_making_the_change(stored):
+    changed, refusals = Counter(), 0
+    for seed in range(6):
+        facts, users = stored(seed, with_managers, tenants=4, devices=8)
+        rng, root = random.Random(seed), users["user:root"]
+        after = stored_facts(facts)
+        for _ in range(6):
+            before, caller = after, rng.choice([root, root, users["user:m0"]])
+            principal = rng.choice(["client:c0", "user:u1", "user:u2", "user:u3"])
+            scope = rng.choice([*facts.principals[principal].grants] * 4 + [*facts.nodes])
+            terms = {
+                "role": rng.choice([None, "r0", "r1", "end-user", "owner"]),
+                "permissions": random_permissions(rng),
+                rng.choice(["starts_at", "expires_at"]): rng.choice([None, rfc3339(NOW + 1)]),
+            }
+            terms = None if rng.random() < 0.25 else terms
+            ask = partial(try_grant, caller, principal, scope, terms)
+            preview = ask()
+            rows = every_row(ask) if preview.is_success else []
+            path = grants_path(scope, principal)
+            real = caller.delete(path) if terms is None else caller.put(path, json=terms)
+            if not real.is_success:
+                refused(preview, real.status_code, real.json()["code"])
+                refusals += 1
+            assert preview.is_success == real.is_success
+            after = stored_facts(facts)
+            changed["grant"] += hold_against(rows, before, after)
+        held = {grant.role for who in after.principals.values() for grant in who.grants.values()}
+        for name in sorted(held & {"r0", "r1", "r2"}):
+            before, path = after, f"/v1/roles/{name}"
+            trial = {"action": "update", "permissions": random_permissions(rng, 8)}
+            if before.roles[name].deleted or rng.random() < 0.3:
+                trial = {"action": "restore" if before.roles[name].deleted else "delete"}
+            rows = every_row(partial(try_role, root, name, "platform", trial))
+            body = {"tenant_id": "platform"}
+            if trial["action"] == "update":
+                ok(root.put(path, json=body | {"permissions": trial["permissions"]}), 200)
+            elif trial["action"] == "delete":
+                ok(root.delete(path, params=body), 204)
+            else:
+                ok(root.post(f"{path}/restore", json=body), 200)
+            after = stored_facts(facts)
+            changed["role"] += hold_against(rows, before, after)
+    assert min(changed["grant"], changed["role"]) > 100, changed
+    assert refusals > 3
+
+
+def test_a_review_holds_every_grant_that_has_not_ended_once(stored):
+    for seed in range(4):
+        facts, users = stored(seed, with_root, principals=6)
+        top = "tenant:t0" if not facts.nodes["tenant:t0"].deleted else PLATFORM
+        above = [node.ref for node in facts.path(top)]
+        expected = sorted(
+            (holder.ref, scope)
+            for holder in facts.principals.values()
+            for scope in holder.grants
+            if scope in above or facts.nodes[top] in facts.path(scope)
+            if not any(node.deleted for node in facts.path(facts.nodes[scope].tenant))
+            if any(
+                found[0].scope == scope
+                for found in standings(facts, holder, facts.nodes[scope], NOW)[0]
+            )
+        )
+        rows = users["user:root"].all(f"/v1/tenants/{id_of(top)}/access-review", limit=2)
+        assert sorted((row["principal"], row["scope"]) for row in rows) == expected
+        assert len(expected) > 3
