@@ -18,7 +18,6 @@ BLUEPRINT_RELATIONSHIPS = 50
 ALIAS_CHARACTERS = 256
 HARDWARE_IDS_PER_CALL = 25
 CERTIFICATES_PER_DEVICE = 5
-DEVICES_PER_MOVE = 20  # one transaction moves a device and all beneath it to another tenant
 WRONG_CLAIM_CODES = 10  # for each caller, in a quarter of an hour
 
 MESSAGE_BYTES = 128 * 1024  # IoT Core's own

@@ -64,14 +64,14 @@ def admit(hardware_id: str, certificate_id: str, arn: str) -> None:
     aws.iot().update_certificate(certificateId=certificate_id, newStatus="ACTIVE")
 
 
-def shut_out(certificate_id: str) -> None:
+def shut_out(certificate_id: str, arn: str) -> None:
     with _unless():
-        aws.iot().update_certificate(certificateId=certificate_id, newStatus="REVOKED")
+        aws.iot().update_certificate(certificateId=certificate_id, newStatus="INACTIVE")
+        aws.iot().detach_policy(policyName=settings().iot_policy, target=arn)
 
 
-def destroy(hardware_id: str, certificate_id: str, arn: str) -> None:
-    """AWS detaches a thing in its own time, so the last step may fail at first."""
-    shut_out(certificate_id)
+def delete(hardware_id: str, certificate_id: str, arn: str) -> None:
+    """For one that is shut out. AWS detaches a thing in its own time, so this may fail at first."""
     with _unless():
         aws.iot().detach_thing_principal(thingName=things.thing_name(hardware_id), principal=arn)
     with _unless():

@@ -14,10 +14,7 @@ _ISSUES = needs("device:issueCredentials", on=DEVICE)
 
 
 def _hardware(call: Call, device_id: str) -> Hardware:
-    found = hardware.behind(call, call.access.device(device_ref(device_id)))
-    if found.device != device_ref(device_id):  # released since the device was read
-        raise NotFound("device")
-    return found
+    return hardware.behind(call, call.access.device(device_ref(device_id)))
 
 
 def _without(call: Call, old: Hardware, certificate_id: str, field: str | None) -> Hardware:

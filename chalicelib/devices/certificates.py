@@ -111,9 +111,9 @@ def settle(payload: outbox.Payload) -> None:
     # Asked again, since one may have been revoked while it was being admitted.
     ended = [key for key in arns if not _in_force(hardware_id, key)]
     for certificate_id in ended:  # all of them, before any deletion can fail
-        broker.shut_out(certificate_id)
+        broker.shut_out(certificate_id, arns[certificate_id])
     for certificate_id in ended:
-        broker.destroy(hardware_id, certificate_id, arns[certificate_id])
+        broker.delete(hardware_id, certificate_id, arns[certificate_id])
     if ended:
         until_fresh(lambda: _forget(hardware_id, ended))
 

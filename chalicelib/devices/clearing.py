@@ -14,7 +14,6 @@ from chalicelib.store.items.tree import CHILD, Device, node_key
 from chalicelib.store.work import Work, until_fresh
 
 AFTER_END = "devices.clear_ended"
-AFTER_MOVE = "devices.clear_moved"
 
 _ITEMS_AT_ONCE = 20  # with their links, these fit one transaction
 
@@ -36,9 +35,8 @@ def _clear_some(stage: Callable[[Work], None]) -> bool:
     return until_fresh(once)
 
 
-@outbox.handles(AFTER_MOVE)
-def clear_moved(payload: outbox.Payload) -> outbox.Payload | None:
-    ref, *others = payload["devices"]
+def clear_earlier_stays(ref: str) -> bool:
+    """Remove some of what ended when a device changed tenant. False when none was left."""
 
     def stage(work: Work) -> None:
         found = list(_tied_to_a_stay(ref))  # before the device, so none is newer than its stay
@@ -47,9 +45,7 @@ def clear_moved(payload: outbox.Payload) -> outbox.Payload | None:
         for item in islice(ended, _ITEMS_AT_ONCE):
             work.write.delete(item)
 
-    if _clear_some(stage):
-        return payload
-    return {"devices": others} if others else None
+    return _clear_some(stage)
 
 
 @outbox.handles(AFTER_END)

@@ -25,7 +25,7 @@ _SERVICES = needs("device:service", on=DEVICE)
 def get_information(call: Call, device_id: str) -> Information:
     """A device's hardware, how it connects, and its aliases."""
     device = call.access.device(device_ref(device_id))
-    found = hardware.get(call, device.hardware_id)
+    found = hardware.of_device(call, device)
     return Information(
         hardware_id=device.hardware_id,
         details=Details(**(found.details if found else {})),

@@ -10,6 +10,7 @@ from chalicelib.errors import Conflict, NotFound
 from chalicelib.ids import digest, new_id
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.tree import Device
+from chalicelib.store.transaction import Stale
 from chalicelib.store.work import Work
 from chalicelib.web.call import Call
 
@@ -24,8 +25,15 @@ def get(work: Work, hardware_id: str | None) -> Hardware | None:
     return work.read.get(Hardware, Hardware.key_of(hardware_id)) if hardware_id else None
 
 
-def behind(work: Work, device: Device) -> Hardware:
+def of_device(work: Work, device: Device) -> Hardware | None:
     hardware = get(work, device.hardware_id)
+    if hardware is not None and hardware.device != device.ref:
+        raise Stale(f"{device.ref} has lost its hardware since it was read")
+    return hardware
+
+
+def behind(work: Work, device: Device) -> Hardware:
+    hardware = of_device(work, device)
     if hardware is None:
         raise Conflict(
             "This device has no hardware. Replace it to give it some.", code="no_hardware"
@@ -63,8 +71,8 @@ def put_behind(work: Work, device: Device, old: Hardware | None) -> Hardware:
         new = Hardware(id=new_id(), created_at=work.now)
     else:
         # The thing keeps its topics, so nobody from before may still be able to subscribe.
-        for certificate_id in old.ended_certificates:
-            broker.shut_out(certificate_id)
+        for certificate_id, arn in old.ended_certificates.items():
+            broker.shut_out(certificate_id, arn)
         new = old.but(readings_from=work.now, claim_code_digest=None, released_by=None)
     taken = new.but(state="claimed", device=device.ref, blueprint=device.blueprint)
     return work.write.save(old, taken)

@@ -90,7 +90,7 @@ def purge_device(call: Call, device_id: str) -> None:
     Its children stay in the tenant, and its audit entries remain.
     """
     device = call.access.device(device_ref(device_id))
-    if (old := hardware.get(call, device.hardware_id)) is not None:
+    if (old := hardware.of_device(call, device)) is not None:
         hardware.retire(call, old)
     _end(call, "device.purge", device, purge=True)
 
@@ -125,7 +125,7 @@ def replace_hardware(call: Call, device_id: str, body: Replacement) -> Replaced:
     device = call.access.device(device_ref(device_id))
     call.check_version(device.version)
     new = hardware.put_behind(call, device, _replacement(call, device, body))
-    if (old := hardware.get(call, device.hardware_id)) is not None:
+    if (old := hardware.of_device(call, device)) is not None:
         hardware.retire(call, old)
     replaced = call.write.save(device, device.but(hardware_id=new.id))
     call.audit(

@@ -42,6 +42,12 @@ def levels_beneath(work: Work, device: Device) -> Iterator[list[Device]]:
         level = [child for parent in level for child in children(work, parent)]
         if not level:
             return
+        if any(child.tenant != device.tenant for child in level):
+            raise Conflict(
+                "The devices beneath this one are still following it from another tenant. "
+                "Try again shortly.",
+                code="move_in_progress",
+            )
         yield level
 
 
@@ -146,7 +152,9 @@ def link(work: Work, child: Device, parent_ref: str, relationship: str | None) -
     trusted = linking.may_give_away(facts, work.actor, child.ref, work.now)
     levels = list(levels_beneath(work, child)) if deeper or not trusted else []
     below = [] if trusted else [device.ref for level in levels for device in level]
-    work.access.load(*below)
+    if not trusted:
+        holders = facts.principals[work.actor].secret_holders
+        work.access.load(child.ref, parent.ref, *below, principals=holders)
     linking.check(facts, work.actor, child.ref, parent.ref, below, work.now)
     place = beneath(work, parent, child.blueprint, relationship, height=1 + len(levels))
     return headers.change(work, "device.link", child, child.but(**place))

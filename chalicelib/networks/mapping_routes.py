@@ -87,11 +87,17 @@ def set_alias(call: Call, network_id: str, device_id: str, body: NewAlias) -> Al
         raise Invalid("This alias holds nothing but separators.", field="alias")
     old = call.read.get(Alias, Alias.key_of(device.ref, network.id))
     call.check_version(old.version if old else None)
-    place = {"network_id": network.id, "digest": records.alias_digest(network, body.alias)}
-    _take(call, network, AliasTarget(device=device.ref, **place))
-    if old is not None and old.digest != place["digest"]:
+    digest = records.alias_digest(network, body.alias)
+    _take(call, network, AliasTarget(network_id=network.id, digest=digest, device=device.ref))
+    if old is not None and old.digest != digest:
         records.free_target(call.read, call.write, old)
-    new = Alias(device=device.ref, text=body.alias, created_at=call.now, **place)
+    new = Alias(
+        network_id=network.id,
+        device=device.ref,
+        text=body.alias,
+        digest=digest,
+        created_at=call.now,
+    )
     shown = _alias_record(call.write.save(old, new))
     call.audit("alias.set", device.ref, device.ref, before=old and _alias_record(old), after=shown)
     return shown

@@ -56,7 +56,11 @@ def device_called(read: Reader, network: Network, alias: str) -> Device | None:
 
 def binds(read: Reader, network: Network, binding: GatewayBinding) -> bool:
     device = device_within(read, network, binding.device)
-    return device is not None and device.stay == binding.stay
+    if device is None or device.stay != binding.stay:
+        return False
+    # One that has yet to follow its parent to another tenant still has its old stay.
+    above = read.facts.path(device.ref)
+    return all(node.tenant == device.tenant for node in above if node.blueprint)
 
 
 def latch(network: Network) -> Key:

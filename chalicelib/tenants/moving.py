@@ -2,7 +2,7 @@
 
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.rules import clients, keepers, moving
-from chalicelib.devices import tenant_moves
+from chalicelib.devices import leaving_behind
 from chalicelib.errors import Conflict
 from chalicelib.grants import records as grant_records
 from chalicelib.grants import writing
@@ -35,7 +35,7 @@ def move(work: Work, ref: str, new_parent: str) -> Tenant:
         for _, levels in tree.beneath(work, ref):
             moving.check_depth(facts, new_parent, levels)
     _check_keepers_remain(work, ref, newly_above)
-    tenant_moves.check(work, ref, moving.only_above(facts, old_parent, new_parent))
+    leaving_behind.check_tenant(work, ref, moving.only_above(facts, old_parent, new_parent))
     if new_parent == PLATFORM and tenant.kind == "company":
         _require_own_admin(work, ref)
 

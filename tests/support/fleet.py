@@ -76,3 +76,15 @@ class Fleet:
 def claim(caller, tenant, claimable, **more):
     body = {name: claimable[name] for name in ("hardware_id", "claim_code")} | more
     return caller.post(f"/v1/tenants/{tenant}/claims", json=body)
+
+
+def link(caller, child, parent, **more):
+    return caller.post(f"/v1/devices/{child}/link", json={"parent_id": parent, **more})
+
+
+def member(world, name, tenant, permissions=(), **on_devices):
+    """A member with direct permissions on the tenant, and others by device id."""
+    caller = world.user(name, tenant, "member", permissions)
+    for device, held in on_devices.items():
+        world.grant(caller, f"device:{device}", permissions=held)
+    return caller

@@ -22,7 +22,9 @@ def check(facts: Facts, actor: str, child: str, parent: str, beneath: list[str],
     moving = {ref: replace(facts.nodes[ref], deleted=False) for ref in (child, *beneath)}
     before = replace(facts, nodes=facts.nodes | moving)
     after = replace(before, nodes=before.nodes | {child: replace(moving[child], parent=parent)})
-    if any(_gains(before, after, actor, ref, now) for ref in moving):
+    # Whoever was shown a client's secret can act through it, so their gain is the client's.
+    people = facts.principals.keys() & {actor, *facts.principals[actor].secret_holders}
+    if any(_gains(before, after, who, ref, now) for who in people for ref in moving):
         raise Forbidden(
             "This link would give you permissions that you do not have on the device or beneath "
             f"it, so it also takes {LINKING} where the device stands now.",
