@@ -19,8 +19,12 @@ def _prefix(device: str) -> str:
     return f"devices/{id_of(device)}/"
 
 
+def object_key(device: str, file_id: str) -> str:
+    return _prefix(device) + file_id
+
+
 def _object(device: str, file_id: str) -> dict[str, str]:
-    return {"Bucket": settings().file_bucket, "Key": _prefix(device) + file_id}
+    return {"Bucket": settings().file_bucket, "Key": object_key(device, file_id)}
 
 
 def upload_request(file: File) -> tuple[str, dict[str, str]]:
@@ -50,7 +54,7 @@ def uploaded(files: Iterable[File]) -> set[str]:
     """The ids of those of one device's files whose bytes have come."""
     files = list(files)
     found = {file.id for file in files if file.confirmed}
-    awaited = {_prefix(file.device) + file.id: file for file in files if not file.confirmed}
+    awaited = {object_key(file.device, file.id): file for file in files if not file.confirmed}
     if not awaited:
         return found
     # One listing serves them all: they are the newest, and keys sort by age.
@@ -69,7 +73,7 @@ def uploaded(files: Iterable[File]) -> set[str]:
 
 
 def remove(device: str, file_id: str) -> None:
-    aws.s3().delete_object(Bucket=settings().file_bucket, Key=_prefix(device) + file_id)
+    aws.s3().delete_object(Bucket=settings().file_bucket, Key=object_key(device, file_id))
 
 
 def remove_some(device: str) -> bool:

@@ -34,10 +34,6 @@ def load_app() -> Chalice:
 
 def build_template() -> Template:
     template = _chalice_template()
-    for name in ("Ingest", "Approval"):  # until app.py defines them
-        sweeper = template["Resources"]["Sweeper"]
-        properties = sweeper["Properties"] | {"Handler": f"app.{name.lower()}"}
-        template["Resources"].setdefault(name, sweeper | {"Properties": properties})
     for file in sorted((service_root() / "infra").glob("*.yaml")):
         template = TemplateDeepMerger().merge(read_infra(file), template)
     for name, resource in template["Resources"].items():
@@ -92,8 +88,6 @@ def read_infra(file: Path) -> Template:
         if isinstance(node, yaml.SequenceNode):
             return {f"Fn::{tag}": loader.construct_sequence(node, deep=True)}
         text = loader.construct_scalar(node)
-        if tag == "File" and not (file.parent / text).exists():  # until the workflow is written
-            return '{"StartAt": "Absent", "States": {"Absent": {"Type": "Fail"}}}'
         if tag == "File":
             return (file.parent / text).read_text(encoding="utf-8")
         if tag == "GetAtt":
