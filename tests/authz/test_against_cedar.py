@@ -1,0 +1,132 @@
+"""The decision, written a second time as Cedar policies. Cedar walks the tree, not our code."""
+
+from collections import Counter
+from typing import get_args
+
+import cedarpy
+
+from chalicelib.authz.decision import Reason, decide
+from tests.support.random_worlds import ASKED, random_questions, random_world
+
+WORLDS = 150
+QUESTIONS = 150
+
+EVERYWHERE = """
+forbid(principal, action, resource in Off::"deleted") unless {
+  resource.deleted && !(resource.parent in Off::"deleted") &&
+  (if resource.is_device then action in [Action::"device:delete", Action::"device:purge"]
+   else action in [Action::"tenant:read", Action::"tenant:restore"])
+};
+forbid(principal, action == Action::"report:readOwn", resource) unless { context.owner == principal };
+forbid(principal, action in [Action::"request:approve", Action::"delegate:file"], resource)
+  when { principal.is_client };
+"""
+OF_ANY_PLACE = ("device:create", "device:createRelationship")
+IMPLIED = {"device:updateAnyData": ["device:updateData"], "request:manage": ["request:read"]}
+
+
+def carries(name):
+    base, _, narrowing = name.partition("/")
+    blueprint, _, place = narrowing.partition("@")
+    actions = ["custom:a"] if base == "custom:*" else [base, *IMPLIED.get(base, [])]
+    terms = ["action in [" + ", ".join(f'Action::"{action}"' for action in actions) + "]"]
+    if base == "tenant:read":
+        terms.append("!resource.deleted")
+    if base == "tenant:restore":
+        terms = [f'({terms[0]} || action == Action::"tenant:read" && resource.deleted)']
+    if blueprint:
+        of_device = f'resource.is_device && resource.blueprint == "{blueprint}"'
+        of_device += f' && resource.parent.blueprint == "{place}"' if place else ""
+        of_place = f'context.blueprint == "{blueprint}"'
+        of_place += f' && resource.blueprint == "{place}"' if place else ""
+        if base == "device:claim":
+            terms.append(f"(if resource.is_device then {of_device} else {of_place})")
+        else:
+            terms.append(of_place if base in OF_ANY_PLACE else of_device)
+    return " && ".join(terms)
+
+
+def in_date(grant):
+    starts = [] if grant.starts_at is None else [f"{grant.starts_at} <= context.now"]
+    return starts + ([] if grant.expires_at is None else [f"context.now < {grant.expires_at}"])
+
+
+def policy(facts, principal, grant):
+    scope, node = f'Node::"{grant.scope}"', facts.nodes[grant.scope]
+    live = [
+        f"!({scope} in principal.suspended_at)",
+        f'!({scope} in Off::"deleted")',
+        *in_date(grant),
+    ]
+    if node.blueprint:
+        membership = principal.grants.get(node.tenant)
+        if membership is None or "earlier" in (grant.membership, grant.stay):
+            return ""
+        live += in_date(membership)
+    role = facts.roles.get(grant.role)
+    names = [*grant.permissions, *(role.permissions if role and not role.deleted else ())]
+    relevant = (*ASKED, *IMPLIED, "custom:*")
+    carried = [f"({carries(name)})" for name in names if name.partition("/")[0] in relevant]
+    return (
+        f'permit(principal == Principal::"{principal.ref}", action, resource in {scope}) '
+        f"when {{ {' && '.join(live)} }} when {{ {' || '.join(carried) or 'false'} }};\n"
+    )
+
+
+def uid(kind, name):
+    return {"type": kind, "id": name}
+
+
+def entities(facts):
+    for node in facts.nodes.values():
+        parents = [uid("Node", node.parent)] if node.parent else []
+        attributes = {
+            "is_device": node.blueprint is not None,
+            "blueprint": node.blueprint or "tenant",
+            "deleted": node.deleted,
+            "parent": {"__entity": uid("Node", node.parent or "none")},
+        }
+        off = [uid("Off", "deleted")] if node.deleted else []
+        yield {"uid": uid("Node", node.ref), "attrs": attributes, "parents": parents + off}
+    for principal in facts.principals.values():
+        attributes = {
+            "is_client": principal.ref.startswith("client:"),
+            "suspended_at": [{"__entity": uid("Node", ref)} for ref in principal.suspended_at],
+        }
+        yield {"uid": uid("Principal", principal.ref), "attrs": attributes, "parents": []}
+
+
+def request(principal, permission, resource, now, blueprint, owner):
+    return {
+        "principal": uid("Principal", principal),
+        "action": uid("Action", permission),
+        "resource": uid("Node", resource),
+        "context": {
+            "now": now,
+            "blueprint": blueprint or "",
+            "owner": {"__entity": uid("Principal", owner)},
+        },
+    }
+
+
+def test_the_core_and_cedar_agree_on_random_worlds():
+    reasons = Counter()
+    for seed in range(WORLDS):
+        facts = random_world(seed)
+        policies = EVERYWHERE + "".join(
+            policy(facts, principal, grant)
+            for principal in facts.principals.values()
+            for grant in principal.grants.values()
+        )
+        questions = list(random_questions(seed, facts, QUESTIONS))
+        answers = cedarpy.is_authorized_batch(
+            [request(*question) for question in questions], policies, list(entities(facts))
+        )
+        for question, cedar in zip(questions, answers, strict=True):
+            ours = decide(facts, *question)
+            assert cedar.diagnostics.errors == [], (seed, question)
+            assert ours.allowed == cedar.allowed, (seed, question, ours)
+            reasons[ours.reason] += 1
+    # Agreement means little unless the worlds reach every kind of answer.
+    assert set(reasons) == set(get_args(Reason))
+    assert reasons["granted"] > WORLDS * QUESTIONS / 20
