@@ -52,6 +52,14 @@ def is_reserved(name: str) -> bool:
     return entry is not None and entry.reserved is not None
 
 
+def blueprint_name(name: str) -> str:
+    if name == TOP_LEVEL:
+        raise ValueError(f"'{TOP_LEVEL}' is reserved, and cannot name a blueprint")
+    if not re.fullmatch(BLUEPRINT_NAME, name):
+        raise ValueError("a blueprint's name is a letter, then up to 63 letters, digits, - or _")
+    return name
+
+
 def _unknown(name: str) -> BadPermission:
     close = get_close_matches(name[:100], [*CATALOGUE, *SHORTHANDS], n=1, cutoff=0.75)
     hint = f" Did you mean {close[0]}?" if close else ""

@@ -1,6 +1,7 @@
 """Writes a world of facts into the table outright: no rule applies, and nothing is audited."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from chalicelib.authz.facts import Facts, Node, Principal
 from chalicelib.authz.refs import id_of
@@ -9,9 +10,25 @@ from chalicelib.store import table
 from chalicelib.store.item import Item, Link
 from chalicelib.store.items import access, tree
 
+if TYPE_CHECKING:
+    from mypy_boto3_dynamodb import DynamoDBClient
+
 _SEEDER = "system:seed"
 # Facts may leave these tokens out, which makes them all equal. The table needs some value.
 _NO_TOKEN = "-"
+
+
+def create_table(dynamodb: "DynamoDBClient", name: str) -> None:
+    """An empty table with the service's keys, for an emulator."""
+    dynamodb.create_table(
+        TableName=name,
+        KeySchema=[
+            {"AttributeName": "pk", "KeyType": "HASH"},
+            {"AttributeName": "sk", "KeyType": "RANGE"},
+        ],
+        AttributeDefinitions=[{"AttributeName": key, "AttributeType": "S"} for key in ("pk", "sk")],
+        BillingMode="PAY_PER_REQUEST",
+    )
 
 
 def write_world(facts: Facts) -> None:
@@ -36,7 +53,7 @@ def items_of(facts: Facts) -> Iterator[Item]:
 
 
 def _node_item(facts: Facts, node: Node) -> Item:
-    shared = {
+    shared: dict[str, Any] = {
         "id": id_of(node.ref),
         "name": id_of(node.ref),
         "parent": node.parent,

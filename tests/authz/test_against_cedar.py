@@ -17,7 +17,8 @@ forbid(principal, action, resource in Off::"deleted") unless {
   (if resource.is_device then action in [Action::"device:delete", Action::"device:purge"]
    else action in [Action::"tenant:read", Action::"tenant:restore"])
 };
-forbid(principal, action == Action::"report:readOwn", resource) unless { context.owner == principal };
+forbid(principal, action == Action::"report:readOwn", resource)
+  unless { context.owner == principal };
 forbid(principal, action in [Action::"request:approve", Action::"delegate:file"], resource)
   when { principal.is_client };
 """

@@ -13,23 +13,12 @@ from moto.cognitoidp.models import CognitoIdpBackend
 from moto.dynamodb.models.table import Table
 from moto.dynamodb.responses import DynamoHandler
 
+from fleetward.scenarios.seeding import create_table
 from tests.support.tokens import public_key_set
 
 STACK = "test"
 WORKFLOW_ROLE = "arn:aws:iam::123456789012:role/workflow"
 MOTO_CONFIG = {"stepfunctions": {"execute_state_machine": True}, "lambda": {"use_docker": False}}
-
-
-def create_table(dynamodb, name):
-    dynamodb.create_table(
-        TableName=name,
-        KeySchema=[
-            {"AttributeName": "pk", "KeyType": "HASH"},
-            {"AttributeName": "sk", "KeyType": "RANGE"},
-        ],
-        AttributeDefinitions=[{"AttributeName": key, "AttributeType": "S"} for key in ("pk", "sk")],
-        BillingMode="PAY_PER_REQUEST",
-    )
 
 
 class Stack:
