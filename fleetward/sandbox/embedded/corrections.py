@@ -21,6 +21,7 @@ def apply() -> None:
     _keep_running_executions()
     _keep_earlier_code()
     _ignore_the_case_of_addresses()
+    _create_users_in_turn()
     _write_function_output_to_the_log()
 
 
@@ -115,6 +116,17 @@ def _ignore_the_case_of_addresses() -> None:
         return resolve(pool, username.lower()) if error and username else (user, error)
 
     _replace(cognito, "_resolve_user", resolve_in_any_case)
+
+
+def _create_users_in_turn() -> None:
+    """Asked for one address twice at once, ministack makes two users."""
+    create, lock = cognito._admin_create_user, threading.Lock()
+
+    def create_in_turn(request: Any) -> Any:
+        with lock:
+            return create(request)
+
+    _replace(cognito, "_admin_create_user", create_in_turn)
 
 
 def _write_function_output_to_the_log() -> None:
