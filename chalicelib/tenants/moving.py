@@ -8,7 +8,7 @@ from chalicelib.grants import records as grant_records
 from chalicelib.grants import writing
 from chalicelib.store import table
 from chalicelib.store.item import Link
-from chalicelib.store.items.access import KEEPERS_LATCH, SUSPENSION
+from chalicelib.store.items.access import HOLDER, KEEPERS_LATCH, SUSPENSION, Grant
 from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant
 from chalicelib.store.work import Work
 from chalicelib.tenants import records, tree
@@ -61,7 +61,10 @@ def _check_nobody_gains(
 ) -> None:
     """Neither the mover, nor anyone who can act as the mover by knowing its secret."""
     facts = work.read.facts
-    moving.check_no_gain(facts, work.actor, old_parent, new_parent, work.now)
+    arriving = (
+        grant.fact() for tenant in newly_above for _, grant in table.follow(Grant, tenant, HOLDER)
+    )
+    moving.check_no_gain(facts, work.actor, old_parent, new_parent, arriving, work.now)
     for holder in facts.principals[work.actor].secret_holders:
         if any(grant_records.current(work, holder, tenant) for tenant in newly_above):
             clients.check_not_for_secret_holder(facts, work.actor, holder)

@@ -27,7 +27,9 @@ def _to_change(call: Call, tenant_id: str) -> Tenant:
 
 
 def _tree(call: Call, tops: list[Tenant], query: TenantQuery) -> Page[TenantInTree]:
-    return call.page(query, lambda after: listing.branches(call, tops, after, deleted=query.deleted))
+    return call.page(
+        query, lambda after: listing.branches(call, tops, after, deleted=query.deleted)
+    )
 
 
 @api.post(

@@ -124,7 +124,8 @@ def test_one_address_registered_twice_in_different_case(emulated_world):
         second = (world.root, acme) if turn % 3 < 1 else (otto, other)
 
         replies = race(
-            partial(create_user, *first, email.upper()), partial(create_user, *second, email.title())
+            partial(create_user, *first, email.upper()),
+            partial(create_user, *second, email.title()),
         )
 
         statuses = sorted(reply.status_code for reply in replies)

@@ -101,7 +101,9 @@ def test_each_companies_checkbox_opens_its_own_operation(world):
         "Delete": lambda who: who.delete("/v1/tenants/acme"),
     }
     model = "Device management"
-    by = {each: holder(world, each.lower(), acme, model, f"Companies: {each}") for each in operations}
+    by = {
+        each: holder(world, each.lower(), acme, model, f"Companies: {each}") for each in operations
+    }
     for label, operation in operations.items():
         for other in by.keys() - {label}:
             refused(operation(by[other]), 403)
@@ -161,7 +163,9 @@ class TestSitesAndPortals:
         owner.site = ok(new_tenant(owner, portal, "site"))["id"]
         return owner
 
-    def test_an_owner_views_everything_and_sets_permissions_but_does_nothing_else(self, world, owner):
+    def test_an_owner_views_everything_and_sets_permissions_but_does_nothing_else(
+        self, world, owner
+    ):
         site = owner.site
         lamp = world.bare_device("lamp", site)
         assert all(owner.may(each, lamp) for each in ("device:read", "file:list", "user:read"))

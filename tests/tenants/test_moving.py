@@ -89,6 +89,8 @@ def test_a_temporary_admin_cannot_move_a_tenant_to_where_they_would_keep_it(grou
     own = ok(new_tenant(temp, "group", standalone=True))["id"]
 
     refused(move(temp, "west", own), 403, "outlasts_authority", rule="moving")
+    group.user("friend", group.tenant("sibling", "group"), "end-user")
+    refused(move(temp, "west", "sibling"), 403, "outlasts_authority", rule="moving")
 
     group.grant(temp, "west", "end-user")
     group.suspend(temp, "old")

@@ -1,7 +1,9 @@
 """Rule 12: who may move a tenant, and where a tenant may stand."""
 
+from collections.abc import Iterable
+
 from chalicelib import limits, timestamps
-from chalicelib.authz.facts import Facts
+from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.holdings import FOREVER, NEVER, end_of
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import PLATFORM
@@ -30,18 +32,23 @@ def check_admin(facts: Facts, actor: str, parent: str, now: int) -> None:
         )
 
 
-def check_no_gain(facts: Facts, actor: str, old_parent: str, new_parent: str, now: int) -> None:
-    """An admin holds everything already, so all that a move could gain them is time."""
+def check_no_gain(
+    facts: Facts, actor: str, old_parent: str, new_parent: str, arriving: Iterable[Grant], now: int
+) -> None:
+    """`arriving` are the grants, anyone's, that the move puts above the tenant.
+
+    An admin holds everything already, so all that a move could gain them, or a second account of
+    theirs, is time.
+    """
     limit = _admin_until(facts, actor, old_parent, now)
     if limit in (FOREVER, NEVER):
         return
-    mover = facts.principals[actor]
-    arriving = (mover.grants.get(ref) for ref in only_above(facts, new_parent, old_parent))
-    lifts_suspension = mover.suspended_at & set(only_above(facts, old_parent, new_parent))
-    if lifts_suspension or any(grant and end_of(grant) > limit for grant in arriving):
+    left_behind = only_above(facts, old_parent, new_parent)
+    lifts_suspension = facts.principals[actor].suspended_at.intersection(left_behind)
+    if lifts_suspension or any(end_of(grant) > limit for grant in arriving):
         raise Forbidden(
             f"Your authority over this tenant ends at {timestamps.rfc3339(int(limit))}, "
-            "and the move would let you keep access beyond that.",
+            "and the move would give access to it beyond that.",
             code="outlasts_authority",
             rule="moving",
         )
