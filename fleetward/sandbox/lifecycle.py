@@ -115,6 +115,10 @@ def _deploy(
     stack = Stack(boto3.Session(), STACK, poll_seconds=0.1)
     with tempfile.TemporaryDirectory(dir=folder / "scratch") as out:
         stack.deploy(build_package(Path(out), with_dependencies=False), parameters | settings)
+    # SES refuses mail from an address that is not verified.
+    sender = (parameters | settings)["MailFrom"]
+    if sender:
+        boto3.Session().client("ses").verify_email_identity(EmailAddress=sender)
     ca_file = folder / "mqtt-ca.pem"
     ca_file.write_text(emulator.certificate_authority())
     return Sandbox(
