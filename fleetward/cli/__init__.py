@@ -5,6 +5,9 @@ import pkgutil
 
 import click
 
+from fleetward.cli._errors import in_words
+from fleetward.client import FleetwardError
+from fleetward.files.errors import FileError
 from fleetward.service import make_service_importable
 
 _OWN_PACKAGES = ("fleetward", "chalicelib", "app")
@@ -29,6 +32,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
+        except (FileError, FleetwardError) as error:
+            raise click.ClickException(in_words(error)) from error
         except ModuleNotFoundError as error:
             if (error.name or "").partition(".")[0] in _OWN_PACKAGES:
                 raise

@@ -57,7 +57,9 @@ def fold(words: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", words).casefold())
 
 
-def read_table(path: Path, known: Mapping[str, str], encoding: str | None = None) -> Table:
+def read_table(
+    path: Path, known: Mapping[str, str], encoding: str | None = None, *, advice: str = ""
+) -> Table:
     """`known` maps headings to column names. The header is the row that has the most of them."""
     names = {fold(heading): name for heading, name in known.items()}
     text = unicodedata.normalize("NFC", read_text(path, encoding))
@@ -66,7 +68,7 @@ def read_table(path: Path, known: Mapping[str, str], encoding: str | None = None
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
         separators, lines[0] = declared[1], "\n"
 
-    header = _find_header(path, lines, separators, names)
+    header = _find_header(path, lines, separators, names, advice)
     columns = [_column_name(heading, names) for heading in header.cells]
     table = Table(path, header.separator, [name for name in columns if name], [])
     for index, name in enumerate(columns):
@@ -124,7 +126,7 @@ def _column_name(heading: str, names: Mapping[str, str]) -> str:
 
 
 def _find_header(
-    path: Path, lines: list[str], separators: str, names: Mapping[str, str]
+    path: Path, lines: list[str], separators: str, names: Mapping[str, str], advice: str
 ) -> _Record:
     def likeness(record: _Record) -> tuple[bool, int, int]:
         cells = [cell for cell in record.cells if cell]
@@ -146,7 +148,7 @@ def _find_header(
         wanted = ", ".join(dict.fromkeys(names.values()))
         raise FileError(
             f"{path} has no header that names any of these columns: {wanted}. "
-            f"Its first row is {lines[candidates[0].line - 1].strip()[:100]!r}."
+            f"Its first row is {lines[candidates[0].line - 1].strip()[:100]!r}. {advice}".strip()
         )
     return header
 

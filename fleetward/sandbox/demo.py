@@ -1,11 +1,108 @@
 """The small world that a new sandbox starts with, made through the HTTP API."""
 
-from fleetward.sandbox.running import Sandbox
+from typing import Any
+
+from fleetward.client import Client
+from fleetward.client.api import path_of
+from fleetward.client.models.devices import Device
+from fleetward.sandbox.running import SUPER_ADMIN, Sandbox
+
+ADMIN = "admin@example.com"
+OWNER = "owner@example.com"
+FARMHAND = "farmhand@example.com"
+END_USER = "user@example.com"
+NEIGHBOUR = "neighbour@example.com"
+
+_PEOPLE = {
+    ADMIN: "Company Admin of Green Valley Farms",
+    OWNER: "Owner of its site, Hill Farm",
+    FARMHAND: "Farmhand, on the North barn only",
+    END_USER: "End user at Hill Farm",
+    NEIGHBOUR: "Company Admin of Riverside Dairy, who sees none of that",
+}
+
+_BLUEPRINTS: dict[str, dict[str, Any]] = {
+    "cow": {
+        "fields": {
+            "temperature": {
+                "type": "number",
+                "unit": "°C",
+                "min": 36,
+                "max": 42,
+                "alert_above": 40,
+            },
+            "steps": {"type": "integer", "min": 0, "max": 900},
+            "breed": {"type": "string", "writable": True, "choices": ["Holstein", "Jersey"]},
+        }
+    },
+    "thermometer": {
+        "fields": {
+            "temperature": {"type": "number", "unit": "°C", "min": -10, "max": 40},
+            "battery": {"type": "integer", "unit": "%", "min": 0, "max": 100, "alert_below": 15},
+        }
+    },
+    "location": {
+        "relationships": {"cows": {"blueprint": "cow"}, "sensors": {"blueprint": "thermometer"}}
+    },
+}
+# Each location's devices: name, blueprint and serial.
+_FARM = {
+    "North barn": [
+        ("Daisy", "cow", "00101"),
+        ("Clover", "cow", "00102"),
+        ("Barn thermometer", "thermometer", "00201"),
+    ],
+    "South pasture": [("Buttercup", "cow", "00103")],
+}
+_FARMHAND = [
+    *("device:view", "device:readData", "device:readHistory", "device:readEvents"),
+    *("device:updateData/cow", "device:create/cow@location"),
+]
+_VET = ["device:view/cow", "device:readData/cow", "device:readHistory/cow", "device:readEvents/cow"]
 
 
 def load(sandbox: Sandbox) -> dict[str, str]:
-    """Returns the address of each user that was made, and a few words on who they are.
+    """Returns the address of each user that was made, and a few words on who they are."""
+    with sandbox.client(SUPER_ADMIN) as root:
+        company = found_company(root, "Green Valley Farms", ADMIN, "Demo Admin")
+        found_company(root, "Riverside Dairy", NEIGHBOUR, "Demo Neighbour")
+        root.roles.create("platform", "farmhand", _FARMHAND, title="Farmhand")
+        site = root.tenants.create(company, "Hill Farm", kind="site").id
+        root.members.create(
+            site, OWNER, name="Demo Owner", role="owner", permissions=["member:add"]
+        )
+        root.grants.remove(f"tenant:{site}", root.me().principal)
+        root.members.create(site, END_USER, name="Demo User", role="end-user")
+        farmhand = root.members.create(site, FARMHAND, name="Demo Farmhand", role="member")
 
-    `sandbox.token(email)` signs a new user in, and so gives them the sandbox's password.
-    """
-    return {}
+    with sandbox.client(ADMIN) as admin:
+        barn = _stock_farm(admin, company, site)["North barn"]
+        admin.grants.set(barn.ref, str(farmhand.principal), role="farmhand")
+        admin.roles.create(company, "vet", _VET, title="Vet", description="Looks at cows only.")
+        admin.invitations.create(site, "invited@example.com", name="Demo Newcomer")
+
+    for email in _PEOPLE:
+        sandbox.token(email)  # which gives them the sandbox's password
+    return _PEOPLE
+
+
+def found_company(root: Client, name: str, admin: str, admin_name: str) -> str:
+    """A company whose only member is a new Company Admin. Returns its id."""
+    company = root.tenants.create("platform", name)
+    root.members.create(company.id, admin, name=admin_name, role="company-admin")
+    root.grants.remove(company.ref, root.me().principal)  # its creator was its first admin
+    return company.id
+
+
+def _stock_farm(admin: Client, company: str, site: str) -> dict[str, Device]:
+    for name, definition in _BLUEPRINTS.items():
+        admin.blueprints.create(company, name, **definition)
+    serials = admin.networks.create(company, "Serials")
+    locations = {name: admin.devices.create(name, "location", tenant_id=site) for name in _FARM}
+    for location, devices in _FARM.items():
+        for name, blueprint, serial in devices:
+            device = admin.devices.create(name, blueprint, parent_id=locations[location].id)
+            admin.networks.set_alias(serials.id, device.id, serial)
+            two_days = {"count": 48, "interval_seconds": 3600}
+            admin.api.send("POST", path_of("devices", device.id, "simulate"), two_days)
+    return locations

@@ -7,6 +7,7 @@ from typing import Any
 import httpx
 from pydantic import BaseModel, ValidationError
 
+from fleetward.client import Client
 from fleetward.sandbox.errors import SandboxError
 from fleetward.sandbox.folder import is_claimed
 
@@ -71,15 +72,32 @@ class Sandbox(BaseModel):
             if to is None or to.lower() in map(str.lower, sent["To"])
         ]
 
-    def _cognito(self, action: str, **request: Any) -> Any:
+    def client(self, email: str) -> Client:
+        return Client(self.api_url, self.token(email))
+
+    def queued_messages(self) -> int:
+        """How many of the devices' messages are still to be stored."""
+        counts = ["ApproximateNumberOfMessages", "ApproximateNumberOfMessagesNotVisible"]
+        asked = {
+            "QueueUrl": self.environment["FLEETWARD_INGEST_QUEUE_URL"],
+            "AttributeNames": counts,
+        }
+        reply = self._aws("sqs", "AmazonSQS.GetQueueAttributes", asked, protocol="1.0").json()
+        return sum(int(reply["Attributes"][name]) for name in counts)
+
+    def _aws(self, service: str, target: str, request: Any, *, protocol: str) -> httpx.Response:
         # Plain HTTP, so that a token costs no boto3 import. The emulator checks no signature.
-        scope = f"sandbox/20000101/{self.environment['AWS_REGION']}/cognito-idp/aws4_request"
+        scope = f"sandbox/20000101/{self.environment['AWS_REGION']}/{service}/aws4_request"
         headers = {
             "Authorization": f"AWS4-HMAC-SHA256 Credential={scope}",
-            "Content-Type": "application/x-amz-json-1.1",
-            "X-Amz-Target": f"AWSCognitoIdentityProviderService.{action}",
+            "Content-Type": f"application/x-amz-json-{protocol}",
+            "X-Amz-Target": target,
         }
-        response = self._request("POST", "/", json=request, headers=headers)
+        return self._request("POST", "/", json=request, headers=headers)
+
+    def _cognito(self, action: str, **request: Any) -> Any:
+        target = f"AWSCognitoIdentityProviderService.{action}"
+        response = self._aws("cognito-idp", target, request, protocol="1.1")
         reply = response.json()
         if response.is_success:
             return reply

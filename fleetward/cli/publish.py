@@ -1,0 +1,154 @@
+import random
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from chalicelib.limits import MESSAGE_READINGS
+from fleetward.cli._files import file_argument, spelling_options
+from fleetward.cli._names import Names
+from fleetward.cli._output import (
+    count,
+    json_option,
+    printed_json,
+    progress,
+    say,
+    show_table,
+    text_of,
+)
+from fleetward.cli._sandbox import folder_option, plain_errors
+from fleetward.client import Client
+from fleetward.client.models.devices import Device
+from fleetward.files.spelling import Spelling
+
+if TYPE_CHECKING:
+    from fleetward.publishing.readings import Recording
+    from fleetward.sandbox.running import Sandbox
+
+
+@click.command()
+@file_argument
+@click.option("--device", help="A name or id.  [default: one named after the file, made if new]")
+@click.option("--shuffle", is_flag=True, help="Send the readings in a random order.")
+@click.option("--repeat", type=click.IntRange(1, 100), default=1, help="Send each this many times.")
+@click.option(
+    "--batch",
+    type=click.IntRange(1, MESSAGE_READINGS),
+    default=50,
+    show_default=True,
+    help="Readings in a message.",
+)
+@click.option("--time-column", metavar="HEADING", help="[default: timestamp, date or time]")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADING[=FIELD]",
+    help="Send only the columns named this way.",
+)
+@spelling_options("encoding", "date_order", "timezone", "decimal")
+@click.option("--dry-run", is_flag=True, help="Show the readings, and send nothing.")
+@json_option
+@folder_option
+def command(
+    file: Path,
+    device: str | None,
+    shuffle: bool,
+    repeat: int,
+    batch: int,
+    time_column: str | None,
+    columns: tuple[str, ...],
+    spelling: Spelling,
+    dry_run: bool,
+    folder: Path,
+) -> None:
+    """Send a CSV file to the sandbox over MQTT, as one device's readings."""
+    from fleetward.publishing import sending, target
+    from fleetward.publishing.readings import read_recording
+    from fleetward.sandbox.running import SUPER_ADMIN, read_sandbox
+
+    def read(declared: Any) -> "Recording":
+        chosen = {heading: field for heading, _, field in (c.partition("=") for c in columns)}
+        recording = read_recording(
+            file, spelling, declared=declared, time_column=time_column, chosen=chosen
+        )
+        for note in recording.notes:
+            say(note, err=True)
+        return recording
+
+    if dry_run and device is None:
+        _show_readings(read({}))
+        return
+    with plain_errors(), (sandbox := read_sandbox(folder)).client(SUPER_ADMIN) as client:
+        named = Names(client).device(device) if device else None
+        recording = read(target.declared_fields(client, named) if named else {})
+        if dry_run:
+            _show_readings(recording)
+            return
+        sender = named or target.recorder_named(client, file.stem)
+        readings = recording.readings * repeat
+        if shuffle:
+            random.shuffle(readings)
+        payloads = list(sending.messages(readings, batch))
+        sent = f"{count(len(readings), 'reading')} in {count(len(payloads), 'message')}"
+        say(f"Sending {sent} as {sender.name} ({sender.ref}).", err=True)
+        started = datetime.now(UTC)
+        _send(sandbox, client, sender, payloads)
+        _verify(client, sender, recording, started)
+        _show_stored(client, sender, recording)
+
+
+def _send(sandbox: "Sandbox", client: Client, device: Device, payloads: list[bytes]) -> None:
+    from fleetward.publishing.sending import wait_for_ingest
+    from fleetward.sandbox.mqtt import publish_readings
+
+    total = len(payloads)
+    certificate = client.devices.issue_certificate(device.id)
+    try:
+        with progress("Publishing", total) as published:
+            publish_readings(sandbox, certificate, payloads, published)
+        with progress("Storing", total) as stored:
+            wait_for_ingest(sandbox, lambda queued: stored(max(0, total - queued)))
+    finally:
+        client.devices.revoke_certificate(device.id, certificate.id)
+
+
+def _verify(client: Client, device: Device, recording: "Recording", started: datetime) -> None:
+    from fleetward.publishing.sending import not_in_history
+
+    if missing := not_in_history(client, device.id, recording.readings):
+        since = started - timedelta(seconds=1)
+        rejected = client.telemetry.rejected(device.tenant_id, device_id=device.id, start=since)
+        for reason in dict.fromkeys(message.detail for message in rejected):
+            say(f"Rejected: {reason}", err=True)
+        raise click.ClickException(
+            f"The history lacks {count(len(missing), 'reading')}, "
+            f"the first from line {missing[0].line}."
+        )
+
+
+def _show_readings(recording: "Recording") -> None:
+    readings, fields = recording.readings, [column.field for column in recording.columns]
+    if printed_json([{"timestamp": each.at, "data": each.data} for each in readings]):
+        return
+    rows = [[each.at, *(each.data.get(field) for field in fields)] for each in readings[:20]]
+    headings = [f"{column.field} ({column.spec.type})" for column in recording.columns]
+    show_table(["timestamp", *headings], [list(map(text_of, row)) for row in rows])
+    say(f"The file holds {count(len(readings), 'reading')}. None was sent.")
+
+
+def _show_stored(client: Client, device: Device, recording: "Recording") -> None:
+    latest = client.telemetry.latest(device.id).fields
+    fields = {}
+    for name in (column.field for column in recording.columns):
+        total = next(client.telemetry.summary(device.id, name), None)
+        figures = total.model_dump(include={"count", "min", "max", "sum"}) if total else {}
+        value = latest.get(name)
+        fields[name] = figures | {"latest": value and value.value, "at": value and value.timestamp}
+    if printed_json({"device_id": device.id, "fields": fields}):
+        return
+    say("Every row is stored. The API now holds:")
+    keys = ("count", "min", "max", "sum", "latest", "at")
+    rows = [[name, *(text_of(held.get(key)) for key in keys)] for name, held in fields.items()]
+    show_table(["FIELD", "POINTS", "MIN", "MAX", "SUM", "LATEST", "AT"], rows)

@@ -1,0 +1,139 @@
+"""Any route, with the token, the retries and the paging taken care of."""
+
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any, TypeVar
+
+import httpx
+from pydantic_core import to_jsonable_python
+
+from fleetward.client.connection import Connection
+from fleetward.client.credentials import Credentials
+from fleetward.client.errors import Invalid, Unauthenticated, error_for
+from fleetward.client.models.base import Page, parse
+from fleetward.client.models.roles import Request
+
+T = TypeVar("T")
+Fields = Mapping[str, Any]
+
+_PAGE_ITEMS = 500
+_SEGMENT = re.compile(r"(?!\.+$)[\w:.-]+", re.ASCII)
+_BEARER_TOKEN = re.compile(r"[\w.~+/=-]+", re.ASCII)
+
+
+def path_of(*segments: str) -> str:
+    """An id that came from a user cannot steer the request to another route."""
+    for segment in segments:
+        if not _SEGMENT.fullmatch(segment):
+            raise Invalid(400, {"code": "invalid_input", "detail": f"{segment!r} is not an id."})
+    return "/".join(("/v1", *segments))
+
+
+def between(start: datetime | None, end: datetime | None) -> dict[str, Any]:
+    return {"from": start, "to": end}
+
+
+def given(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+class Api:
+    def __init__(self, connection: Connection, credentials: Credentials | str | None) -> None:
+        self.connection = connection
+        self._credentials = credentials
+
+    def send(
+        self,
+        method: str,
+        path: str,
+        body: Fields | None = None,
+        *,
+        query: Fields | None = None,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> httpx.Response:
+        """A successful reply. `version` is sent as If-Match; every POST gets an Idempotency-Key."""
+        method = method.upper()
+        headers = {} if version is None else {"If-Match": f'"{version}"'}
+        if method == "POST":
+            headers["Idempotency-Key"] = idempotency_key or str(uuid.uuid4())
+
+        def attempt(token: str | None) -> httpx.Response:
+            return self.connection.send(
+                method,
+                path,
+                repeatable=method in ("GET", "POST"),
+                headers=headers | _authorization(token),
+                params=_jsonable(given(**query)) if query else None,
+                json=None if body is None else _jsonable(body),
+            )
+
+        source = self._credentials
+        if isinstance(source, Credentials):
+            token = source.token(self.connection)
+            response = attempt(token)
+            if response.status_code == 401:
+                response = attempt(source.token(self.connection, instead_of=token))
+        else:
+            response = attempt(source)
+        if not response.is_success:
+            raise error_for(response)
+        return response
+
+    def get(self, kind: type[T], path: str, **query: Any) -> T:
+        return parse(kind, self.send("GET", path, query=query))
+
+    def post(self, kind: type[T], path: str, body: Fields | None = None) -> T:
+        return parse(kind, self.send("POST", path, body))
+
+    def put(self, kind: type[T], path: str, body: Fields) -> T:
+        return parse(kind, self.send("PUT", path, body))
+
+    def patch(self, kind: type[T], path: str, body: Fields, *, version: int | None = None) -> T:
+        return parse(kind, self.send("PATCH", path, body, version=version))
+
+    def change(
+        self, kind: type[T], method: str, path: str, body: Fields, *, version: int | None = None
+    ) -> T | Request:
+        """A change that may have to wait for approval."""
+        response = self.send(method, path, body, version=version)
+        return parse(Request, response) if response.status_code == 202 else parse(kind, response)
+
+    def remove(self, path: str, *, version: int | None = None, **query: Any) -> Request | None:
+        """A deletion that may have to wait for approval."""
+        response = self.send("DELETE", path, query=query, version=version)
+        return parse(Request, response) if response.status_code == 202 else None
+
+    def each(self, kind: type[T], path: str, **query: Any) -> Iterator[T]:
+        """Every item of a listing. A page is fetched when the one before it runs out."""
+        query = {"limit": _PAGE_ITEMS} | given(**query)
+        while True:
+            page = self.get(Page[kind], path, **query)  # type: ignore[valid-type]
+            yield from page.items
+            if page.next_cursor is None:
+                return
+            query["cursor"] = page.next_cursor
+
+
+class Resource:
+    """A group of routes."""
+
+    def __init__(self, api: Api) -> None:
+        self._api = api
+
+
+def _authorization(token: str | None) -> dict[str, str]:
+    if token is None:
+        return {}
+    if not _BEARER_TOKEN.fullmatch(token):
+        raise Unauthenticated(401, {"code": "unauthenticated", "detail": "That is not a token."})
+    return {"Authorization": f"Bearer {token}"}
+
+
+def _jsonable(fields: Fields) -> Any:
+    for name, value in fields.items():
+        if isinstance(value, datetime) and value.tzinfo is None:
+            raise ValueError(f"{name} needs a time zone.")
+    return to_jsonable_python(dict(fields))

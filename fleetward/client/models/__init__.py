@@ -1,0 +1,1 @@
+"""What the API replies with. A test holds these to its OpenAPI description."""

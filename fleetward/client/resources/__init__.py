@@ -1,0 +1,1 @@
+"""The everyday routes as typed methods, in the groups that `Client` offers."""

@@ -1,0 +1,1 @@
+"""`fleetward publish`: a CSV file as one device's readings, through the sandbox's MQTT."""

@@ -1,0 +1,177 @@
+"""The main job as one story, over HTTP and MQTT. Each run has companies and a role of its own."""
+
+import json
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
+
+from fleetward.client import ApiError, Client, Forbidden, Invalid, NotFound, Request
+from fleetward.client.models.devices import Device
+from fleetward.sandbox.demo import found_company
+from fleetward.sandbox.errors import SandboxError
+from fleetward.sandbox.mqtt import publish_readings
+from fleetward.sandbox.running import SUPER_ADMIN, Sandbox
+
+_PERMISSIONS = ["device:readByNetworkAlias", "device:readData", "device:readHistory"]
+_TEMPERATURES = [38.4, 38.7, 39.1]
+_ALIAS = "00417"
+_PATIENCE = 90.0  # seconds
+
+
+class WrongTurn(SandboxError):
+    """The service did not do what the story says."""
+
+
+def _expect(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise WrongTurn(otherwise)
+
+
+def _refusal(kind: type[ApiError], attempt: Callable[[], object]) -> str:
+    try:
+        attempt()
+    except kind as error:
+        return f"{error.status} {error.code}: {error.detail}"
+    raise WrongTurn("That should have been refused, and it was not.")
+
+
+class Tour:
+    """Each step's docstring is its heading, and `tell` is given what the service answered."""
+
+    def __init__(self, sandbox: Sandbox, tell: Callable[[str], None]) -> None:
+        self._sandbox, self._tell = sandbox, tell
+        self._run = secrets.token_hex(3)
+        self._role = f"herd-reader-{self._run}"
+        self._clients = ExitStack()
+
+    def play(self, announce: Callable[[int, str], None]) -> None:
+        steps = (
+            self.found_companies,
+            self.stock_farm,
+            self.propose_role,
+            self.approve_role,
+            self.grant_role,
+            self.publish,
+            self.read,
+            self.intrude,
+            self.revoke,
+        )
+        with self._clients:
+            for number, step in enumerate(steps, 1):
+                announce(number, step.__doc__ or step.__name__)
+                step()
+
+    def _sign_in(self, email: str) -> Client:
+        return self._clients.enter_context(self._sandbox.client(email))
+
+    def found_companies(self) -> None:
+        """The Super Admin sets up two neighbouring companies."""
+        admin, neighbour, vet = (
+            f"{who}-{self._run}@example.com" for who in ("admin", "rival", "vet")
+        )
+        self.root = self._sign_in(SUPER_ADMIN)
+        self.farm = found_company(self.root, f"Tour farm {self._run}", admin, "Tour Admin")
+        found_company(self.root, f"Tour neighbour {self._run}", neighbour, "Tour Neighbour")
+        self.root.members.create(self.farm, vet, name="Tour Vet", role="member")
+        self.admin, self.neighbour, self.vet = map(self._sign_in, (admin, neighbour, vet))
+        self.grantee = self.vet.me().principal
+        self._tell(f"The farm's admin is {admin}. Its vet, {vet}, may do nothing yet.")
+
+    def stock_farm(self) -> None:
+        """The Company Admin adds two locations, with a cow in each."""
+        admin, farm = self.admin, self.farm
+        admin.blueprints.create(
+            farm, "cow", fields={"temperature": {"type": "number", "unit": "°C"}}
+        )
+        admin.blueprints.create(farm, "location", relationships={"cows": {"blueprint": "cow"}})
+        self.barn = admin.devices.create("Barn", "location", tenant_id=farm)
+        meadow = admin.devices.create("Meadow", "location", tenant_id=farm)
+        self.cow = admin.devices.create("Bluebell", "cow", parent_id=self.barn.id)
+        self.other_cow = admin.devices.create("Poppy", "cow", parent_id=meadow.id)
+        self.network = admin.networks.create(farm, "Ear tags").id
+        admin.networks.set_alias(self.network, self.cow.id, _ALIAS)
+        self._tell(f"Bluebell, with the ear tag {_ALIAS}, is in the Barn. Poppy is in the Meadow.")
+
+    def propose_role(self) -> None:
+        """The admin proposes a role, which cannot be used yet."""
+        proposed = self.admin.roles.create(self.farm, self._role, _PERMISSIONS)
+        if not isinstance(proposed, Request):
+            raise WrongTurn("The role was made with no approval.")
+        self.request = proposed.id
+        self._tell(f"202 {proposed.status}: {self._role} would carry {', '.join(proposed.added)}")
+        self._tell(f"Granting it: {_refusal(Invalid, self._grant)}")
+        refusal = _refusal(Forbidden, lambda: self.admin.requests.approve(self.request))
+        self._tell(f"Approving it themselves: {refusal}")
+
+    def approve_role(self) -> None:
+        """The Super Admin approves, and the Step Functions workflow applies it."""
+        status = self.root.requests.approve(self.request, wait=_PATIENCE).status
+        _expect(status == "approved", f"The request is {status}, not approved.")
+        role = self.admin.roles.get(self.farm, self._role)
+        _expect(role.permissions == _PERMISSIONS, f"The role carries {role.permissions}.")
+        self._tell(f"The request is {status}, and {role.name} is at version {role.version}.")
+
+    def _grant(self) -> None:
+        self.admin.grants.set(self.barn.ref, self.grantee, role=self._role)
+
+    def grant_role(self) -> None:
+        """The admin grants the role to the vet, on the Barn only."""
+        self._grant()
+        self._ask(self.cow, allowed=True)
+        self._ask(self.other_cow, allowed=False)
+
+    def _ask(self, cow: Device, *, allowed: bool) -> None:
+        answer = self.vet.access.check("device:readData", cow.ref)
+        words = answer.reason.message.replace(self.barn.ref, "the Barn")
+        self._tell(f"May the vet read {cow.name}? {'Yes' if answer else 'No'}. {words}")
+        _expect(answer.allowed == allowed, "That is the wrong answer.")
+
+    def publish(self) -> None:
+        """Bluebell's tracker publishes over MQTT, out of order and with a repeat."""
+        certificate = self.admin.devices.issue_certificate(self.cow.id)
+        start = datetime.now(UTC).replace(microsecond=0) - timedelta(minutes=len(_TEMPERATURES))
+        first, second, newest = (
+            json.dumps(
+                {
+                    "timestamp": (start + timedelta(minutes=minute)).isoformat(),
+                    "data": {"temperature": temperature},
+                }
+            ).encode()
+            for minute, temperature in enumerate(_TEMPERATURES)
+        )
+        publish_readings(self._sandbox, certificate, [second, newest, second, first])
+        self._tell(f"4 messages went to {certificate.connection.topics.readings}")
+
+    def read(self) -> None:
+        """The vet finds her by ear tag, and reads her latest data and history."""
+        found = self.vet.networks.lookup(self.network, _ALIAS)
+        _expect(found.id == self.cow.id, f"The ear tag led to {found.name}.")
+        deadline = time.monotonic() + _PATIENCE
+        while (history := self._history(found)) != _TEMPERATURES:
+            _expect(time.monotonic() < deadline, f"The history holds {history}.")
+            time.sleep(0.3)
+        latest = self.vet.telemetry.latest(found.id).fields.get("temperature")
+        if latest is None or latest.value != _TEMPERATURES[-1]:
+            raise WrongTurn(f"The latest value is {latest}.")
+        self._tell(f"{_ALIAS} is {found.name}. Latest: {latest.value} {latest.unit}")
+        self._tell(f"History, each reading once and in order: {history}")
+        refusal = _refusal(Forbidden, lambda: self.vet.telemetry.latest(self.other_cow.id))
+        self._tell(f"Poppy's data: {refusal}")
+
+    def _history(self, cow: Device) -> list[float]:
+        points = self.vet.telemetry.history(cow.id, order="asc")
+        return [point.data["temperature"] for point in points]
+
+    def intrude(self) -> None:
+        """The neighbouring company's admin tries the same."""
+        neighbour = self.neighbour
+        lookup = _refusal(NotFound, lambda: neighbour.networks.lookup(self.network, _ALIAS))
+        self._tell(f"By ear tag: {lookup}")
+        self._tell(f"By id: {_refusal(NotFound, lambda: neighbour.telemetry.latest(self.cow.id))}")
+
+    def revoke(self) -> None:
+        """The admin revokes the grant, and the vet's very next request is refused."""
+        self.admin.grants.remove(self.barn.ref, self.grantee)
+        self._tell(_refusal(Forbidden, lambda: self.vet.telemetry.latest(self.cow.id)))
