@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from chalicelib.authz.catalogue import CATALOGUE
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.web.schemas import ID
 
 Sees = Callable[[str], bool]
 
 _HIDDEN = "hidden"
+# Permissions such as `tenant:read` match these too, and are never hidden.
 _REFERENCE = re.compile(f"tenant:{ID}")
 _MENTION = re.compile(f"(tenant:|/tenants/)({ID})")
 # What users wrote, or devices sent, stays as it is even where it looks like a reference.
@@ -28,7 +30,7 @@ def state(value: Any, sees: Sees, key: str = "") -> Any:
     if isinstance(value, list):
         return [state(member, sees, key) for member in value]
     if isinstance(value, str) and _REFERENCE.fullmatch(value):
-        return value if sees(value) else tenant_ref(_HIDDEN)
+        return value if value in CATALOGUE or sees(value) else tenant_ref(_HIDDEN)
     if isinstance(value, str) and key.endswith("tenant_id") and re.fullmatch(ID, value):
         return value if sees(tenant_ref(value)) else None
     return value
@@ -45,7 +47,8 @@ def refusal(value: dict[str, Any] | None, sees: Sees) -> dict[str, Any] | None:
     """Its words were meant for the actor, who may see further than this reader."""
 
     def mention(found: re.Match[str]) -> str:
-        return found[0] if sees(tenant_ref(found[2])) else found[1] + _HIDDEN
+        shown = found[0] in CATALOGUE or sees(tenant_ref(found[2]))
+        return found[0] if shown else found[1] + _HIDDEN
 
     if value is None:
         return None

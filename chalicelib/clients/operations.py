@@ -52,7 +52,7 @@ def rotate_secret(work: Work, client: Client, keep_old_seconds: int) -> ClientWi
     work.write.save(client, rotated)
     # Rewriting the principal also fails this if the client is given something meanwhile.
     holders = {*before.secret_holders, *clients.shown_to(work.read.facts, work.actor)}
-    writing.touch(work, client.ref, secret_holders=sorted(holders))
+    writing.touch(work, client.ref, secret_holders=sorted(holders - {client.ref}))
     after = records.record(work, rotated)
     work.audit("client.rotate_secret", client.ref, client.tenant, before=before, after=after)
     return ClientWithSecret(**dict(after), client_secret=secret)

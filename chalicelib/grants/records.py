@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from chalicelib.authz.liveness import standings
-from chalicelib.authz.refs import tenant_ref
+from chalicelib.authz.refs import is_client, tenant_ref
 from chalicelib.grants.schemas import GrantRecord, Holder
 from chalicelib.store import table
+from chalicelib.store.item import Item, Key
 from chalicelib.store.items.access import DEVICE_HOLDER, GRANT, Grant, Principal
+from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Profile
 from chalicelib.store.work import Work
 
@@ -56,7 +58,7 @@ def holders(work: Work, grants: list[Grant]) -> list[Holder | None]:
     work.read.adopt(grants)
     work.read.load(
         ((grant.principal, grant.scope) for grant in grants),
-        (Profile.key_of(grant.principal) for grant in grants),
+        (name_key(grant.principal) for grant in grants),
     )
     return [_holder(work, grant) for grant in grants]
 
@@ -65,7 +67,15 @@ def _holder(work: Work, grant: Grant) -> Holder | None:
     status = status_of(work, grant.principal, grant.scope)
     if status is None:
         return None
-    profile = work.read.get(Profile, Profile.key_of(grant.principal))
     shown = {name: getattr(grant, name) for name in GrantRecord.model_fields}
-    who = {"name": profile and profile.name, "email": profile and profile.email}
-    return Holder.model_validate(shown | who | {"status": status})
+    return Holder.model_validate(shown | who_is(work, grant.principal) | {"status": status})
+
+
+def name_key(principal: str) -> Key:
+    return Client.key_of(principal) if is_client(principal) else Profile.key_of(principal)
+
+
+def who_is(work: Work, principal: str) -> dict[str, str | None]:
+    """A user's or an API client's `name` and `email`. This decides nothing."""
+    item = work.read.get(Item, name_key(principal))
+    return {field: getattr(item, field, None) for field in ("name", "email")}

@@ -31,7 +31,7 @@ def _me(call: Call, changed: Profile | None = None) -> Me:
         id=id_of(call.actor),
         kind=kind_of(call.actor),
         email=profile and profile.email,
-        name=profile and profile.name,
+        name=profile.name if profile else records.who_is(call, call.actor)["name"],
         tenants=views.memberships(call, grants),
         version=profile and profile.version,
     )

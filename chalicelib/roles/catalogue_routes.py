@@ -14,7 +14,7 @@ from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.rules import portals
 from chalicelib.errors import Conflict, NotFound
 from chalicelib.store import table
-from chalicelib.store.items.access import CustomPermission
+from chalicelib.store.items.access import ROLES, CustomPermission, Role
 from chalicelib.web.call import Call
 from chalicelib.web.guards import Guard, signed_in
 from chalicelib.web.routing import Router
@@ -110,9 +110,16 @@ def declare_custom_permission(call: Call, body: NewCustomPermission) -> Permissi
 
 @api.delete("/v1/custom-permissions/{permission}", _SUPER_ADMIN, action="permission.retire")
 def retire_custom_permission(call: Call, permission: str) -> None:
-    """Stop a custom permission from being added anywhere. Roles and grants that have it keep it."""
+    """Retire a custom permission that no role carries.
+
+    It can then be neither handed out nor asked about. Direct grants that have it keep it, in case
+    it is declared again.
+    """
     declared = call.read.get(CustomPermission, CustomPermission.key_of(permission))
     if declared is None:
         raise NotFound("custom permission")
+    for name, role in table.follow(Role, ROLES):
+        if permission in role.permissions and role.deleted_at is None:
+            raise Conflict(f"The role {name} carries {permission}.", code="permission_in_use")
     call.write.delete(declared)
     call.audit("permission.retire", permission, PLATFORM, before=_record(declared))
