@@ -1,18 +1,22 @@
 """The real state machine, executed by moto, calling the real `approval` function."""
 
+import dataclasses
 import json
+import threading
 from types import SimpleNamespace
 
 import pytest
 from moto.awslambda_simple.models import LambdaSimpleBackend
 
 import app
+from chalicelib.approvals import opening
+from chalicelib.settings import settings
 from chalicelib.store.items.approvals import Callback
 from fleetward.service import service_root
-from tests.support.approvals import decide, propose
+from tests.support.approvals import decide, mails, propose
 from tests.support.ministack import wait_for
 from tests.support.stack import WORKFLOW_ROLE
-from tests.support.world import ok
+from tests.support.world import ok, refused
 
 FUNCTION = "arn:aws:lambda:us-east-1:123456789012:function:approval"
 
@@ -59,11 +63,6 @@ def workflow(world, state_machine, monkeypatch):
     return flow
 
 
-@pytest.fixture
-def ada(world):
-    return world.user("ada", world.tenant("acme"), "company-admin")
-
-
 def waiting_request(ada, workflow):
     request = ok(propose(ada, "farmhand", ["device:view"]), 202)
     wait_for(lambda: "wait" in workflow.steps)
@@ -84,9 +83,57 @@ def test_the_workflow_notifies_waits_and_applies(world, ada, workflow, aws_calls
     assert workflow.steps == ["wait", "apply"]
     assert role_exists(world)
     assert world.items(Callback) == []
-    sent = [each for name, each in aws_calls if name == "SendEmail"]
-    assert [each["Destination"]["ToAddresses"] for each in sent] == [
-        [world.root.email],
-        [ada.email],
-    ]
-    assert "device:list, device:read" in sent[0]["Content"]["Simple"]["Body"]["Text"]["Data"]
+    (approver, asking), (requester, answer) = mails(aws_calls)
+    assert (approver, requester) == (world.root.email, ada.email)
+    assert "Adds: device:list, device:read" in asking
+    assert "was approved" in answer
+
+
+@pytest.mark.parametrize(("verb", "end"), [("reject", "rejected"), ("withdraw", "withdrawn")])
+def test_the_workflow_ends_with_a_request_that_is_turned_down(world, ada, workflow, verb, end):
+    request = waiting_request(ada, workflow)
+    ok(decide(ada, request, verb, **({"reason": "Too wide"} if verb == "reject" else {})))
+
+    assert workflow.finished(request) == end
+    assert workflow.steps == ["wait", "reject"]
+    assert not role_exists(world)
+    assert world.items(Callback) == []
+
+
+def test_the_workflow_expires_a_request_that_nobody_decides(world, ada, workflow, monkeypatch):
+    brief = dataclasses.replace(settings(), request_ttl_seconds=1)
+    monkeypatch.setattr(opening, "settings", lambda: brief)
+    request = ok(propose(ada, "farmhand", ["device:view"]), 202)
+
+    assert workflow.finished(request) == "expired"
+    assert workflow.steps == ["wait", "expire"]
+    assert world.audit()[-1].action == "request.expire"
+    refused(decide(world.root, request, "approve"), 409, "request_not_pending")
+
+
+def test_an_approval_that_comes_before_the_token_is_stored_is_applied(world, ada, workflow):
+    approved = threading.Event()
+    workflow.around = lambda event, run: approved.wait(60) and run()
+    request = ok(propose(ada, "farmhand", ["device:view"]), 202)
+    ok(decide(world.root, request, "approve"))
+    assert world.items(Callback) == []
+    approved.set()
+
+    assert workflow.finished(request) == "approved"
+    assert role_exists(world)
+
+
+def test_a_step_whose_reply_is_lost_is_retried_and_applies_once(world, ada, workflow):
+    def lose_the_first_reply(event, run):
+        result = run()
+        if workflow.steps == ["wait"]:
+            raise TimeoutError
+        return result
+
+    request = waiting_request(ada, workflow)
+    workflow.around = lose_the_first_reply
+    ok(decide(world.root, request, "approve"))
+
+    assert workflow.finished(request) == "approved"
+    assert workflow.steps == ["wait", "apply", "apply"]
+    assert [entry.action for entry in world.audit()].count("role.create") == 1

@@ -1,7 +1,5 @@
 """Real threads against an emulator whose transactions are isolated. Each race runs 50 times."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -20,30 +18,8 @@ from tests.support.people import (
     sign_in,
     suspend,
 )
+from tests.support.races import ROUNDS, race, winner_of
 from tests.support.world import ok, refused
-
-ROUNDS = 50
-
-
-def race(*requests):
-    """Start them together. Returns the replies in the order given."""
-    start = threading.Barrier(len(requests))
-
-    def run(request):
-        start.wait()
-        return request()
-
-    with ThreadPoolExecutor(len(requests)) as pool:
-        return list(pool.map(run, requests))
-
-
-def winner_of(replies, *refusals):
-    """The position of the only reply that succeeded. The other has one of these statuses."""
-    statuses = [reply.status_code for reply in replies]
-    assert max(statuses) in refusals, [reply.text for reply in replies]
-    assert min(statuses) < 300, [reply.text for reply in replies]
-    return statuses.index(min(statuses))
-
 
 # What one of two admins does, after which only one of them is.
 WAYS = {

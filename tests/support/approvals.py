@@ -29,5 +29,14 @@ def edit(caller, name, permissions, tenant="acme", headers=None, **more):
     return caller.put(f"/v1/roles/{name}", json=body, headers=headers)
 
 
+def mails(aws_calls):
+    """Each message sent, as its recipient and its text."""
+    sent = (parameters for name, parameters in aws_calls if name == "SendEmail")
+    return [
+        (*each["Destination"]["ToAddresses"], each["Content"]["Simple"]["Body"]["Text"]["Data"])
+        for each in sent
+    ]
+
+
 def fetch(caller, request):
     return ok(caller.get(f"/v1/requests/{request['id']}"))

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def ada(world):
+    return world.user("ada", world.tenant("acme"), "company-admin")
