@@ -11,7 +11,7 @@ from types import ModuleType
 from chalice.app import Blueprint, Chalice, Request, Response
 
 from chalicelib.ids import new_id
-from chalicelib.web import door, responses
+from chalicelib.web import console_files, door, responses
 from chalicelib.web.routing import ROUTES, Route
 
 
@@ -54,6 +54,8 @@ def blueprint() -> Blueprint:
     for path, here in by_path.items():
         methods = [route.method for route in here]
         mount("OPTIONS", path, f"{here[0].name}_preflight", partial(_preflight, methods))
+    mount("GET", console_files.PAGE_PATH, "console_page", console_files.page)
+    mount("GET", console_files.FILE_PATH, "console_file", console_files.file)
     return routes
 
 

@@ -1,0 +1,35 @@
+// What one cell of the grid shows, and what it means in words.
+
+import { words } from "../core/format.js";
+import { nameOf } from "../core/names.js";
+import { roleName } from "../ui/labels.js";
+import { mark } from "./marks.js";
+
+export const isDirect = (cell) => cell.sources.includes("direct");
+
+export function cellMark(cell) {
+  if (!cell.sources.length) return mark(cell.narrowed.length ? "some" : "none");
+  return mark("all", isDirect(cell) ? null : "indirect");
+}
+
+export function cellMeaning(column, cell) {
+  const ways = {
+    direct: "given directly",
+    role: `given by the role ${roleName(column.role)}`,
+    inherited: `inherited from ${nameOf(cell.inherited_from) ?? "a place above"}`,
+  };
+  const given = cell.sources.map((source) => ways[source]).join(", and ");
+  if (!given) return cell.narrowed.length ? `only as ${cell.narrowed.join(", ")}` : "not given";
+  if (column.status === "pending") return `${given}, once they accept`;
+  const paused = !cell.allowed && column.status && column.status !== "live";
+  return paused ? `${given}, but not in force: ${words(column.status).toLowerCase()}` : given;
+}
+
+/** Why choosing this cell can change nothing, or null if it can. */
+export function whyFixed(column, cell, name) {
+  if (column.status === "pending") return "An invitation cannot be edited. Withdraw it, and invite them again.";
+  if (cell.sources.length && !column.permissions.includes(name)) {
+    return `This is ${cellMeaning(column, cell)}${isDirect(cell) ? ", by a wider permission" : ""}. Change it there.`;
+  }
+  return cell.may_change ? null : "You may not hand out or take away this permission for them here.";
+}

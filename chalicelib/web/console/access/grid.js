@@ -1,0 +1,118 @@
+// The permission grid: loads a page of people, and saves each change as it is made.
+
+import { pages, path, put } from "../core/api.js";
+import { describe } from "../core/catalogue.js";
+import { fill, h, keepingFocus } from "../core/dom.js";
+import { idOf, kindOf } from "../core/format.js";
+import { learn } from "../core/names.js";
+import { withQuery } from "../core/router.js";
+import { button } from "../ui/button.js";
+import { ask } from "../ui/dialog.js";
+import { displayName } from "../ui/labels.js";
+import { card } from "../ui/layout.js";
+import { empty, later } from "../ui/states.js";
+import { toast, toastInfo, toastProblem } from "../ui/toast.js";
+import { whyFixed } from "./cells.js";
+import { gridTable, legend } from "./grid-table.js";
+import { WAITS, editGrant, grantPath, isRequest, removeDeviceGrant } from "./terms.js";
+
+/** `place` is {ref, name, powers}: a tenant or a device. */
+export function permissionGrid(context, place) {
+  const fetchPage = pages(path`${kindOf(place.ref)}s/${idOf(place.ref)}/grid`);
+  const view = { open: new Set(["device"]), hidden: new Set(), search: "", saving: new Set(), focus: null };
+  const cursors = [undefined];
+  const holder = h(".grid-scroll");
+  const paging = h(".row");
+  let grid;
+  // Each change needs the version that the one before it left, so they go one at a time.
+  let queue = Promise.resolve();
+
+  async function load() {
+    grid = await fetchPage(cursors.at(-1));
+    for (const column of grid.items) learn(column.principal, displayName(column));
+    draw();
+  }
+
+  function draw() {
+    const turn = (step) => () => {
+      step();
+      return load();
+    };
+    keepingFocus(() => {
+      fill(holder, gridTable(grid, view, { draw, choose, personMenu }));
+      fill(
+        paging,
+        view.hidden.size > 0 && button(`Show ${view.hidden.size} hidden`, { kind: "small", run: turn(() => view.hidden.clear()) }),
+        cursors.length > 1 && button("Previous people", { kind: "small", "data-key": "previous", run: turn(() => cursors.pop()) }),
+        grid.next_cursor && button("Next people", { kind: "small", "data-key": "next", run: turn(() => cursors.push(grid.next_cursor)) }),
+      );
+    });
+  }
+
+  function choose(column, name, key) {
+    const fixed = whyFixed(column, column.cells[name], name);
+    const give = !column.permissions.includes(name);
+    if (fixed) return toastInfo(fixed);
+    if (column.needs_approval) return askForOwn(column, name, give);
+    if (view.saving.has(key)) return;
+    view.saving.add(key);
+    draw();
+    queue = queue.then(async () => {
+      const latest = grid.items.find(({ principal }) => principal === column.principal) ?? column;
+      await save(latest, name, give).catch(toastProblem);
+      view.saving.delete(key);
+      await load().catch(toastProblem);
+    });
+  }
+
+  async function save(column, name, give) {
+    const { principal, role, starts_at, expires_at, version } = column;
+    const others = column.permissions.filter((each) => each !== name);
+    const terms = { role, starts_at, expires_at, permissions: give ? [...others, name] : others };
+    const reply = await put(grantPath(place.ref, principal), terms, { version });
+    toast(isRequest(reply) ? WAITS : `${give ? "Gave" : "Took"} ${name} ${give ? "to" : "from"} ${displayName(column)}.`);
+  }
+
+  function askForOwn(column, name, give) {
+    ask({
+      title: "Ask to change your own access?",
+      text: `You would ${give ? "gain" : "lose"} “${describe(name) || name}”. A Super Admin must approve that.`,
+      action: "Ask for approval",
+      submit: () => save(column, name, give),
+      after: load,
+    });
+  }
+
+  function personMenu(column) {
+    const { principal } = column;
+    const assigns = principal && place.powers.assigns;
+    const hide = () => {
+      view.hidden.add(principal ?? column.invitation_id);
+      draw();
+    };
+    return [
+      assigns && { label: "Change role and dates", run: () => editGrant(context, place, column) },
+      principal && place.powers.may("access:check") && {
+        label: "Explain access",
+        href: withQuery(context.tenant.href("why"), { principal, resource: place.ref }),
+      },
+      { label: "Hide from the grid", run: hide },
+      assigns && column.version && kindOf(place.ref) === "device" && {
+        label: "Take away the grant",
+        danger: true,
+        run: () => removeDeviceGrant(place, column),
+      },
+    ];
+  }
+
+  const oninput = ({ target }) => {
+    view.search = target.value.trim().toLowerCase();
+    draw();
+  };
+  const search = h("input", { type: "search", placeholder: "Find a permission", "aria-label": "Find a permission", oninput });
+  return card({}, later(async () => {
+    await load();
+    if (!grid.items.length) return empty("members", "Nobody to show", "Members, and those who are invited, appear here.");
+    return [h(".toolbar.grid-tools", search, paging, h("span.spacer"), legend()), holder];
+  }));
+}

@@ -1,0 +1,112 @@
+// A grant's terms (role, direct permissions, dates): showing them, and the dialog that sets them.
+
+import { all, path, post, put, remove } from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { count, dateTime, idOf, kindOf } from "../core/format.js";
+import { ask, confirmDanger } from "../ui/dialog.js";
+import { field, input, select, timeInput, timeOf } from "../ui/form.js";
+import { icon } from "../ui/icons.js";
+import { BUILT_IN_ROLES, displayName, roleName } from "../ui/labels.js";
+import { notice, problemNotice } from "../ui/states.js";
+import { permissionDiff } from "./impact.js";
+import { permissionPicker } from "./picker.js";
+
+export const WAITS = "Sent to a Super Admin for approval.";
+
+export const grantPath = (scope, principal) => path`${kindOf(scope)}s/${idOf(scope)}/grants/${principal}`;
+
+/** A change that became a request is answered with that request. */
+export const isRequest = (reply) => Boolean(reply?.requester);
+
+export function termsInBrief({ role, permissions }) {
+  if (!permissions.length) return roleName(role) ?? h("span.muted", "No role");
+  const direct = count(permissions.length, "direct permission");
+  return role ? h("span", roleName(role), h("small.muted", ` + ${direct}`)) : direct;
+}
+
+export function validity({ starts_at, expires_at }) {
+  const starts = starts_at && new Date(starts_at) > Date.now() && `from ${dateTime(starts_at)}`;
+  return [starts, expires_at && `until ${dateTime(expires_at)}`].filter(Boolean).join(" ");
+}
+
+/** The fields for `grant`, or for a new one, and `read()` for what they hold. */
+export async function termsFields(context, powers, grant, onChange = () => {}) {
+  const role = await roleControl(context, powers, grant);
+  const [starts, expires] = ["starts_at", "expires_at"].map((name) => timeInput(name, grant?.[name]));
+  const tally = h("small.muted");
+  const recount = () => fill(tally, `${picker.chosen().length} chosen`);
+  const picker = permissionPicker(grant?.permissions ?? [], {
+    offered: powers.handsOut,
+    onChange() {
+      recount();
+      onChange();
+    },
+  });
+  recount();
+  // A field shows whole minutes, so a date that was not touched is sent back as it came.
+  const untouched = { starts_at: starts.value, expires_at: expires.value };
+  const dateOf = ({ name, value }) => (value === untouched[name] ? (grant?.[name] ?? null) : timeOf(value));
+  return {
+    fields: [
+      h(".fields", { onchange: onChange }, field("Role", role), field("Starts (optional)", starts), field("Ends (optional)", expires)),
+      h("details.fold", h("summary", icon("right"), "Direct permissions", tally), picker),
+    ],
+    read: () => ({ role: role.value || null, permissions: picker.chosen(), starts_at: dateOf(starts), expires_at: dateOf(expires) }),
+  };
+}
+
+async function roleControl({ tenant, powers: inTenant }, powers, grant) {
+  if (!inTenant.may("role:list")) {
+    const known = h("datalist", { id: "built-in-roles" }, Object.keys(BUILT_IN_ROLES).map((value) => h("option", { value })));
+    document.getElementById(known.id)?.remove();
+    document.body.append(known);
+    return input("role", { value: grant?.role, list: known.id, placeholder: "A role's name" });
+  }
+  const within = ({ name, permissions }) =>
+    name === "super-admin" ? tenant.kind === "platform" && powers.may("request:approve") : permissions.every(powers.handsOut);
+  const names = (await all("roles", { tenant_id: tenant.id })).filter(within).map(({ name }) => name);
+  const options = [...new Set([...names, grant?.role])].filter(Boolean).map((name) => [name, roleName(name)]);
+  const usual = names.includes("end-user") ? "end-user" : "member";
+  return select("role", [...options, ["", "No role"]], { value: grant ? (grant.role ?? "") : usual });
+}
+
+/** `place` is {ref, name, powers}. Each edit is rehearsed, to show its effect or its refusal. */
+export async function editGrant(context, place, grant) {
+  const preview = h(".stack", { "aria-live": "polite" });
+  let latest;
+  const rehearse = async () => {
+    const mine = (latest = {});
+    const trial = { principal: grant.principal, scope: place.ref, terms: terms.read() };
+    const shown = await post("access/impact/grant", trial).then(effect, problemNotice);
+    if (mine === latest) fill(preview, shown);
+  };
+  const terms = await termsFields(context, place.powers, grant, rehearse);
+  const own = grant.principal === context.me.principal;
+  ask({
+    title: `Access of ${displayName(grant)} to ${place.name}`,
+    wide: true,
+    fields: [terms.fields, preview],
+    action: own ? "Ask for approval" : "Save",
+    async submit() {
+      latest = fill(preview);
+      const reply = await put(grantPath(place.ref, grant.principal), terms.read(), { version: grant.version });
+      return isRequest(reply) ? WAITS : "Saved.";
+    },
+  });
+}
+
+function effect(impact) {
+  return [impact.needs_approval && notice("info", "A change to your own access waits for a Super Admin."), permissionDiff(impact)];
+}
+
+export function removeDeviceGrant(place, grant) {
+  confirmDanger({
+    title: `Take away the grant of ${displayName(grant)} on ${place.name}?`,
+    text: "Their membership, and what it gives, stay.",
+    action: "Take away",
+    async submit() {
+      const reply = await remove(grantPath(place.ref, grant.principal), { version: grant.version });
+      return isRequest(reply) ? WAITS : "The grant is gone.";
+    },
+  });
+}

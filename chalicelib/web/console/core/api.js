@@ -1,0 +1,47 @@
+// The API, as the signed-in person.
+
+import { read, send } from "./http.js";
+import * as session from "./session.js";
+
+export { path } from "./http.js";
+
+async function request(method, path, { query, body, version, key } = {}) {
+  const attempt = async (renew) => {
+    const headers = { Authorization: `Bearer ${await session.token("id", { renew })}` };
+    if (version != null) headers["If-Match"] = `"${version}"`;
+    if (key) headers["Idempotency-Key"] = key;
+    return send(method, path, { query, body, headers });
+  };
+  let response = await attempt(false);
+  if (response.status === 401) response = await attempt(true);
+  if (response.status === 401) session.end("Your session has ended. Sign in again.");
+  return read(response);
+}
+
+export const get = (path, query) => request("GET", path, { query });
+export const post = (path, body, options) => request("POST", path, { body, ...options });
+export const put = (path, body, options) => request("PUT", path, { body, ...options });
+export const patch = (path, body, options) => request("PATCH", path, { body, ...options });
+export const remove = (path, options) => request("DELETE", path, options);
+
+/** A function that fetches the page after a cursor, skipping pages that came back empty. */
+export function pages(path, query = {}) {
+  return async (cursor) => {
+    let page;
+    do {
+      page = await get(path, { ...query, cursor: page ? page.next_cursor : cursor });
+    } while (!page.items.length && page.next_cursor);
+    return page;
+  };
+}
+
+export async function all(path, query = {}) {
+  const items = [];
+  let cursor;
+  do {
+    const page = await get(path, { limit: 500, ...query, cursor });
+    items.push(...page.items);
+    cursor = page.next_cursor;
+  } while (cursor);
+  return items;
+}

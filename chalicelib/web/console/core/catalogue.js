@@ -1,0 +1,52 @@
+// The permissions that exist, with what each is for. The shell loads them before any page.
+
+import { all } from "./api.js";
+import { words } from "./format.js";
+
+const TITLES = {
+  apiAccess: "API clients",
+  access: "Access checks",
+  alertHistory: "Alert history",
+  audit: "Audit log",
+  billing: "Billing",
+  custom: "Custom",
+  delegate: "Setting permissions",
+  deviceId: "Hardware ids",
+  monitoring: "Monitoring",
+  uiResource: "UI configuration",
+  vpnNetwork: "VPN networks",
+  vpnRoadwarrior: "Remote VPN users",
+  vpnSettings: "VPN settings",
+};
+// What admins set most often comes first.
+const FIRST = ["device", "file", "member", "user", "tenant", "role", "request", "delegate"];
+
+let entries = new Map();
+
+export async function loadCatalogue() {
+  entries = new Map((await all("permissions")).map((entry) => [entry.name, entry]));
+}
+
+export const baseOf = (name) => name.split("/")[0];
+export const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
+
+export function sections() {
+  const grouped = Map.groupBy(entries.values(), ({ section }) => section);
+  const own = [...grouped.keys()].filter((name) => !grouped.get(name)[0].external);
+  return [...new Set([...FIRST, ...own, ...grouped.keys()])].map((name) => ({
+    name,
+    title: sectionTitle(name),
+    external: !own.includes(name),
+    entries: grouped.get(name).map((entry) => ({ ...entry, description: entry.description || entry.name })),
+  }));
+}
+
+export function describe(name) {
+  if (name === "custom:*") return "Every custom permission";
+  const [, base, blueprint, place] = name.match(/^([^/]*)\/?([^@]*)@?(.*)$/);
+  const meaning = entries.get(base)?.description;
+  if (!meaning || !blueprint) return meaning;
+  if (blueprint === "*") return `${meaning}, for some kinds of device`;
+  const where = place === "tenant" ? " with no parent" : place && ` under ${place}`;
+  return `${meaning}, for ${blueprint}${where} only`;
+}

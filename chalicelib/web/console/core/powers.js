@@ -1,0 +1,19 @@
+// What the viewer may do on a tenant or device. This only chooses what to offer: the API decides.
+
+import { get } from "./api.js";
+
+export async function powersOn(resource) {
+  const held = resource ? await get("access/permissions", { resource }) : {};
+  const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held;
+  const bases = new Set(narrowed.map((name) => name.split("/")[0]));
+  const may = (...names) => names.some((name) => permissions.includes(name));
+  return {
+    /** Whether any one of these holds. */
+    may,
+    any: permissions.length + narrowed.length > 0,
+    /** Whether it holds at least for some blueprints. */
+    mayForSome: (name) => may(name) || bases.has(name),
+    handsOut: (name) => handed.includes(name) || handed.includes(name.split("/")[0]),
+    assigns: permissions.some((name) => name === "user:assignRoles" || name.startsWith("delegate:")),
+  };
+}

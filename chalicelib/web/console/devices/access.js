@@ -1,0 +1,7 @@
+// The permission grid of one device.
+
+import { permissionGrid } from "../access/grid.js";
+
+export default function access(context, { ref, name, powers }) {
+  return permissionGrid(context, { ref, name, powers });
+}

@@ -1,0 +1,107 @@
+// The device tree, with the tenants beneath this one as its upper branches.
+
+import { all, get, pages, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { byName, words } from "../core/format.js";
+import { learn } from "../core/names.js";
+import { setQuery, to } from "../core/router.js";
+import { devicesBeneath } from "../core/subtree.js";
+import { button } from "../ui/button.js";
+import { icon } from "../ui/icons.js";
+import { badge } from "../ui/labels.js";
+import { card, page } from "../ui/layout.js";
+import { empty, later } from "../ui/states.js";
+import { pagedTable } from "../ui/table.js";
+import { tree } from "../ui/tree.js";
+import { claimDevice, createDevice } from "./adding.js";
+
+const FEW = 6;
+
+export default function devices(context) {
+  const { tenant, powers, query } = context;
+  const onsubmit = (event) => {
+    event.preventDefault();
+    setQuery({ search: event.target.search.value.trim() });
+  };
+  const search = h("input", {
+    type: "search",
+    name: "search",
+    value: query.search,
+    placeholder: "Search by name",
+    "aria-label": "Search devices by name",
+    "data-key": "search",
+    oninput: ({ target }) => !target.value && query.search && target.form.requestSubmit(),
+  });
+  return page(
+    {
+      title: "Devices",
+      actions: [
+        powers.mayForSome("device:claim") && button("Claim", { symbol: "key", run: () => claimDevice(context) }),
+        powers.mayForSome("device:create") && button("New device", { kind: "primary", symbol: "add", run: () => createDevice(context) }),
+      ],
+    },
+    h("form.toolbar", { role: "search", onsubmit }, search),
+    card({}, query.search ? results(context) : later(() => deviceTree(context, tenant))),
+  );
+}
+
+function link({ tenant }, device) {
+  learn(`device:${device.id}`, device.name);
+  return h("a.name", { href: tenant.href(`devices/${device.id}`) }, device.name);
+}
+
+function results(context) {
+  const columns = [
+    { title: "Device", cell: (device) => link(context, device) },
+    { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
+    { title: "Tenant", kind: "wraps", cell: ({ tenant }) => tenant.name },
+  ];
+  const none = empty("search", "No device matches", "Try a shorter part of its name.");
+  return pagedTable("Devices", columns, devicesBeneath(context, { search: context.query.search }), none);
+}
+
+async function deviceTree(context, tenant) {
+  const fetchPage = contentsOf(context, tenant);
+  const first = await fetchPage();
+  if (!first.items.length) {
+    const adds = ["device:create", "device:claim"].some(context.powers.mayForSome);
+    return adds
+      ? empty("device", "No devices yet", "Claim one with the code that came with it, or create one.")
+      : empty("device", "No devices to show", "Devices appear here once you are given access to them.");
+  }
+  return tree("Devices", first, fetchPage, {
+    name: ({ name }) => name,
+    isOpen: (item, depth, siblings) => siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
+    children(item) {
+      if (item.kind) return contentsOf(context, item);
+      if (!item.beneath) return pages(path`devices/${item.id}/children`);
+      return item.beneath.length > 0 && (async () => ({ items: item.beneath }));
+    },
+    row: (item) =>
+      item.kind
+        ? [icon(item.kind), h("a.name.place", { href: to`t/${item.id}/devices` }, item.name), h("small", words(item.kind))]
+        : [icon("device"), link(context, item), badge(item.blueprint), h("span.spacer"), h("small.wide-only", item.description)],
+  });
+}
+
+/** The tenants directly beneath one, then its top devices. A fleet that fits in one reply is
+ * arranged here, which also tells which devices have children. A larger one loads by branch. */
+function contentsOf({ powers }, { id }) {
+  const listing = path`tenants/${id}/devices`;
+  const tops = pages(listing, { top_level: true });
+  return async (cursor) => {
+    if (cursor) return tops(cursor);
+    const [tenants, whole] = await Promise.all([
+      powers.may("tenant:list") ? all(path`tenants/${id}/children`) : [],
+      get(listing, { limit: 200 }),
+    ]);
+    const devices = whole.next_cursor ? await tops() : { items: arranged(whole.items) };
+    return { ...devices, items: [...tenants.sort(byName), ...devices.items] };
+  };
+}
+
+function arranged(devices) {
+  const byId = new Map(devices.sort(byName).map((device) => [device.id, { ...device, beneath: [] }]));
+  for (const device of byId.values()) byId.get(device.parent_id)?.beneath.push(device);
+  return [...byId.values()].filter(({ parent_id }) => !byId.has(parent_id));
+}

@@ -1,0 +1,65 @@
+// A device at a glance: its latest data, what is beneath it, and its details.
+
+import { get, pages, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { dateTime, words } from "../core/format.js";
+import { learn } from "../core/names.js";
+import { button, copyable } from "../ui/button.js";
+import { badge } from "../ui/labels.js";
+import { card, facts } from "../ui/layout.js";
+import { empty, later } from "../ui/states.js";
+import { pagedTable } from "../ui/table.js";
+import { createDevice, pairDevice } from "./adding.js";
+import { latestData } from "./latest.js";
+
+export default function overview(context, device) {
+  const mayHaveChildren = !device.shape || Object.keys(device.shape.relationships).length > 0;
+  const readsData = device.powers.may("device:readData");
+  const grouping = mayHaveChildren && device.shape && !Object.keys(device.shape.fields).length;
+  const cards = [readsData && latestData(device), mayHaveChildren && children(context, device)].filter(Boolean);
+  const none = card({}, empty("lock", "You don't have access to its data"));
+  return h(
+    ".columns",
+    h(".stack", cards.length ? (grouping ? cards.reverse() : cards) : none),
+    card({ title: "Details", padded: true }, later(() => details(device))),
+  );
+}
+
+function children(context, device) {
+  const { mayForSome } = device.powers;
+  const name = ({ id, name }) => {
+    learn(`device:${id}`, name);
+    return h("a.name", { href: context.tenant.href(`devices/${id}`) }, name);
+  };
+  const columns = [
+    { title: "Device", cell: name },
+    { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
+    { title: "Relationship", cell: ({ relationship }) => relationship },
+  ];
+  const actions = [
+    mayForSome("device:createRelationship") && button("Pair", { kind: "small", symbol: "link", run: () => pairDevice(context, device) }),
+    mayForSome("device:create") && button("New device", { kind: "small", symbol: "add", run: () => createDevice(context, device) }),
+  ];
+  const rows = pagedTable("Devices beneath it", columns, pages(path`devices/${device.id}/children`), empty("device", "Nothing beneath it"));
+  return card({ title: "Beneath it", actions }, rows);
+}
+
+async function details({ id, created_at, powers }) {
+  const [information, maintenance] = await Promise.all([
+    powers.may("device:readInformation") && get(path`devices/${id}/information`),
+    powers.may("device:service") && get(path`devices/${id}/maintenance`),
+  ]);
+  return facts([
+    ["Id", copyable(id, "device id")],
+    ["Added", created_at && dateTime(created_at)],
+    ["Hardware id", information.hardware_id && h("code", information.hardware_id)],
+    ...Object.entries(information.details ?? {}).map(([name, value]) => [words(name), value]),
+    ...(information.aliases ?? []).map(({ network_name, alias }) => [network_name, h("code", alias)]),
+    ["Gateway of", information.gateway_of?.map(({ network_name }) => network_name).join(", ")],
+    ["Certificates", information.certificates],
+    ["Service", maintenance.out_of_service && badge("Out of service", "warn")],
+    ["Last service", maintenance.last_serviced_at && dateTime(maintenance.last_serviced_at)],
+    ["Next service", maintenance.next_service_at && dateTime(maintenance.next_service_at)],
+    ["Notes", maintenance.notes],
+  ]);
+}

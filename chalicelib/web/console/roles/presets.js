@@ -1,0 +1,46 @@
+// Presets: buttons that each switch a familiar set of permissions on or off.
+
+import { fill, h } from "../core/dom.js";
+import { field, input, select } from "../ui/form.js";
+import { icon } from "../ui/icons.js";
+
+/** The element's `update()` shows which presets the picker now covers. */
+export function presetChooser(presets, picker) {
+  const usable = presets.filter(({ reserved }) => !reserved);
+  const groups = [...new Set(usable.map(({ group }) => group))];
+  const group = select(null, groups.map((name) => [name, name]), { onchange: draw });
+  const names = { blueprint: input(null, { placeholder: "cow", oninput: draw }), place: input(null, { placeholder: "barn", oninput: draw }) };
+  const narrowing = [field("For one blueprint (optional)", names.blueprint), field("Under a parent (optional)", names.place)];
+  const buttons = h(".presets", { role: "group", "aria-label": "Presets" });
+  let shown = [];
+
+  function draw() {
+    const inGroup = usable.filter((preset) => preset.group === group.value);
+    const takesNames = inGroup.some(({ parameters }) => parameters.length);
+    for (const each of narrowing) each.hidden = !takesNames;
+    const given = Object.keys(names).filter((name) => takesNames && names[name].value.trim());
+    const complete = (text) => text.replace(/{(\w+)}/g, (_, name) => names[name].value.trim());
+    shown = inGroup
+      .filter(({ parameters }) => String(parameters) === String(given.includes("blueprint") ? given : []))
+      .map(({ label, permissions }) => toggle(complete(label), permissions.map(complete)));
+    fill(buttons, shown.map(({ element }) => element));
+    update();
+  }
+
+  function toggle(label, permissions) {
+    const onclick = () => {
+      const others = picker.chosen().filter((name) => !permissions.includes(name));
+      picker.choose(element.ariaPressed === "true" ? others : [...others, ...permissions]);
+    };
+    const element = h("button.preset", { type: "button", title: permissions.join(", "), onclick }, icon("add"), icon("check"), label);
+    return { element, permissions };
+  }
+
+  function update() {
+    const chosen = new Set(picker.chosen());
+    for (const { element, permissions } of shown) element.ariaPressed = String(permissions.every((name) => chosen.has(name)));
+  }
+
+  draw();
+  return Object.assign(h(".stack", h(".fields.fixed", field("Kind of product", group), narrowing), buttons), { update });
+}

@@ -1,0 +1,46 @@
+// What every page is given: the viewer, the tenant in hand, and what they may do there.
+
+import { get, path } from "../core/api.js";
+import { displayName } from "../ui/labels.js";
+import { learn } from "../core/names.js";
+import { powersOn } from "../core/powers.js";
+import { to } from "../core/router.js";
+
+const rememberedKey = (me) => `fleetward.tenant.${me.id}`;
+
+export async function loadViewer() {
+  const [me, invitations] = await Promise.all([get("me"), get("me/invitations")]);
+  learn(me.principal, displayName(me));
+  for (const { tenant_id, name } of me.tenants) learn(`tenant:${tenant_id}`, name);
+  return { me, invitations: invitations.items };
+}
+
+/** For an address that names no tenant: the last one in hand, or failing that a membership. */
+export async function loadUsualPlace(me) {
+  const remembered = localStorage.getItem(rememberedKey(me));
+  const last = remembered && (await loadPlace(me, remembered));
+  if (last?.tenant) return last;
+  const membership = me.tenants.find(({ status }) => status === "live") ?? me.tenants[0];
+  return membership ? loadPlace(me, membership.tenant_id) : { tenant: null, powers: await powersOn(null) };
+}
+
+/** `tenant` is null if the viewer cannot see it. */
+export async function loadPlace(me, id) {
+  const ref = `tenant:${id}`;
+  const powers = await powersOn(ref);
+  const membership = me.tenants.find(({ tenant_id }) => tenant_id === id);
+  if (!powers.any && !membership) return { tenant: null, powers };
+  const line = powers.any ? (await get(path`tenants/${id}/ancestors`)).items : [];
+  for (const each of line) learn(`tenant:${each.id}`, each.name);
+  const record = line.find((each) => each.id === id) ?? membership ?? { name: id, kind: "company" };
+  localStorage.setItem(rememberedKey(me), id);
+  const tenant = {
+    ...record,
+    id,
+    ref,
+    membership,
+    above: line.filter((each) => each.id !== id),
+    href: (page) => `${to`t/${id}`}/${page}`,
+  };
+  return { tenant, powers };
+}

@@ -1,0 +1,96 @@
+// Starts the console, and draws the page that the address names.
+
+import { loadCatalogue } from "../core/catalogue.js";
+import { fill, h } from "../core/dom.js";
+import { words } from "../core/format.js";
+import { Problem } from "../core/http.js";
+import { current, match, refresh, to, watch } from "../core/router.js";
+import * as session from "../core/session.js";
+import { button } from "../ui/button.js";
+import { closeDialogs } from "../ui/dialog.js";
+import { empty, failed } from "../ui/states.js";
+import { loadPlace, loadUsualPlace, loadViewer } from "./context.js";
+import { createFrame } from "./frame.js";
+import { PAGES, sectionOf } from "./pages.js";
+import { applyTheme } from "./theme.js";
+
+const REASON_KEY = "fleetward.signed-out";
+
+const root = document.getElementById("app");
+const frame = createFrame();
+let viewer = null;
+let latest = null;
+let shownRoute = null;
+
+async function draw({ changed }) {
+  if (!session.isSignedIn()) return signIn();
+  const mine = (latest = {});
+  const { route, query } = current();
+  const page = PAGES.find(({ pattern }) => match(pattern, route));
+  const params = (page ? match(page.pattern, route) : match("t/:tenant", route)) ?? {};
+  if (!changed) closeDialogs();
+  frame.wait();
+  try {
+    if (changed || !viewer) [viewer] = await Promise.all([loadViewer(), loadCatalogue()]);
+    const place = await (params.tenant ? loadPlace(viewer.me, params.tenant) : loadUsualPlace(viewer.me));
+    const context = { ...viewer, ...place, params, query };
+    if (mine !== latest) return;
+    if (!page && (!route || params.tenant) && (place.tenant || !params.tenant)) return location.replace(home(context));
+    const content = await contentOf(page, context).catch((error) => failed(error, refresh));
+    if (mine !== latest) return;
+    if (!frame.element.isConnected) fill(root, frame.element);
+    frame.show(context, page && sectionOf(page), content, { moved: route !== shownRoute });
+    shownRoute = route;
+  } catch (error) {
+    if (mine === latest) fill(root, h("main.signin", failed(error, refresh), signOutButton()));
+  }
+}
+
+function home({ tenant, invitations, params }) {
+  const invited = invitations.length > 0 && !params.tenant;
+  if (!tenant || invited) return to`invitations`;
+  return tenant.href(tenant.kind === "platform" ? "tenants" : "devices");
+}
+
+async function contentOf(page, context) {
+  const { tenant, params, powers } = context;
+  const back = button("Go to the start", { href: "#/" });
+  if (params.tenant && !tenant) {
+    return empty("lock", "Not found", "There is no such tenant, or you have no access to it.", back);
+  }
+  if (!page) return empty("search", "There is no such page", "Check the address.", back);
+  const status = tenant?.membership?.status ?? "live";
+  if (params.tenant && status !== "live" && !powers.any) {
+    const text = `Your membership of ${tenant.name} is not active. An admin there can change that.`;
+    return empty("lock", words(status), text);
+  }
+  if (page.link && !page.link.offered(powers, tenant)) {
+    const why = button("See what you may do", { href: tenant.href("why") });
+    return empty("lock", "You don't have access to this", `Your role in ${tenant.name} does not open this page.`, why);
+  }
+  const module = await page.load().catch(() => {
+    throw new Problem({ detail: "The console was updated, or you are offline. Reload the page." });
+  });
+  return module.default(context);
+}
+
+const signOutButton = () => button("Sign out", { kind: "link", run: session.signOut });
+
+async function signIn() {
+  const { showSignIn } = await import("../signin/screen.js");
+  const reason = sessionStorage.getItem(REASON_KEY);
+  sessionStorage.removeItem(REASON_KEY);
+  showSignIn(root, { reason, onSignedIn: () => draw({ changed: true }) });
+}
+
+// Reloading leaves nothing of one person's in memory for the next.
+session.events.addEventListener("end", ({ detail: reason }) => {
+  latest = null;
+  if (reason) sessionStorage.setItem(REASON_KEY, reason);
+  else history.replaceState(null, "", "#/");
+  location.reload();
+});
+
+applyTheme();
+watch(draw);
+draw({ changed: true });

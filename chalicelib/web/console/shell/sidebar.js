@@ -1,0 +1,76 @@
+// The company switcher, the pages that the viewer is offered, and their own menu.
+
+import { h } from "../core/dom.js";
+import { byName, words } from "../core/format.js";
+import { to } from "../core/router.js";
+import { signOut } from "../core/session.js";
+import { icon, logo } from "../ui/icons.js";
+import { avatar, badge, displayName, roleName, twoLines } from "../ui/labels.js";
+import { menu } from "../ui/menu.js";
+import { PAGES, sectionOf } from "./pages.js";
+
+export function sidebar(context, section) {
+  return [logo(), switcher(context), navigation(context, section), ownMenu(context)];
+}
+
+function switcher({ me, tenant }) {
+  if (!me.tenants.length) return null;
+  const membership = ({ tenant_id, name, kind, role, status }) => ({
+    label: name,
+    symbol: kind,
+    detail: status === "live" ? (roleName(role) ?? "Direct permissions") : words(status),
+    href: to`t/${tenant_id}`,
+    chosen: tenant_id === tenant?.id,
+  });
+  const above = (tenant?.above ?? []).filter(({ id }) => !me.tenants.some((each) => each.tenant_id === id));
+  const trigger = h(
+    "button.chooser.outlined",
+    { "aria-label": `Switch company. Now: ${tenant?.name ?? "none"}` },
+    h(".emblem", icon(tenant?.kind ?? "company")),
+    twoLines(tenant?.name ?? "Choose a company", tenant && whereabouts(tenant)),
+    icon("switch"),
+  );
+  return menu(trigger, [
+    "Your memberships",
+    me.tenants.toSorted(byName).map(membership),
+    above.length > 0 && "Above this one",
+    above.map(({ id, name, kind }) => ({ label: name, symbol: kind, href: to`t/${id}` })),
+  ]);
+}
+
+function whereabouts({ kind, above }) {
+  const parent = above.at(-1);
+  if (kind === "platform") return "Every tenant";
+  return parent && parent.kind !== "platform" ? `${words(kind)} in ${parent.name}` : words(kind);
+}
+
+function navigation({ tenant, powers, invitations }, section) {
+  const entry = (name, href, { title, symbol }, extra) =>
+    h("a", { href, "aria-current": name === section ? "page" : null, "data-key": `page/${name}` }, icon(symbol), title, extra);
+  const offered = tenant ? PAGES.filter(({ link }) => link?.offered(powers, tenant)) : [];
+  const invited = invitations.length > 0 && badge(invitations.length, "info");
+  return h(
+    "nav",
+    { "aria-label": "Pages" },
+    (invited || !tenant) && entry("invitations", to`invitations`, { title: "Invitations", symbol: "mail" }, invited),
+    offered.map((page, index) => [
+      page.link.group !== offered[index - 1]?.link.group && h("h2", page.link.group),
+      entry(sectionOf(page), tenant.href(sectionOf(page)), page.link),
+    ]),
+  );
+}
+
+function ownMenu({ me }) {
+  const trigger = h(
+    "button.chooser",
+    { "aria-label": "Your account" },
+    avatar(me),
+    twoLines(displayName(me), me.name && me.email),
+    icon("more"),
+  );
+  return menu(trigger, [
+    { label: "Account and security", symbol: "user", href: to`account` },
+    { label: "Invitations", symbol: "mail", href: to`invitations` },
+    { label: "Sign out", symbol: "lock", run: signOut },
+  ]);
+}

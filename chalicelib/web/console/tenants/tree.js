@@ -1,0 +1,44 @@
+// The tenant in hand and those beneath it.
+
+import { pages, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { words } from "../core/format.js";
+import { learn } from "../core/names.js";
+import { to } from "../core/router.js";
+import { button } from "../ui/button.js";
+import { icon } from "../ui/icons.js";
+import { card, page } from "../ui/layout.js";
+import { moreMenu } from "../ui/menu.js";
+import { tree } from "../ui/tree.js";
+import { createTenant, tenantActions } from "./actions.js";
+
+export default function tenants(context) {
+  const { tenant, powers } = context;
+  const row = (each) => {
+    learn(`tenant:${each.id}`, each.name);
+    return [
+      icon(each.kind),
+      h("a.name", { href: to`t/${each.id}/devices` }, each.name),
+      h("small", words(each.kind)),
+      h("span.spacer"),
+      moreMenu(each.name, tenantActions(context, each)),
+    ];
+  };
+  const shape = {
+    row,
+    name: ({ name }) => name,
+    children: ({ id }) => powers.may("tenant:list") && pages(path`tenants/${id}/children`),
+    isOpen: (_, depth, siblings) => depth === 0 || (depth === 1 && siblings <= 8),
+  };
+  return page(
+    {
+      title: "Tenants",
+      trail: tenant.above.map(({ id, name }) => [name, to`t/${id}/tenants`]),
+      lead: "Access flows down this tree, never up or sideways. Open a tenant to work in it.",
+      actions:
+        powers.may("tenant:create", "tenant:createStandalone") &&
+        button("New tenant", { kind: "primary", symbol: "add", run: () => createTenant(context, tenant) }),
+    },
+    card({}, tree("Tenants", { items: [tenant] }, null, shape)),
+  );
+}

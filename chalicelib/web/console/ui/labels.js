@@ -1,0 +1,56 @@
+// Small pieces that name a person, a role, a state or a time in the same way everywhere.
+
+import { h } from "../core/dom.js";
+import { exactTime, relativeTime, words } from "../core/format.js";
+import { icon } from "./icons.js";
+
+const TONES = {
+  good: ["live", "active", "approved", "done", "acknowledged", "accepted"],
+  warn: ["pending", "not_started", "warning", "open"],
+  bad: ["suspended", "rejected", "refused", "failed", "deleted", "critical", "error"],
+  info: ["sent", "applying"],
+};
+const STATUS_WORDS = { live: "Active", membership_inactive: "Not a member" };
+export const BUILT_IN_ROLES = {
+  "super-admin": "Super Admin",
+  "company-admin": "Company Admin",
+  owner: "Owner",
+  "end-user": "End user",
+  member: "Member",
+};
+const HUES = 6;
+
+export const badge = (text, tone) => h("span.badge", { class: tone }, text);
+
+export function status(name) {
+  const tone = Object.keys(TONES).find((each) => TONES[each].includes(name));
+  return badge(STATUS_WORDS[name] ?? words(name), tone);
+}
+
+export const roleName = (name) => (Object.hasOwn(BUILT_IN_ROLES, name) ? BUILT_IN_ROLES[name] : name);
+
+export function time(at) {
+  return at && h("time", { datetime: at, title: exactTime(at) }, relativeTime(at));
+}
+
+export const displayName = ({ name, email, principal }) => name || email || principal;
+
+/** Initials, or "@" for someone who is invited and has not accepted yet. */
+export function avatar(who) {
+  if (who.pending) return h("span.avatar.pending", { "aria-hidden": true }, "@");
+  if (who.principal?.startsWith("client:")) return h("span.avatar", icon("client"));
+  const name = displayName(who);
+  const parts = name.split("@")[0].match(/[\p{L}\p{N}]+/gu) ?? ["?"];
+  const initials = parts.slice(0, 2).map((part) => [...part][0]).join("").toUpperCase();
+  const hue = [...name].reduce((sum, letter) => sum + letter.codePointAt(0), 0) % HUES;
+  return h("span.avatar", { class: `hue-${hue}`, "aria-hidden": true }, initials);
+}
+
+export function twoLines(first, second) {
+  return h("span.two-lines", h("span", first), second && h("small", second));
+}
+
+export function person(who, note) {
+  const detail = who.principal?.startsWith("client:") ? "API client" : who.name && who.email;
+  return h("span.person", avatar(who), twoLines([h("bdi", displayName(who)), note], detail));
+}
