@@ -46,7 +46,7 @@ def wake(payload: outbox.Payload) -> None:
     """
     request_id = payload["request_id"]
     callback = table.get(Callback, Callback.key_of(request_id))
-    request = callback and table.get(Request, Request.key_of(request_id))
+    request = table.get(Request, Request.key_of(request_id)) if callback else None
     if callback is None or request is None:
         return
     try:

@@ -28,7 +28,7 @@ class Names:
         work, access, kind = self._work, self._work.access, kind_of(ref)
         if kind == "user" and (ref == work.actor or tenant_giving(work, "user:read", ref)):
             profile = work.read.get(Profile, Profile.key_of(ref))
-            return profile and Known(profile.name, profile.email)
+            return Known(profile.name, profile.email) if profile else None
         if kind == "client" and (client := work.read.get(Client, Client.key_of(ref))):
             if ref == work.actor or access.allows("apiAccess:read", client.tenant):
                 return Known(client.name)
