@@ -105,7 +105,8 @@ class Work:
             return
         if self.entry is None:
             raise RuntimeError("A change must have its audit entry")
-        self.entry.wrote = [key for key in self.write.changed_keys() if key != self.entry.key()]
+        changed = self.write.changed_keys()
+        self.entry.wrote = [[key.pk, key.sk] for key in changed if key != self.entry.key()]
         self.access.guard(self.write)
         self.write.commit()
         self.committed = True
