@@ -97,9 +97,8 @@ def list_history(call: Call, device_id: str, query: HistoryQuery) -> Page[Point]
     wanted = set(query.field.split(",")) if query.field else None
 
     def rows(after: str | None) -> Iterator[tuple[str, Point | None]]:
-        size = query.limit + 1
-        if wanted or query.source:  # many may be passed over
-            size = max(size, 100)
+        # Readings may be passed over: a few for their age, and most for a filter.
+        size = max(query.limit + 1, 200 if wanted or query.source else 20)
         for page in history.pages(
             device_ref(device_id), query, call.now, after=after, order=query.order, size=size
         ):

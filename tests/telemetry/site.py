@@ -1,5 +1,7 @@
 """One company with one sensor, and short ways to read what became of its messages."""
 
+import requests
+
 from chalicelib import exact_json, timestamps
 from tests.support.fleet import Fleet
 from tests.support.ingest import Thing
@@ -72,3 +74,17 @@ class Site:
     def replay(self, message, caller=None):
         path = f"/v1/tenants/{self.tenant}/rejected-messages/{message['id']}/replay"
         return (caller or self.admin).post(path)
+
+    def announce(self, name, size, caller=None, **more):
+        body = {"name": name, "size": size, **more}
+        return (caller or self.admin).post(f"{self.url}/files", json=body)
+
+    def upload(self, name, content, caller=None, **more):
+        file = ok(self.announce(name, len(content), caller, **more), 201)
+        assert put(file, content).ok
+        return file
+
+
+def put(file, content):
+    """Through requests, which moto answers in this process."""
+    return requests.put(file["upload"]["url"], content, headers=file["upload"]["headers"])
