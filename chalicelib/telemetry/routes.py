@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from chalicelib.authz.refs import device_ref
@@ -117,16 +118,8 @@ def summarize_history(call: Call, device_id: str, query: SummaryQuery) -> Page[I
     Each interval comes once and whole. Over a long range a page may be empty before the end.
     """
 
-    def rows(position: list[Any] | None) -> Iterator[tuple[Any, Interval | None]]:
-        after, unfinished = position or (None, None)
-        pages = history.pages(
-            device_ref(device_id),
-            query,
-            call.now,
-            after=after,
-            order=query.order,
-            size=_READINGS_PER_QUERY,
-        )
-        return summary.intervals(pages, query.field, query.interval, unfinished)
+    def pages_after(after: str | None) -> Iterator[history.Rows]:
+        device, size = device_ref(device_id), _READINGS_PER_QUERY
+        return history.pages(device, query, call.now, after=after, order=query.order, size=size)
 
-    return call.page(query, rows)
+    return call.page(query, partial(summary.intervals, pages_after, query.field, query.interval))

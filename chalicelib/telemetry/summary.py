@@ -1,6 +1,6 @@
 """One field's numbers, interval by interval. The arithmetic is exact, but for the mean."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
@@ -45,17 +45,20 @@ class _Tally(NamedTuple):
 
 
 def intervals(
-    pages: Iterable[Rows], field: str, length: int | None, unfinished: list[Any] | None
+    pages_after: Callable[[str | None], Iterable[Rows]],
+    field: str,
+    length: int | None,
+    position: list[Any] | None,
 ) -> Iterator[tuple[Any, Interval | None]]:
     """Rows for `Call.page`. A position is the last key read and the tally up to it, so a page may
     end in the middle of an interval, however many readings that holds."""
+    last, unfinished = position or (None, None)
     tally = None
     if unfinished:
         first_at, last_at, numbers, *values = unfinished
         tally = _Tally(first_at, last_at, numbers, *map(Decimal, values))
-    last = None
-    for page in pages:
-        if last is not None:
+    for number, page in enumerate(pages_after(last)):
+        if number:
             yield [last, tally and list(tally)], None
         for key, reading in page:
             if reading is not None and is_number(reading.data.get(field)):

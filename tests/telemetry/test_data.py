@@ -106,6 +106,7 @@ def test_a_summary_is_exact_wherever_its_pages_end(site, monkeypatch):
         while query.get("cursor", True):
             page = exact(site.admin.get(f"{site.url}/history/summary", params=query))
             rows += [tuple(item.values()) for item in page["items"]]
+            assert len(rows) <= 3
             query["cursor"] = page["next_cursor"]
         return rows
 
@@ -121,8 +122,8 @@ def test_a_summary_is_exact_wherever_its_pages_end(site, monkeypatch):
         assert summary(interval="1h", order="desc") == hourly[::-1]
         assert [row[2:] for row in summary()] == [total]
         assert summary(interval="1h", **{"from": at(100)}) == hourly[2:]
-        monkeypatch.setattr(routes, "_READINGS_PER_QUERY", 2)
-        monkeypatch.setattr(call, "_TIME_PER_PAGE", -1)
+        monkeypatch.setattr(routes, "_READINGS_PER_QUERY", 1)
+        monkeypatch.setattr(call, "_ROWS_PER_PAGE", 1)
     reply = site.admin.get(f"{site.url}/history/summary?field=total&interval=0s")
     refused(reply, 400, field="interval")
 

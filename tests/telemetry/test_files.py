@@ -54,7 +54,7 @@ def test_adding_viewing_transferring_and_deleting_each_take_their_own_permission
 
     refused(but["delete"].delete(one), 403, permission="file:delete")
     ok(only["delete"].delete(one), 204)
-    assert (requests.get(url).status_code, site.admin.all(path)) == (404, [])
+    assert (requests.get(url).ok, keys(site.device), site.admin.all(path)) == (False, [], [])
 
 
 def test_a_file_belongs_to_one_device(site):

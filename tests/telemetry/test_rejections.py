@@ -126,7 +126,7 @@ def test_readings_from_before_a_claim_stay_behind_the_wall(site):
     world, fleet = site.world, site.fleet
     bo = world.user("bo", world.tenant("buyer"), "company-admin")
     fleet.blueprint("buyer", "sensor", FIELDS)
-    registered = fleet.register("acme", "sensor")
+    registered = fleet.register("acme", "sensor", certificate={})
     thing = Thing(registered["certificate"])
     old = ok(claim(site.admin, "acme", registered))["id"]
     world.advance(clock.MINUTE)
