@@ -148,8 +148,11 @@ def update_blueprint(call: Call, blueprint_id: str, body: Definition) -> Bluepri
     needs("blueprint:update", on=_OWNER, also="Also `blueprint:create` on the tenant named."),
     action="blueprint.lift",
 )
-def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord:
-    """Hand a blueprint to a tenant above its own, so that its devices can move further."""
+def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord | None:
+    """Hand a blueprint to a tenant above its own, so that its devices can move further.
+
+    The reply is empty without `blueprint:read`.
+    """
     old, tenant = _in_path(call), tenant_ref(body.tenant_id)
     call.access.require("blueprint:create", tenant)
     call.check_version(old.version)
@@ -162,7 +165,7 @@ def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord
     _require_free_name(call, tenant, old.name)
     shown = _record(call, call.write.save(old, old.but(tenant=tenant)))
     call.audit("blueprint.lift", old.ref, old.tenant, before=_record(call, old), after=shown)
-    return shown
+    return shown if call.access.allows("blueprint:read", old.tenant) else None
 
 
 @api.delete(

@@ -60,6 +60,7 @@ def update_maintenance(call: Call, device_id: str, body: MaintenanceChange) -> M
     stored = call.read.get(Maintenance, Maintenance.key_of(ref))
     old = stored or Maintenance(device=ref)
     call.check_version(old.version)
-    shown = _record(call.write.save(stored, old.but(**body.model_dump(exclude_unset=True))))
-    call.audit("device.service", ref, ref, before=_record(old), after=shown)
-    return shown
+    changes = body.model_dump(exclude_unset=True)
+    # Without the values, since reading the log does not take `device:service`.
+    call.audit("device.service", ref, ref, after={"changed": sorted(changes)})
+    return _record(call.write.save(stored, old.but(**changes)))

@@ -1,6 +1,6 @@
 """Showing devices."""
 
-from chalicelib.authz.refs import id_of, is_device
+from chalicelib.authz.refs import device_ref, id_of, is_device
 from chalicelib.devices.schemas import Header
 from chalicelib.store.items.tree import Device, node_key
 from chalicelib.store.work import Work
@@ -26,6 +26,11 @@ def header(work: Work, device: Device) -> Header:
         deleted_at=device.deleted_at,
         version=device.version,
     )
+
+
+def if_readable(work: Work, shown: Header) -> Header | None:
+    """The reply to a change must not be a way to read without `device:read`."""
+    return shown if work.access.allows("device:read", device_ref(shown.id)) else None
 
 
 def change(work: Work, action: str, old: Device, new: Device) -> Header:

@@ -127,7 +127,7 @@ def replace_hardware(call: Call, device_id: str, body: Replacement) -> Replaced:
     new = hardware.put_behind(call, device, _replacement(call, device, body))
     if (old := hardware.of_device(call, device)) is not None:
         hardware.retire(call, old)
-    replaced = call.write.save(device, device.but(hardware_id=new.id))
+    call.write.save(device, device.but(hardware_id=new.id))
     call.audit(
         "device.replace",
         device.ref,
@@ -135,4 +135,4 @@ def replace_hardware(call: Call, device_id: str, body: Replacement) -> Replaced:
         before={"hardware_id": device.hardware_id},
         after={"hardware_id": new.id},
     )
-    return Replaced(device=headers.header(call, replaced), hardware_id=new.id)
+    return Replaced(device_id=device.id, hardware_id=new.id)

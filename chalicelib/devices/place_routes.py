@@ -38,19 +38,25 @@ def link_device(call: Call, device_id: str, body: NewParent) -> Header:
     needs("device:deleteRelationship", on=DEVICE),
     action="device.unlink",
 )
-def unlink_device(call: Call, device_id: str) -> Header:
-    """Take a device from its parent. It stays in the tenant, with all beneath it."""
+def unlink_device(call: Call, device_id: str) -> Header | None:
+    """Take a device from its parent. It stays in the tenant, with all beneath it.
+
+    The reply is empty without `device:read`.
+    """
     old = call.access.device(device_ref(device_id))
     call.check_version(old.version)
     if headers.parent_of(call, old) is None:
         raise Conflict("This device has no parent.", code="not_linked")
     placing.devices_from(call, old.ref)
-    return headers.change(call, "device.unlink", old, old.but(**placing.at_top(call, old.tenant)))
+    new = old.but(**placing.at_top(call, old.tenant))
+    return headers.if_readable(call, headers.change(call, "device.unlink", old, new))
 
 
 @api.post(
     "/v1/devices/{device_id}/move",
-    decided(how="Company Admin over both the device's tenant and the new one."),
+    decided(
+        "device:update", "device:create", how="Company Admin over both the old and the new tenant."
+    ),
     action="device.move",
 )
 def move_device(call: Call, device_id: str, body: NewTenant) -> Header:

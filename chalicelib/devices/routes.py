@@ -113,11 +113,12 @@ def get_device(call: Call, device_id: str) -> Header:
 
 
 @api.patch("/v1/devices/{device_id}", needs("device:update", on=DEVICE), action="device.update")
-def update_device(call: Call, device_id: str, body: HeaderChange) -> Header:
-    """Rename or describe a device."""
+def update_device(call: Call, device_id: str, body: HeaderChange) -> Header | None:
+    """Rename or describe a device. The reply is empty without `device:read`."""
     old = call.access.device(device_ref(device_id))
     call.check_version(old.version)
-    return headers.change(call, "device.update", old, old.but(**body.model_dump(exclude_none=True)))
+    new = old.but(**body.model_dump(exclude_none=True))
+    return headers.if_readable(call, headers.change(call, "device.update", old, new))
 
 
 @api.delete("/v1/devices/{device_id}", _DELETES, action="device.delete")

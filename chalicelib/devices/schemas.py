@@ -244,5 +244,5 @@ class Replacement(Body):
 
 
 class Replaced(Reply):
-    device: Header
+    device_id: str
     hardware_id: str

@@ -77,8 +77,11 @@ def get_network(call: Call, network_id: str, query: inherited.UsedIn) -> Network
 
 
 @api.patch("/v1/networks/{network_id}", needs("network:update", on=OWNER), action="network.update")
-def update_network(call: Call, network_id: str, body: NetworkChange) -> NetworkRecord:
-    """Edit a network. How it compares aliases can change only while it has none."""
+def update_network(call: Call, network_id: str, body: NetworkChange) -> NetworkRecord | None:
+    """Edit a network. How it compares aliases can change only while it has none.
+
+    The reply is empty without `network:read`.
+    """
     old = in_path(call)
     call.check_version(old.version)
     new = old.but(**body.model_dump(exclude_none=True))
@@ -97,7 +100,7 @@ def update_network(call: Call, network_id: str, body: NetworkChange) -> NetworkR
             break
     shown = _record(call, call.write.save(old, new))
     call.audit("network.update", old.ref, old.tenant, before=_record(call, old), after=shown)
-    return shown
+    return shown if call.access.allows("network:read", old.tenant) else None
 
 
 @api.delete("/v1/networks/{network_id}", needs("network:delete", on=OWNER), action="network.delete")

@@ -7,7 +7,14 @@ fleet.certificate(daisy)["connection"]["thing_name"]
 """
 
 import itertools
+from unittest.mock import patch
 
+from chalicelib import aws
+from chalicelib.files.bucket import object_key
+from chalicelib.ids import new_id
+from chalicelib.settings import settings
+from chalicelib.store import outbox
+from tests.support.ingest import Thing
 from tests.support.world import ok
 
 
@@ -53,6 +60,13 @@ class Fleet:
     def certificate(self, device):
         return ok(self.root.post(f"/v1/devices/{device}/certificates"), 201)
 
+    def file(self, device, name="notes.txt"):
+        """One whose bytes have come."""
+        made = ok(self.root.post(f"/v1/devices/{device}/files", json={"name": name, "size": 2}))
+        key = object_key(f"device:{device}", made["id"])
+        aws.s3().put_object(Bucket=settings().file_bucket, Key=key, Body=b"hi")
+        return made["id"]
+
     def network(self, tenant, **more):
         body = {"name": f"network {next(self._numbers)}", **more}
         return ok(self.root.post(f"/v1/tenants/{tenant}/networks", json=body), 201)["id"]
@@ -88,3 +102,24 @@ def member(world, name, tenant, permissions=(), **on_devices):
     for device, held in on_devices.items():
         world.grant(caller, f"device:{device}", permissions=held)
     return caller
+
+
+def clean_up_held_back():
+    """As if the process died straight after each commit, leaving its intents to the sweeper."""
+    return patch.object(outbox, "attempt", lambda intent: False)
+
+
+def at_aws(certificate):
+    """Its status at AWS IoT, or None once it is deleted."""
+    try:
+        found = aws.iot().describe_certificate(certificateId=certificate["id"])
+    except aws.iot().exceptions.ResourceNotFoundException:
+        return None
+    return found["certificateDescription"]["status"]
+
+
+def is_heard(reader, device, certificate):
+    """Whether a reading that is sent with this certificate reaches this device's data."""
+    word = new_id()
+    Thing(certificate).report({f"probe_{word}": word})
+    return word in str(ok(reader.get(f"/v1/devices/{device}/data")))

@@ -1,0 +1,125 @@
+"""Real threads on ministack, whose transactions are isolated as DynamoDB's are."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+
+from chalicelib import limits
+from tests.support.fleet import Fleet, claim, link
+from tests.support.world import ok
+
+ROUNDS = 5
+
+
+@pytest.fixture
+def fleet(emulated_world):
+    made = Fleet(emulated_world)
+    made.farm("platform")
+    emulated_world.tenant("acme")
+    return made
+
+
+@pytest.fixture
+def race(aws_calls):
+    """Runs requests at once, holding each first commit until all have read what they need."""
+
+    def run(*requests):
+        barrier, waited = threading.Barrier(len(requests)), threading.local()
+
+        def commit_together(operation, parameters, send):
+            if operation == "TransactWriteItems" and not hasattr(waited, "once"):
+                waited.once = barrier.wait(timeout=60)
+            return send()
+
+        aws_calls.interfere = commit_together
+        with ThreadPoolExecutor(len(requests)) as pool:
+            replies = list(pool.map(lambda request: request(), requests))
+        aws_calls.interfere = None
+        return replies
+
+    return run
+
+
+def outcomes(replies):
+    return sorted("done" if reply.is_success else reply.json()["code"] for reply in replies)
+
+
+def test_racing_claims_have_one_winner(emulated_world, fleet, race):
+    world = emulated_world
+    admins = {name: world.user(name, world.tenant(name), "company-admin") for name in "abc"}
+    for _ in range(ROUNDS):
+        made = fleet.register("acme", "cow")
+        replies = race(*(partial(claim, admin, name, made) for name, admin in admins.items()))
+        assert outcomes(replies) == ["done", "not_found", "not_found"]
+    owned = [admin.all(f"/v1/tenants/{name}/devices") for name, admin in admins.items()]
+    assert sum(map(len, owned)) == ROUNDS
+
+
+def test_racing_aliases_stay_one_to_one(fleet, race):
+    root, network = fleet.root, fleet.network("acme", ignore_case=True)
+    cows = [fleet.device("acme", "cow") for _ in range(2)]
+
+    def put(cow, alias):
+        return partial(root.put, f"/v1/networks/{network}/aliases/{cow}", json={"alias": alias})
+
+    def look_up(alias):
+        return root.get(f"/v1/networks/{network}/lookup", params={"alias": alias})
+
+    for turn in range(ROUNDS):
+        replies = race(put(cows[0], f"tag {turn}"), put(cows[1], f"TAG {turn}"))
+        assert outcomes(replies) == ["alias_taken", "done"]
+        winner = next(reply.json()["device_id"] for reply in replies if reply.is_success)
+        assert ok(look_up(f"Tag {turn}"))["id"] == winner
+
+        both = (f"left {turn}", f"right {turn}")
+        assert outcomes(race(*(put(cows[0], alias) for alias in both))) == ["done", "done"]
+        assert outcomes(map(look_up, both)) == ["done", "not_found"]
+
+
+def test_racing_links_make_no_cycle(fleet, race):
+    for _ in range(ROUNDS):
+        tops = [fleet.device("acme", "location") for _ in range(3)]
+        stalls = [fleet.child(top, "location") for top in tops]
+        ring = (partial(link, fleet.root, tops[i], stalls[i - 1]) for i in range(3))
+        assert outcomes(race(*ring)) == ["cycle", "done", "done"]
+        parents = [ok(fleet.root.get(f"/v1/devices/{top}"))["parent_id"] for top in tops]
+        assert parents.count(None) == 1
+
+
+def test_no_race_passes_a_limit_or_strands_a_device(fleet, race):
+    root = fleet.root
+
+    def create(blueprint, **place):
+        body = {"blueprint": blueprint, "name": "New", **place}
+        return partial(root.post, "/v1/devices", json=body)
+
+    deep = fleet.device("acme", "location")
+    for _ in range(limits.DEVICE_DEPTH - 3):
+        deep = fleet.child(deep, "location")
+    for turn in range(ROUNDS):
+        barn = fleet.device("acme", "location")
+        cow = fleet.child(barn, "cow")
+        replies = race(partial(link, root, barn, deep), create("tracker", parent_id=cow))
+        assert outcomes(replies) == ["done", "limit_exceeded"]
+
+        cow = fleet.device("acme", "cow")
+        replies = race(create("tracker", parent_id=cow), create("tracker", parent_id=cow))
+        assert outcomes(replies) == ["done", "relationship_full"]
+
+        barn = fleet.device("acme", "location")
+        replies = race(partial(root.delete, f"/v1/devices/{barn}"), create("cow", parent_id=barn))
+        assert outcomes(replies) in (["done", "has_children"], ["done", "forbidden"])
+
+        path = f"/v1/blueprints/{fleet.blueprint('acme', f'goat{turn}')}"
+        replies = race(partial(root.delete, path), create(f"goat{turn}", tenant_id="acme"))
+        assert outcomes(replies) in (
+            ["done", "would_strand_devices"],
+            ["done", "unknown_blueprint"],
+        )
+
+        path = f"/v1/networks/{fleet.network('acme')}"
+        alias = partial(root.put, f"{path}/aliases/{cow}", json={"alias": "daisy"})
+        replies = race(partial(root.delete, path), alias)
+        assert outcomes(replies) in (["done", "network_in_use"], ["done", "not_found"])
