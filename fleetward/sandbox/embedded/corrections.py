@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from ministack import app as ministack
+from ministack.core import iam_actions
 from ministack.services import cognito, iot, lambda_svc, sqs, stepfunctions
 
 _interrupted_executions: set[str] = set()
@@ -22,6 +23,7 @@ def apply() -> None:
     _keep_earlier_code()
     _ignore_the_case_of_addresses()
     _create_users_in_turn()
+    _authorize_mail_by_its_sender()
     _write_function_output_to_the_log()
 
 
@@ -127,6 +129,19 @@ def _create_users_in_turn() -> None:
             return create(request)
 
     _replace(cognito, "_admin_create_user", create_in_turn)
+
+
+def _authorize_mail_by_its_sender() -> None:
+    """AWS asks IAM about the sender's identity. ministack asks about "*", which no role has."""
+    resource_of = iam_actions._ses_v2_resource_arn
+
+    def with_sender(method: str, path: str, body: bytes, region: str, account: str) -> Any:
+        if not path.endswith("/outbound-emails"):
+            return resource_of(method, path, body, region, account)
+        sender = iam_actions._safe_json_field(body, "FromEmailAddress")
+        return f"arn:aws:ses:{region}:{account}:identity/{sender}"
+
+    _replace(iam_actions, "_ses_v2_resource_arn", with_sender)
 
 
 def _write_function_output_to_the_log() -> None:
