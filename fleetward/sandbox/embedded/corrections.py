@@ -1,17 +1,23 @@
 """Where ministack differs from AWS in a way that this stack would feel, or is unsafe locally."""
 
 import contextvars
+import re
 import ssl
 import sys
 import threading
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 from ministack import app as ministack
 from ministack.core import iam_actions
-from ministack.services import cognito, iot, lambda_svc, sqs, stepfunctions
+from ministack.services import cognito, dynamodb, iot, lambda_svc, sqs, stepfunctions
 
 _interrupted_executions: set[str] = set()
+# The key conditions that the service's queries have, as PynamoDB spells them.
+_KEY_CONDITION = re.compile(
+    r"#0 = :0|\(#0 = :0 AND (begins_with \(#1, :1\)|#1 BETWEEN :1 AND :2|#1 <= :1)\)"
+)
 
 
 def apply() -> None:
@@ -24,6 +30,7 @@ def apply() -> None:
     _ignore_the_case_of_addresses()
     _create_users_in_turn()
     _authorize_mail_by_its_sender()
+    _parse_a_key_condition_once()
     _write_function_output_to_the_log()
 
 
@@ -142,6 +149,26 @@ def _authorize_mail_by_its_sender() -> None:
         return f"arn:aws:ses:{region}:{account}:identity/{sender}"
 
     _replace(iam_actions, "_ses_v2_resource_arn", with_sender)
+
+
+def _parse_a_key_condition_once() -> None:
+    """ministack parses it again for each item of the partition, so a long history is slow."""
+    evaluate, form_of = dynamodb._evaluate_condition, lru_cache(64)(_KEY_CONDITION.fullmatch)
+
+    def evaluate_quickly(
+        text: str, item: Any, values: Any, names: Any, slot: str = "ConditionExpression"
+    ) -> Any:
+        form = form_of(text) if slot == "KeyConditionExpression" else None
+        if form is None or "S" not in values[":0"] or "S" not in values.get(":1", "S"):
+            return evaluate(text, item, values, names, slot)
+        if item[names["#0"]] != values[":0"] or form[1] is None:
+            return item[names["#0"]] == values[":0"]
+        key, bound = item[names["#1"]]["S"], values[":1"]["S"]
+        if form[1].startswith("begins_with"):
+            return key.startswith(bound)
+        return bound <= key <= values[":2"]["S"] if "BETWEEN" in form[1] else key <= bound
+
+    _replace(dynamodb, "_evaluate_condition", evaluate_quickly)
 
 
 def _write_function_output_to_the_log() -> None:
