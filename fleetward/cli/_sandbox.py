@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from fleetward.deploy.errors import DeployError
+from fleetward.operations.errors import OperationError
 from fleetward.sandbox.errors import SandboxError
 
 folder_option = click.option(
@@ -40,5 +41,5 @@ settings_option = click.option(
 def plain_errors() -> Iterator[None]:
     try:
         yield
-    except (SandboxError, DeployError) as error:
+    except (SandboxError, DeployError, OperationError) as error:
         raise click.ClickException(str(error)) from error

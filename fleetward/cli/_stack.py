@@ -15,12 +15,9 @@ if TYPE_CHECKING:
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-def stack_options(command: _Command) -> _Command:
+def account_options(command: _Command) -> _Command:
     command = click.option("--region", help="[default: the profile's]")(command)
-    command = click.option("--profile", help="An AWS profile.")(command)
-    return click.option(
-        "--stage", default="prod", show_default=True, help="The stack is fleetward-STAGE."
-    )(command)
+    return click.option("--profile", help="An AWS profile.")(command)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,3 @@
-import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,15 +6,22 @@ from typing import TYPE_CHECKING
 import click
 
 from fleetward.cli._sandbox import settings_option
-from fleetward.cli._stack import open_stack, stack_options
+from fleetward.cli._service import address, use_settings_of
+from fleetward.cli._stack import account_options, open_stack
 
 if TYPE_CHECKING:
     from fleetward.deploy.stack import Change, Event, Stack
 
 
 @click.command()
-@stack_options
-@click.option("--admin", metavar="EMAIL", help="The first Super Admin. A new stack needs one.")
+@click.option("--stage", default="prod", show_default=True, help="The stack is fleetward-STAGE.")
+@account_options
+@click.option(
+    "--admin",
+    metavar="EMAIL",
+    callback=address,
+    help="The first Super Admin. A new stack needs one.",
+)
 @settings_option
 @click.option(
     "--package",
@@ -39,9 +45,6 @@ def command(
 ) -> None:
     """Create or upgrade the stack in your AWS account."""
     from fleetward.deploy.package import build_package, read_package
-
-    if admin is not None:
-        _check_address(admin)
 
     def approve(changes: Sequence["Change"]) -> bool:
         _show_changes(changes)
@@ -75,15 +78,6 @@ def command(
             click.echo("\nInvitations and notices are not mailed until you --set MailFrom=ADDRESS.")
 
 
-def _check_address(address: str) -> None:
-    from email_validator import EmailNotValidError, validate_email
-
-    try:
-        validate_email(address, check_deliverability=False)
-    except EmailNotValidError as error:
-        raise click.BadParameter(str(error), param_hint="--admin") from error
-
-
 def _show_changes(changes: Sequence["Change"]) -> None:
     click.echo("\nChanges:" if changes else "\nOnly the stack's outputs or settings change.")
     for change in changes:
@@ -99,10 +93,14 @@ def _show_event(event: "Event") -> None:
 
 
 def _make_super_admin(stack: "Stack", email: str) -> None:
-    os.environ.update(stack.service_environment())
-    from chalicelib.people.bootstrap import ensure_super_admin
+    with use_settings_of(stack):
+        from chalicelib.people.bootstrap import ensure_super_admin
 
-    if ensure_super_admin(email):
+        appointed = ensure_super_admin(email)
+    if appointed:
         click.echo(f"{email} is the Super Admin. Cognito has mailed them a temporary password.")
     else:
-        click.echo("There is a Super Admin already, so --admin changed nothing.")
+        click.echo(
+            "There is a Super Admin already, so --admin changed nothing. "
+            "If they are lost, see `fleetward recover --help`."
+        )

@@ -59,6 +59,13 @@ class Stack:
     def exists(self) -> bool:
         return bool(self._describe().get("Outputs"))
 
+    def status(self) -> str:
+        return str(self._deployed()["StackStatus"])
+
+    def operator(self) -> str:
+        """The ARN of whoever's credentials are in use."""
+        return self._session.client("sts").get_caller_identity()["Arn"]
+
     def whereabouts(self) -> str:
         account = self._session.client("sts").get_caller_identity()["Account"]
         return f"account {account} in {self._session.region_name}"

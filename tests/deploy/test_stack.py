@@ -134,7 +134,7 @@ def test_a_folder_that_is_no_package_is_named(tmp_path):
     ("arguments", "unset", "message"),
     [
         ([], (), "Name its Super Admin with --admin"),
-        (["--admin", "nobody"], (), "Invalid value for --admin"),
+        (["--admin", "nobody"], (), "Invalid value for '--admin'"),
         (["--set", "CorsOrigins"], (), "is not NAME=VALUE"),
         (["--profile", "absent"], (), "(absent) could not be found"),
         ([], ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"), "No AWS credentials"),

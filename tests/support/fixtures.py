@@ -15,13 +15,19 @@ from tests.support.stack import Stack, moto
 from tests.support.world import World
 
 
-@pytest.fixture(scope="session")
-def moto_stack(tmp_path_factory):
+@contextlib.contextmanager
+def running_moto_stack(folder):
     environment = aws_environment("")
     del environment["AWS_ENDPOINT_URL"]  # moto answers for AWS's own host names
     with moto():
         with use_environment(environment):
-            stack = Stack(environment, tmp_path_factory.mktemp("moto"))
+            stack = Stack(environment, folder)
+        yield stack
+
+
+@pytest.fixture(scope="session")
+def moto_stack(tmp_path_factory):
+    with running_moto_stack(tmp_path_factory.mktemp("moto")) as stack:
         yield stack
 
 

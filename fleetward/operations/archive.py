@@ -1,0 +1,167 @@
+"""The backup file: a zip of a manifest, the table's items, certificates and the bucket's files."""
+
+import contextlib
+import hashlib
+import json
+import lzma
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import IO
+
+from pydantic import BaseModel, TypeAdapter
+
+from chalicelib.store.item import FORMAT, Item, RawItem, from_raw
+from fleetward.operations.errors import OperationError
+from fleetward.operations.snapshot import key_of
+
+_MANIFEST = "manifest.json"
+_ITEMS = "items.jsonl"
+_CERTIFICATES = "certificates.json"
+_FILES = "files/"
+_PEMS = TypeAdapter(dict[str, str])
+# What reading a damaged zip, or damaged JSON within it, can raise.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError),
+    *(ValueError, LookupError, TypeError, AttributeError),
+)
+
+
+class Origin(BaseModel):
+    release: str
+    stack: str
+    user_pool: str
+    taken_at: datetime
+
+
+class Manifest(Origin):
+    format: int
+    """Of the items and of this file's layout, which change together."""
+    items: int
+    items_sha256: str
+    files: dict[str, str]
+    """Each object's key, and its media type."""
+
+
+class Writer:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._digest = hashlib.sha256()
+        self._items = 0
+        self._files: dict[str, str] = {}
+
+    def add_items(self, items: Iterable[RawItem]) -> None:
+        with self._archive.open(_ITEMS, "w", force_zip64=True) as member:
+            for raw in items:
+                line = json.dumps(raw, separators=(",", ":"), sort_keys=True).encode() + b"\n"
+                member.write(line)
+                self._digest.update(line)
+                self._items += 1
+
+    def add_certificates(self, pems: dict[str, str]) -> None:
+        self._archive.writestr(_CERTIFICATES, _PEMS.dump_json(pems))
+
+    def add_file(self, key: str, media_type: str, chunks: Iterable[bytes]) -> None:
+        with self._archive.open(_FILES + key, "w", force_zip64=True) as member:
+            for chunk in chunks:
+                member.write(chunk)
+        self._files[key] = media_type
+
+    def finish(self, origin: Origin) -> Manifest:
+        manifest = Manifest(
+            **origin.model_dump(),
+            format=FORMAT,
+            items=self._items,
+            items_sha256=self._digest.hexdigest(),
+            files=self._files,
+        )
+        self._archive.writestr(_MANIFEST, manifest.model_dump_json(indent=1))
+        return manifest
+
+
+@contextlib.contextmanager
+def write_archive(file: Path) -> Iterator[Writer]:
+    """The file appears whole or not at all, and only its owner can read it."""
+    with tempfile.NamedTemporaryFile(dir=file.parent, suffix=".partial", delete=False) as partial:
+        try:
+            with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
+                yield Writer(archive)
+            partial.flush()
+            os.fsync(partial.fileno())
+            shutil.move(partial.name, file)
+        finally:
+            Path(partial.name).unlink(missing_ok=True)
+
+
+class Backup:
+    """A backup that has been read to its end and found sound."""
+
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self._archive = archive
+        described = json.loads(archive.read(_MANIFEST))
+        # First, since a newer manifest may have another shape.
+        _require_known_format(name, described["format"])
+        self.manifest = Manifest.model_validate(described)
+        self.certificates = _PEMS.validate_json(archive.read(_CERTIFICATES))
+        self._verify_items(name)
+        for key in self.manifest.files:
+            with self.open_file(key) as member:
+                while member.read(1 << 20):  # the zip checks its own checksum at the end
+                    pass
+
+    def raw_items(self) -> Iterator[RawItem]:
+        with self._archive.open(_ITEMS) as member:
+            yield from map(json.loads, member)
+
+    def items(self) -> Iterator[Item]:
+        return map(from_raw, self.raw_items())
+
+    def open_file(self, key: str) -> IO[bytes]:
+        return self._archive.open(_FILES + key)
+
+    def _verify_items(self, name: str) -> None:
+        with self._archive.open(_ITEMS) as member:
+            digest = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
+        if digest != self.manifest.items_sha256:
+            raise ValueError("its items do not match their checksum")
+        for raw in self.raw_items():
+            _require_known_format(name, int(raw.get("format", {}).get("N", 0)))
+            try:
+                from_raw(raw).raw()
+            except Exception as error:
+                raise OperationError(
+                    f"{name} holds an item that this release cannot read, at {tuple(key_of(raw))}: "
+                    f"{error}. Fleetward {self.manifest.release} made the backup."
+                ) from error
+
+
+def _require_known_format(name: str, found: int) -> None:
+    if found > FORMAT:
+        raise OperationError(
+            f"{name} holds data of format {found}, and this release reads up to format {FORMAT}. "
+            "Upgrade Fleetward and the stack, then try again."
+        )
+
+
+@contextlib.contextmanager
+def open_backup(file: Path) -> Iterator[Backup]:
+    with file.open("rb") as stream:
+        try:
+            archive = zipfile.ZipFile(stream)
+        except _DAMAGE as error:
+            stream.seek(0)
+            what = "is cut off or damaged" if stream.read(2) == b"PK" else "is not a backup"
+            raise OperationError(f"{file} {what}.") from error
+        with archive:
+            if _MANIFEST not in archive.namelist() and _ITEMS not in archive.namelist():
+                raise OperationError(f"{file} is not a backup.")
+            try:
+                backup = Backup(archive, str(file))
+            except _DAMAGE as error:
+                raise OperationError(f"{file} is damaged: {error}") from error
+            yield backup

@@ -1,0 +1,98 @@
+"""A file that is not a sound backup is refused as it is opened, before any stack is touched."""
+
+import hashlib
+import json
+import random
+import zipfile
+
+import pytest
+
+from fleetward.operations.archive import open_backup, write_archive
+from fleetward.operations.errors import OperationError
+from tests.operations.make_sample import SAMPLES
+
+SAMPLE = SAMPLES / "format-1.zip"
+
+
+def contents(file):
+    with open_backup(file) as backup:
+        files = {key: backup.open_file(key).read() for key in backup.manifest.files}
+        return backup.manifest, list(backup.raw_items()), backup.certificates, files
+
+
+def edited(tmp_path, *, manifest=None, items=lambda text: text, sign=True, without=None):
+    with zipfile.ZipFile(SAMPLE) as sample:
+        members = {name: sample.read(name) for name in sample.namelist()}
+    members["items.jsonl"] = items(members["items.jsonl"])
+    described = json.loads(members["manifest.json"]) | (manifest or {})
+    if sign:
+        described["items_sha256"] = hashlib.sha256(members["items.jsonl"]).hexdigest()
+    members["manifest.json"] = json.dumps(described)
+    with zipfile.ZipFile(tmp_path / "edited.zip", "w") as archive:
+        for name, content in members.items():
+            if not (without and name.startswith(without)):
+                archive.writestr(name, content)
+    return tmp_path / "edited.zip"
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"manifest": {"format": 2, "files": "moved"}}, "format 2, and this release reads up to"),
+        ({"items": lambda text: text.replace(b'mat":{"N":"1"', b'mat":{"N":"2"', 1)}, "format 2"),
+        ({"items": lambda text: text.partition(b"\n")[2], "sign": False}, "checksum"),
+        ({"items": lambda text: text.replace(b'"S":"role"', b'"S":"new"')}, "cannot read, at"),
+        ({"items": lambda text: text + b"[]\n"}, "damaged"),
+        ({"items": lambda text: text + b"{}\n"}, "damaged"),
+        ({"manifest": {"format": "one"}}, "damaged"),
+        ({"without": "files/"}, "damaged"),
+        ({"without": "manifest"}, "damaged"),
+        ({"without": ("manifest", "items")}, "not a backup"),
+    ],
+)
+def test_a_newer_or_altered_backup_is_refused_with_the_cause(tmp_path, edit, message):
+    with pytest.raises(OperationError, match=message):
+        contents(edited(tmp_path, **edit))
+
+
+@pytest.mark.parametrize("text", [b"", b'{"items": []}'])
+def test_another_kind_of_file_is_refused(tmp_path, text):
+    (tmp_path / "other").write_bytes(text)
+    with pytest.raises(OperationError, match="is not a backup"):
+        contents(tmp_path / "other")
+
+
+def test_a_file_cut_off_anywhere_is_refused(tmp_path):
+    whole, file = SAMPLE.read_bytes(), tmp_path / "cut.zip"
+    for length in [*range(2, len(whole), 97), len(whole) - 1]:
+        file.write_bytes(whole[:length])
+        with pytest.raises(OperationError, match="cut off or damaged"):
+            contents(file)
+
+
+def test_a_flipped_bit_is_refused_unless_it_changes_nothing(tmp_path):
+    whole, file, sound = SAMPLE.read_bytes(), tmp_path / "flipped.zip", contents(SAMPLE)
+    chance = random.Random(1)
+    # The zip's own records are at the end, where the oddest errors come from.
+    places = [*chance.sample(range(len(whole)), 30), *range(len(whole) - 400, len(whole), 7)]
+    refused = 0
+    for place in places:
+        flipped = bytearray(whole)
+        flipped[place] ^= 1 << chance.randrange(8)
+        file.write_bytes(flipped)
+        try:
+            assert contents(file) == sound
+        except OperationError:
+            refused += 1
+    assert refused > len(places) / 2
+
+
+def test_a_backup_that_fails_leaves_the_earlier_file_and_no_other(tmp_path):
+    def items():
+        yield {"pk": {"S": "a"}}
+        raise ConnectionError
+
+    (tmp_path / "nightly.zip").write_bytes(b"yesterday")
+    with pytest.raises(ConnectionError), write_archive(tmp_path / "nightly.zip") as archive:
+        archive.add_items(items())
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"yesterday"]
