@@ -8,9 +8,12 @@ import simplejson
 from chalicelib import limits
 from chalicelib.errors import Invalid, OverLimit
 
+_ENCODER = simplejson.JSONEncoder(separators=(",", ":"), use_decimal=True, allow_nan=False)
+_DECODER = simplejson.JSONDecoder(parse_float=Decimal)
+
 
 def dumps(value: Any) -> str:
-    return simplejson.dumps(value, separators=(",", ":"), use_decimal=True, allow_nan=False)
+    return _ENCODER.encode(value)
 
 
 def canonical(value: Any) -> bytes:
@@ -22,7 +25,7 @@ def canonical(value: Any) -> bytes:
 
 def loads(text: str) -> Any:
     """For JSON that this service wrote."""
-    return simplejson.loads(text, use_decimal=True)
+    return _DECODER.decode(text)
 
 
 def parse(raw: bytes) -> Any:

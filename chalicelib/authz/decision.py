@@ -75,6 +75,9 @@ def decide(
         elif is_client(principal):
             return Decision(False, "not_for_clients")
 
+    if deleted is None and permission in CATALOGUE and _plainly_lacks(facts, found, permission):
+        return Decision(False, "missing_permission", found[0][0])
+
     blueprint, place = narrowing(facts, node, permission, blueprint)
     for grant, obstacle, _ in found:
         if obstacle is None:
@@ -89,6 +92,17 @@ def decide(
     if deleted is not None:
         return Decision(False, "deleted", blocked_at=deleted.ref)
     return _nearest_miss(facts, found, permission, blueprint, place)
+
+
+def _plainly_lacks(facts: Facts, found: list[Standing], permission: str) -> bool:
+    """The commonest refusal, found quickly: all the grants are live, and none comes near."""
+    for grant, obstacle, _ in found:
+        if obstacle is not None or permission in grant.permissions.bases:
+            return False
+        role = facts.roles.get(grant.role) if grant.role else None
+        if role is not None and permission in role.permissions.bases:
+            return False
+    return True
 
 
 def narrowing(

@@ -107,7 +107,7 @@ def askable(name: str) -> str:
 class PermissionSet:
     """Expanded permission names, indexed by the permission that each one answers for."""
 
-    __slots__ = ("_any_custom", "_narrowed", "_whole", "names")
+    __slots__ = ("_any_custom", "_narrowed", "_whole", "bases", "names")
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.names = frozenset(names)
@@ -121,6 +121,8 @@ class PermissionSet:
                     self._narrowed.setdefault(base, []).append(form)
                 elif base == name or base not in self.names:
                     self._whole[base] = name
+        # The catalogue permissions that it gives in any form. It matches no others.
+        self.bases = frozenset({*self._whole, *self._narrowed})
 
     @classmethod
     def unreserved(cls, names: Iterable[str]) -> "PermissionSet":

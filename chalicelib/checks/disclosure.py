@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 
 from chalicelib.authz.permissions import form_of
-from chalicelib.authz.refs import is_device
+from chalicelib.authz.refs import is_client, is_device
+from chalicelib.store.item import Key
+from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Profile
 from chalicelib.store.work import Work
 
@@ -20,13 +22,17 @@ def masked(names: Iterable[str]) -> set[str]:
     return {f"{form.base}/*" if form.blueprint else form.name for form in map(form_of, names)}
 
 
-def fetch_people(work: Work, principals: Iterable[str]) -> None:
-    work.read.fetch(map(Profile.key_of, principals))
+def name_key(principal: str) -> Key:
+    """What `who` reads, for fetching several together."""
+    return (Client if is_client(principal) else Profile).key_of(principal)
 
 
 def who(work: Work, principal: str) -> dict[str, str | None]:
     """The name and address of a principal whom the caller may see."""
-    profile = work.read.get(Profile, Profile.key_of(principal))
+    if is_client(principal):
+        client = work.read.get(Client, name_key(principal))
+        return {"name": client.name if client else None, "email": None}
+    profile = work.read.get(Profile, name_key(principal))
     return {"name": profile.name if profile else None, "email": profile.email if profile else None}
 
 

@@ -3,13 +3,13 @@ from collections.abc import Callable, Iterator
 from chalicelib import limits
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import device_ref, tenant_ref
-from chalicelib.checks import grid
+from chalicelib.checks import disclosure, grid
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
 from chalicelib.grants import records
 from chalicelib.store import table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import HOLDER, Grant
-from chalicelib.store.items.people import INVITATION, Invitation, Profile
+from chalicelib.store.items.people import INVITATION, Invitation
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, decided, needs
 from chalicelib.web.routing import Router
@@ -34,7 +34,7 @@ def _grid(
         for items in table.query_pages(holders_at, HOLDER, after=after, page_size=query.limit + 1):
             people = {item.sk: table.expect(Link, item).to_pk for item in items}
             call.access.load(
-                scope, principals=people.values(), also=map(Profile.key_of, people.values())
+                scope, principals=people.values(), also=map(disclosure.name_key, people.values())
             )
             for position, who in people.items():
                 shown = records.current(call, who, holders_at) and (only is None or only(who))

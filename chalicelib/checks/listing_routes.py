@@ -124,7 +124,7 @@ def list_permission_holders(call: Call, query: HoldersQuery) -> Page[PermissionH
     )
     found = [(decision.grant, decision) for decision in page.items if decision.grant]
     seen = {grant.principal for grant, _ in found if disclosure.sees_holders(call, grant.scope)}
-    disclosure.fetch_people(call, seen)
+    call.read.fetch(map(disclosure.name_key, seen))
     items = [
         PermissionHolder(
             principal=grant.principal,

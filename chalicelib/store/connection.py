@@ -1,8 +1,10 @@
 """The one connection to DynamoDB, and the one policy for trying again."""
 
+import json
 import random
 import time
 from collections.abc import Iterator
+from http import HTTPStatus
 from typing import Any
 
 from botocore.exceptions import ConnectionError as BotoConnectionError
@@ -60,8 +62,20 @@ def connection() -> Connection:
         # `send` does the retrying, since only it knows whether an outcome is in doubt.
         retry_configuration={"mode": "standard", "total_max_attempts": 1},
     )
-    _ = made.client  # made now, under the lock
+    client: Any = made.client  # made now, under the lock
+    for operation in ("BatchGetItem", "GetItem", "Query"):
+        client.meta.events.register(f"before-parse.dynamodb.{operation}", _take_as_it_is)
     return made
+
+
+def _take_as_it_is(
+    response_dict: dict[str, Any], customized_response_dict: dict[str, Any], **_: Any
+) -> None:
+    """botocore would copy a reply value by value, which takes longer than all else in a check.
+    It would change only binary values, and the table has none."""
+    if response_dict["status_code"] == HTTPStatus.OK:
+        customized_response_dict.update(json.loads(response_dict["body"]))
+        response_dict["body"] = b"{}"
 
 
 def pause(seconds: float) -> None:

@@ -71,7 +71,9 @@ def authenticate(authorization: str | None) -> Identity:
 
 def _cognito_identity(token: str) -> Identity:
     try:
-        key = signing_keys().get(jwt.get_unverified_header(token).get("kid", ""))
+        # Given the whole token, PyJWT would decode all of it here, and again to verify it.
+        header = jwt.get_unverified_header(token.partition(".")[0] + "..")
+        key = signing_keys().get(header.get("kid", ""))
         if key is None:
             raise Unauthenticated("The token was not signed by this service's user pool.")
         claims = jwt.decode(
