@@ -1,0 +1,99 @@
+"""The same tenants, users and requests, with ten times the devices."""
+
+import tracemalloc
+from dataclasses import replace
+from functools import partial
+from statistics import median
+
+from benchmarks.checks import expected, warmed
+from benchmarks.metering import metered
+from benchmarks.report import Findings, Row, at_most, require
+from benchmarks.service import Event, Service, answer, handle
+from benchmarks.setting import Setting
+from benchmarks.timing import in_turn, milliseconds
+from benchmarks.workload import Question, Workload
+
+_TIMES = 10
+_LISTINGS = 20
+_LARGE = "large"
+
+
+def measure(setting: Setting) -> Findings:
+    service, small, size = setting.service, setting.workload, setting.size
+    large = Workload(replace(size, devices=size.devices * _TIMES))
+    service.add_table(_LARGE, large.facts)
+    tables = {service.table: small, _LARGE: large}
+
+    # The larger world holds the smaller, so each question means the same in both.
+    questions = small.questions(size.requests // 2)
+    checks = [service.check(question) for question in questions]
+    page = min(100, 2 * size.devices // size.tenants)
+    askers = _with_a_full_page(small, page)[: min(_LISTINGS, size.requests)]
+    listings = [
+        service.event(user, "GET", "/v1/access/devices", permission=permission, limit=page)
+        for user, permission in askers
+    ]
+    for table, workload in tables.items():
+        with service.using(table):
+            for question, event in zip(questions, checks, strict=True):
+                warmed(event, [expected(workload, question)])
+            for asker, event in zip(askers, listings, strict=True):
+                refs = {f"device:{item['device_id']}" for item in answer(event)["items"]}
+                allowed = [ref for ref in refs if expected(workload, Question(*asker, ref))]
+                require(len(allowed) == page, "A listing disagrees with the core.")
+
+    against = f"at {len(large.devices):,} devices against {len(small.devices):,}"
+    return Findings(
+        _compare(service, f"A check {against}", checks, size.rounds)
+        + _compare(service, f"A listing's first page {against}", listings, size.rounds)
+    )
+
+
+def _with_a_full_page(workload: Workload, page: int) -> list[tuple[str, str]]:
+    """Users, each with a permission that fills a page in both worlds."""
+    facts = workload.facts
+    return [
+        (user, next(iter(facts.roles[grant.role or ""].permissions)))
+        for user in workload.users
+        for grant in list(facts.principals[user].grants.values())[:1]
+        if len(workload.beneath[grant.scope]) >= page
+    ]
+
+
+def _compare(service: Service, name: str, events: list[Event], rounds: int) -> list[Row]:
+    def on(table: str, event: Event) -> None:
+        with service.using(table):
+            handle(event)
+
+    def peak(table: str, event: Event) -> int:
+        tracemalloc.start()
+        try:
+            on(table, event)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    def items_read(table: str, event: Event) -> int:
+        with metered() as meter:
+            on(table, event)
+        return meter.items_read
+
+    tables = _LARGE, service.table
+    times = in_turn(*([partial(on, t, event) for event in events] for t in tables), rounds=rounds)
+    peaks = [median(peak(table, event) for event in events[:10]) / 1024 for table in tables]
+    reads = [median(items_read(table, event) for event in events) for table in tables]
+    timed = " against ".join(map(milliseconds, times))
+    return [
+        at_most(
+            f"{name}: time",
+            times[0] / times[1],
+            1.2,
+            f"{timed}; {reads[0]:.0f} items read against {reads[1]:.0f}; no Scan",
+        ),
+        at_most(
+            f"{name}: memory",
+            peaks[0] / peaks[1],
+            1.2,
+            f"{peaks[0]:,.0f} KB against {peaks[1]:,.0f} KB",
+        ),
+    ]
