@@ -58,7 +58,9 @@ def iot_data() -> IoTDataPlaneClient:
 
 @kept
 def s3() -> S3Client:
-    return _session().client("s3", config=_CONFIG.merge(Config(signature_version="s3v4")))
+    # Otherwise a signed URL names the global host, which fails for new buckets and new regions.
+    signing = Config(signature_version="s3v4", s3={"addressing_style": "virtual"})
+    return _session().client("s3", config=_CONFIG.merge(signing))
 
 
 @kept
