@@ -1,9 +1,9 @@
 """Reading networks, aliases and gateway bindings, and telling which still count."""
 
-import unicodedata
 from collections.abc import Iterator
 
 from chalicelib.ids import digest
+from chalicelib.networks.aliases import comparable
 from chalicelib.store import table
 from chalicelib.store.item import Key
 from chalicelib.store.items.networks import (
@@ -18,22 +18,12 @@ from chalicelib.store.items.tree import Device, node_key
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
 
-_SEPARATORS = frozenset(":._/")
-
 
 def fold(network: Network, alias: str) -> str:
-    """The form in which a network compares aliases. An accent equals itself however composed."""
-    folded = unicodedata.normalize("NFD", alias)
-    if network.ignore_case:
-        folded = folded.casefold()
-    if network.ignore_separators:
-        folded = "".join(character for character in folded if not _separates(character))
-    return unicodedata.normalize("NFC", folded)
-
-
-def _separates(character: str) -> bool:
-    is_dash = unicodedata.category(character) == "Pd"
-    return is_dash or character.isspace() or character in _SEPARATORS
+    """The form in which a network compares aliases."""
+    return comparable(
+        alias, ignore_case=network.ignore_case, ignore_separators=network.ignore_separators
+    )
 
 
 def alias_digest(network: Network, alias: str) -> str:

@@ -5,9 +5,6 @@ import pkgutil
 
 import click
 
-from fleetward.cli._errors import in_words
-from fleetward.client import FleetwardError
-from fleetward.files.errors import FileError
 from fleetward.service import make_service_importable
 
 _OWN_PACKAGES = ("fleetward", "chalicelib", "app")
@@ -32,14 +29,21 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except (FileError, FleetwardError) as error:
-            raise click.ClickException(in_words(error)) from error
         except ModuleNotFoundError as error:
             if (error.name or "").partition(".")[0] in _OWN_PACKAGES:
                 raise
             raise click.ClickException(
                 f"This command needs {error.name}, which comes with the extra fleetward[sandbox]."
             ) from error
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            # Imported only now, since it brings in the whole client.
+            from fleetward.cli._errors import EXPECTED, in_words
+
+            if isinstance(error, EXPECTED):
+                raise click.ClickException(in_words(error)) from error
+            raise
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

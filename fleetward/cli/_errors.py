@@ -1,5 +1,8 @@
 from fleetward.cli._output import plain
-from fleetward.client import ApiError, Unauthenticated, Unavailable
+from fleetward.client import ApiError, FleetwardError, Unauthenticated, Unavailable
+from fleetward.files.errors import FileError
+
+EXPECTED = (FileError, FleetwardError)
 
 
 def in_words(error: Exception) -> str:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -104,18 +104,20 @@ class Names:
             raise click.UsageError(plain(f"Name a tenant with --tenant: {choices}."))
         return own[0]
 
+    def devices_in(self, tenant: str | None, **filters: Any) -> list[Device]:
+        """With no tenant named, in all that the caller can see."""
+        if tenant:
+            return list(self._client.devices.list(self.tenant(tenant), **filters))
+        listings = (self._client.devices.list(each, **filters) for each in self._tenants)
+        return [device for listing in listings for device in _if_allowed(listing)]
+
     def device(self, name: str, tenant: str | None = None, *, deleted: bool = False) -> Device:
         bare = name.removeprefix("device:")
         if _ID.fullmatch(bare):
             with contextlib.suppress(NotFound):
                 return self._client.devices.get(bare)
-        devices = self._client.devices
-        found = [
-            device
-            for tenant_id in ([self.tenant(tenant)] if tenant else self._tenants)
-            for device in _if_allowed(devices.list(tenant_id, search=bare or None, deleted=deleted))
-            if _same(device.name, bare)
-        ]
+        similar = self.devices_in(tenant, search=bare or None, deleted=deleted)
+        found = [device for device in similar if _same(device.name, bare)]
         noun = "deleted device" if deleted else "device"
         return _only(
             noun, bare, found, lambda each: f"{each.ref}  in {self.path_to(each.tenant_id)}"
@@ -162,6 +164,28 @@ class Names:
         if member.principal is None:
             raise click.ClickException(f"{member.email} has not accepted their invitation yet.")
         return member.principal
+
+    def principal_at(self, name: str, resource: str, tenant: str | None) -> str:
+        """Someone who has to do with a resource: by default, a member of its own tenant."""
+        kind, _, bare = resource.partition(":")
+        if tenant or kind == "tenant":
+            return self.principal(name, self.tenant(tenant) if kind == "device" else bare)
+        try:
+            home = self._client.devices.get(bare).tenant_id
+        except Forbidden:
+            home = None
+        return self.principal(name, home)
+
+    def invitation_of(self, email: str, tenant_id: str) -> str | None:
+        invited = _if_allowed(self._client.invitations.list(tenant_id)) if "@" in email else []
+        return next((each.id for each in invited if _same(each.email, email)), None)
+
+    def network_id(self, name: str, tenant_id: str) -> str:
+        """Also for a caller who may use a network and not list it."""
+        try:
+            return self.network(name, tenant_id).id
+        except Forbidden:
+            return name.removeprefix("network:")
 
     def network(self, name: str, tenant_id: str) -> Network:
         networks = list(self._client.networks.list(tenant_id))

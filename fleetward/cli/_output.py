@@ -3,8 +3,10 @@
 import contextlib
 import json
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any, Literal, TypeVar
 
 import click
@@ -53,10 +55,14 @@ def chosen_format() -> Format:
     return chosen
 
 
+def _jsonable(value: object) -> object:
+    return float(value) if isinstance(value, Decimal) else to_jsonable_python(value)
+
+
 def printed_json(result: object) -> bool:
     """Prints the result if --json was given."""
     if chosen_format() == "json":
-        click.echo(json.dumps(to_jsonable_python(result), indent=2))
+        click.echo(json.dumps(result, indent=2, default=_jsonable))
     return chosen_format() == "json"
 
 
@@ -71,7 +77,7 @@ def text_of(value: object) -> str:
     if isinstance(value, list | tuple):
         return " ".join(map(text_of, value))
     if isinstance(value, bool | dict):
-        return json.dumps(to_jsonable_python(value), ensure_ascii=False)
+        return json.dumps(value, ensure_ascii=False, default=_jsonable)
     return "" if value is None else str(value)
 
 
@@ -82,7 +88,7 @@ def show_list(items: Iterable[T], columns: Mapping[str, Callable[[T], object]], 
     rows = [[text_of(cell(item)) for cell in columns.values()] for item in items]
     if chosen_format() == "csv":
         lines = [csv_line(row) for row in (list(columns), *rows)]
-        if click.get_text_stream("stdout").isatty():
+        if sys.stdout.isatty():
             lines = [plain(line) for line in lines]
         # The mark is how Excel knows UTF-8.
         click.echo("".join(f"{line}\r\n" for line in lines).encode("utf-8-sig"), nl=False)
@@ -112,7 +118,7 @@ def show_fields(fields: Mapping[str, object]) -> None:
 
 
 @contextlib.contextmanager
-def progress(words: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(words: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """A bar on standard error. Yields the function that is told how many are done."""
     from rich.console import Console
     from rich.progress import (
@@ -132,3 +138,5 @@ def progress(words: str, total: int) -> Iterator[Callable[[int], None]]:
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
         task = bar.add_task(words, total=total)
         yield lambda completed: bar.update(task, completed=completed)
+        if total is None:
+            bar.update(task, total=bar.tasks[0].completed, advance=0)

@@ -20,6 +20,7 @@ from fleetward.cli._output import (
 from fleetward.cli._sandbox import folder_option, plain_errors
 from fleetward.client import Client
 from fleetward.client.models.devices import Device
+from fleetward.client.models.telemetry import Point
 from fleetward.files.spelling import Spelling
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def command(
     dry_run: bool,
     folder: Path,
 ) -> None:
-    """Send a CSV file to the sandbox over MQTT, as one device's readings."""
+    """Send a CSV file to the sandbox as one device's MQTT readings."""
     from fleetward.publishing import sending, target
     from fleetward.publishing.readings import read_recording
     from fleetward.sandbox.running import SUPER_ADMIN, read_sandbox
@@ -95,8 +96,7 @@ def command(
         say(f"Sending {sent} as {sender.name} ({sender.ref}).", err=True)
         started = datetime.now(UTC)
         _send(sandbox, client, sender, payloads)
-        _verify(client, sender, recording, started)
-        _show_stored(client, sender, recording)
+        _show_stored(client, sender, recording, _read_back(client, sender, recording, started))
 
 
 def _send(sandbox: "Sandbox", client: Client, device: Device, payloads: list[bytes]) -> None:
@@ -114,10 +114,17 @@ def _send(sandbox: "Sandbox", client: Client, device: Device, payloads: list[byt
         client.devices.revoke_certificate(device.id, certificate.id)
 
 
-def _verify(client: Client, device: Device, recording: "Recording", started: datetime) -> None:
-    from fleetward.publishing.sending import not_in_history
+def _read_back(
+    client: Client, device: Device, recording: "Recording", started: datetime
+) -> list[Point]:
+    from fleetward.publishing.stored import absent_from
 
-    if missing := not_in_history(client, device.id, recording.readings):
+    history = []
+    with progress("Reading", None) as read:
+        for point in client.telemetry.history(device.id):
+            history.append(point)
+            read(len(history))
+    if missing := absent_from(history, recording.readings):
         since = started - timedelta(seconds=1)
         rejected = client.telemetry.rejected(device.tenant_id, device_id=device.id, start=since)
         for reason in dict.fromkeys(message.detail for message in rejected):
@@ -126,6 +133,7 @@ def _verify(client: Client, device: Device, recording: "Recording", started: dat
             f"The history lacks {count(len(missing), 'reading')}, "
             f"the first from line {missing[0].line}."
         )
+    return history
 
 
 def _show_readings(recording: "Recording") -> None:
@@ -138,12 +146,15 @@ def _show_readings(recording: "Recording") -> None:
     say(f"The file holds {count(len(readings), 'reading')}. None was sent.")
 
 
-def _show_stored(client: Client, device: Device, recording: "Recording") -> None:
+def _show_stored(
+    client: Client, device: Device, recording: "Recording", history: list[Point]
+) -> None:
+    from fleetward.publishing.stored import figures_of
+
     latest = client.telemetry.latest(device.id).fields
     fields = {}
     for name in (column.field for column in recording.columns):
-        total = next(client.telemetry.summary(device.id, name), None)
-        figures = total.model_dump(include={"count", "min", "max", "sum"}) if total else {}
+        figures = figures_of(history, name)
         value = latest.get(name)
         fields[name] = figures | {"latest": value and value.value, "at": value and value.timestamp}
     if printed_json({"device_id": device.id, "fields": fields}):

@@ -9,7 +9,10 @@ from fleetward.cli._sandbox import folder_option, plain_errors
 @click.command()
 @folder_option
 def command(folder: Path) -> None:
-    """Play the whole story against the sandbox: approve a role, publish, read, revoke."""
+    """Play the whole story against the sandbox.
+
+    A role is proposed, approved and granted, a device publishes, and the grant is revoked.
+    """
     from fleetward.sandbox.running import read_sandbox
     from fleetward.sandbox.tour import Tour
 

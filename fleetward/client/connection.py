@@ -17,6 +17,11 @@ _PASSING = (502, 503, 504)
 pause = time.sleep
 
 
+def base_url(url: str) -> str:
+    """The address is given with /v1 as often as without."""
+    return url.strip().rstrip("/").removesuffix("/v1")
+
+
 class Connection:
     def __init__(
         self,
@@ -26,7 +31,7 @@ class Connection:
         retries: int = 3,
         transport: httpx.BaseTransport | None = None,
     ) -> None:
-        self.url = url.rstrip("/").removesuffix("/v1")
+        self.url = base_url(url)
         self._timeout, self._retries, self._transport = timeout, retries, transport
         address = _checked(self.url)
         self._http = httpx.Client(

@@ -33,6 +33,7 @@ class Row:
 class Table:
     path: Path
     separator: str
+    header_line: int
     columns: list[str]
     """A known column under its own name, and any other under its heading."""
     rows: list[Row]
@@ -70,7 +71,7 @@ def read_table(
 
     header = _find_header(path, lines, separators, names, advice)
     columns = [_column_name(heading, names) for heading in header.cells]
-    table = Table(path, header.separator, [name for name in columns if name], [])
+    table = Table(path, header.separator, header.line, [name for name in columns if name], [])
     for index, name in enumerate(columns):
         if name and (first := columns.index(name)) != index:
             both = f"{header.cells[first]!r} and {header.cells[index]!r}"

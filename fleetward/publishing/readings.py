@@ -56,7 +56,7 @@ def read_recording(
     advice = "If the times are under another heading, name it with --time-column."
     table = read_table(path, known, spelling.encoding, advice=advice)
     # A date and a time of day may stand in two columns.
-    when = [name for name in ("date", "time") if name in table.columns]
+    when: list[str] = [name for name in ("date", "time") if name in table.columns]
     if time_column or "timestamp" in table.columns or not when:
         table.require("timestamp", advice)
         when = ["timestamp"]

@@ -1,13 +1,9 @@
-"""Readings into MQTT messages, and the proof that they came out the other end."""
+"""Readings into MQTT messages, and the wait until they are stored."""
 
-import json
 import time
 from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime, timedelta
-from typing import Any
 
 from chalicelib import exact_json, limits
-from fleetward.client import Client
 from fleetward.publishing.readings import Reading
 from fleetward.sandbox.errors import SandboxError
 from fleetward.sandbox.running import Sandbox
@@ -43,18 +39,3 @@ def wait_for_ingest(sandbox: Sandbox, on_queued: Callable[[int], None]) -> None:
         time.sleep(0.25)
     if queued:
         raise SandboxError(f"Ingest has stalled on {queued:,} messages. See emulator.log.")
-
-
-def not_in_history(client: Client, device_id: str, readings: Sequence[Reading]) -> list[Reading]:
-    times = [reading.at for reading in readings]
-    margin = timedelta(seconds=1)
-    points = client.telemetry.history(device_id, start=min(times) - margin, end=max(times) + margin)
-    stored = {_fingerprint(point.timestamp, point.data) for point in points}
-    return [each for each in readings if _fingerprint(each.at, each.data) not in stored]
-
-
-def _fingerprint(at: datetime, data: dict[str, Any]) -> tuple[datetime, str]:
-    """To the precision that the client reads: milliseconds, and floats."""
-    as_floats = json.loads(exact_json.dumps(data), parse_int=float)
-    millisecond = at.replace(microsecond=at.microsecond // 1000 * 1000)
-    return millisecond, json.dumps(as_floats, sort_keys=True)

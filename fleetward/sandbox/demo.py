@@ -27,8 +27,9 @@ _BLUEPRINTS: dict[str, dict[str, Any]] = {
             "temperature": {
                 "type": "number",
                 "unit": "°C",
-                "min": 36,
-                "max": 42,
+                "min": 30,
+                "alert_below": 37,
+                "max": 45,
                 "alert_above": 40,
             },
             "steps": {"type": "integer", "min": 0, "max": 900},

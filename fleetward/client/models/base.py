@@ -12,7 +12,7 @@ T = TypeVar("T")
 class Model(BaseModel):
     """Keeps the fields that a newer service adds, so an older client goes on working."""
 
-    model_config = ConfigDict(extra="allow", frozen=True, strict=True, defer_build=True)
+    model_config = ConfigDict(extra="allow", frozen=True, strict=True)
 
 
 class Page(Model, Generic[T]):

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from fleetward.client.models.base import Model
 
@@ -25,6 +26,8 @@ class Request(Model):
     requester_email: str | None
     role_name: str | None
     scope: str | None
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
     added: list[str]
     removed: list[str]
     benefits_requester: bool

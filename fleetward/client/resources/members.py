@@ -33,6 +33,9 @@ class Members(Resource):
 
 
 class Invitations(Resource):
+    def list(self, tenant_id: str) -> Iterator[Invitation]:
+        return self._api.each(Invitation, path_of("tenants", tenant_id, "invitations"))
+
     def create(
         self, tenant_id: str, email: str, *, name: str | None = None, **terms: Unpack[GrantTerms]
     ) -> Invitation:

@@ -1,0 +1,186 @@
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from fleetward.cli._api import done_or_requested, tenant_option, with_api
+from fleetward.cli._files import file_argument, spelling_options
+from fleetward.cli._importing import import_options, run_import
+from fleetward.cli._names import Names
+from fleetward.cli._output import csv_option, done, show_list
+from fleetward.cli._terms import TERMS_COLUMNS, in_words, terms_options
+from fleetward.client import Client, Request
+from fleetward.client.models.access import HeldGrant
+from fleetward.client.models.people import Member
+from fleetward.client.resources.grants import GrantTerms
+from fleetward.files.spelling import Spelling
+
+_on_option = click.option("--on", "device", metavar="DEVICE", help="A device, not the tenant.")
+
+
+@click.group()
+def command() -> None:
+    """A tenant's people and their grants. MEMBER is an address, a name, user:ID or client:ID."""
+
+
+def _scope(names: Names, tenant: str | None, device: str | None) -> str:
+    return (
+        f"device:{names.device_id(device, tenant)}" if device else f"tenant:{names.tenant(tenant)}"
+    )
+
+
+@command.command("list")
+@with_api
+@tenant_option
+@_on_option
+@csv_option
+def list_(client: Client, names: Names, tenant: str | None, device: str | None) -> None:
+    """The members and the invited, or those with a grant on a device."""
+    people: Iterable[HeldGrant | Member]
+    if device:
+        people = client.grants.list(_scope(names, tenant, device))
+    else:
+        people = client.members.list(names.tenant(tenant))
+    show_list(
+        people,
+        {
+            "email": lambda each: each.email,
+            "name": lambda each: each.name,
+            **TERMS_COLUMNS,
+            "status": lambda each: each.status,
+            "principal": lambda each: each.principal,
+        },
+        none="There is nobody.",
+    )
+
+
+@command.command()
+@with_api
+@click.argument("email")
+@click.option("--name")
+@terms_options
+@tenant_option
+def add(
+    client: Client,
+    names: Names,
+    email: str,
+    name: str | None,
+    terms: GrantTerms,
+    tenant: str | None,
+) -> None:
+    """Add someone, or invite them if you do not manage them yet."""
+    from fleetward.importing.members import Enroller
+
+    added = Enroller(client, names.tenant(tenant)).add(email, name, terms)
+    verb = "Invited" if added.status == "pending" else "Added"
+    done(added, f"{verb} {added.email}, with {in_words(added)}.")
+
+
+@command.command()
+@with_api
+@click.argument("invitation_id", required=False)
+def accept(client: Client, names: Names, invitation_id: str | None) -> None:
+    """Accept an invitation. With no id, list those that wait for you."""
+    if invitation_id:
+        joined = client.invitations.accept(invitation_id)
+        done(joined, f"You joined {joined.name}, with {in_words(joined)}.")
+        return
+    show_list(
+        client.invitations.mine(),
+        {"tenant": lambda each: each.tenant_name, **TERMS_COLUMNS, "id": lambda each: each.id},
+        none="No invitation waits for you.",
+    )
+
+
+@command.command()
+@with_api
+@click.argument("member")
+@terms_options
+@_on_option
+@tenant_option
+def grant(
+    client: Client,
+    names: Names,
+    member: str,
+    terms: GrantTerms,
+    device: str | None,
+    tenant: str | None,
+) -> None:
+    """Set a member's grant. It replaces the whole of the one they had there."""
+    if not (terms["role"] or terms["permissions"]):
+        raise click.UsageError("Name a --role, a --permission, or both.")
+    scope = _scope(names, tenant, device)
+    result = client.grants.set(scope, names.principal_at(member, scope, tenant), **terms)
+    words = "" if isinstance(result, Request) else in_words(result)
+    done_or_requested(result, f"{member} now has {words} on {names.label(scope)}.")
+
+
+@command.command()
+@with_api
+@click.argument("member")
+@_on_option
+@tenant_option
+def remove(
+    client: Client, names: Names, member: str, device: str | None, tenant: str | None
+) -> None:
+    """Remove a member, withdraw an invitation, or take away a grant on a device."""
+    scope = _scope(names, tenant, device)
+    if not device and (invitation_id := names.invitation_of(member, scope.partition(":")[2])):
+        client.invitations.withdraw(invitation_id)
+        done(None, f"Withdrew the invitation of {member}.")
+        return
+    place = names.label(scope)  # now, for someone who leaves cannot ask afterwards
+    result = client.grants.remove(scope, names.principal_at(member, scope, tenant))
+    done_or_requested(result, f"Removed {member} from {place}.")
+
+
+@command.command()
+@with_api
+@click.argument("member")
+@click.option("--reason", default="")
+@tenant_option
+def suspend(client: Client, names: Names, member: str, reason: str, tenant: str | None) -> None:
+    """Switch off someone's grants in a tenant and beneath it."""
+    tenant_id = names.tenant(tenant)
+    result = client.members.suspend(tenant_id, names.principal(member, tenant_id), reason=reason)
+    done(result, f"Suspended {member} in {names.path_to(tenant_id)}.")
+
+
+@command.command()
+@with_api
+@click.argument("member")
+@tenant_option
+def reinstate(client: Client, names: Names, member: str, tenant: str | None) -> None:
+    """End a suspension."""
+    tenant_id = names.tenant(tenant)
+    client.members.reinstate(tenant_id, names.principal(member, tenant_id))
+    done(None, f"Reinstated {member} in {names.path_to(tenant_id)}.")
+
+
+@command.command("import")
+@with_api
+@file_argument
+@click.option("-r", "--role", help="For a new member whose row names none.")
+@click.option("--update", is_flag=True, help="Change members whose grant differs from the file.")
+@tenant_option
+@import_options
+@spelling_options("encoding", "date_order", "timezone")
+def import_(
+    client: Client,
+    names: Names,
+    file: Path,
+    role: str | None,
+    update: bool,
+    tenant: str | None,
+    spelling: Spelling,
+    **how: bool,
+) -> None:
+    """Add or invite the people in a CSV file. It is safe to run again.
+
+    Columns: email, and any of name, role, permissions, starts_at and expires_at.
+    """
+    from fleetward.importing.members import plan_members
+
+    tenant_id = names.tenant(tenant)
+    plan = plan_members(client, tenant_id, file, spelling, default_role=role, update=update)
+    run_import(plan, names.path_to(tenant_id), **how)

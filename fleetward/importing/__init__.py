@@ -1,0 +1,1 @@
+"""Imports from CSV. Each plans every row first, and then acts through the API as its user."""
