@@ -161,7 +161,7 @@ Resources:
               - {Sid: Log, Effect: Allow, Action: *log, Resource: !GetAtt IngestLogs.Arn}
               - Sid: TakeMessages
                 Effect: Allow
-                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:ChangeMessageVisibility, sqs:GetQueueAttributes]
                 Resource: !GetAtt IngestQueue.Arn
               - Sid: ReadTheTable
                 Effect: Allow

@@ -8,11 +8,13 @@ from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, Any
 
 from aws_lambda_powertools.metrics import MetricUnit
+from botocore.exceptions import BotoCoreError, ClientError
 
-from chalicelib import clock
+from chalicelib import aws, clock
 from chalicelib.commands import acknowledgements
 from chalicelib.errors import Unavailable
 from chalicelib.observability import emit, logger
+from chalicelib.settings import settings
 from chalicelib.store import table
 from chalicelib.store.items.telemetry import Reading
 from chalicelib.telemetry import envelopes, latest, rejections
@@ -28,6 +30,9 @@ if TYPE_CHECKING:
 _MOST_WAITING = 2000
 # A timeout would send the whole batch back, to time out again.
 _TIME_IN_RESERVE = 15 * clock.SECOND
+# The wait after each failed delivery. The queue's own is six minutes, even after a hiccup.
+_RETRY_SECONDS = (2, 10, 30, 120, 600, 1200, 3600)
+_ENTRIES_PER_SQS_CALL = 10
 
 
 def handle(event: dict[str, Any], context: LambdaContext | None) -> PartialItemFailureResponse:
@@ -43,8 +48,33 @@ def handle(event: dict[str, Any], context: LambdaContext | None) -> PartialItemF
             processor.failure_handler(record, (type(error), error, error.__traceback__))
     for failure in {id(each[1]): each for each in processor.exceptions}.values():
         logger.error("Messages go back to the queue", exc_info=failure[1])
-    batch.report(failed=len(processor.fail_messages))
-    return processor.response()
+    response = processor.response()
+    failed = {failure["itemIdentifier"] for failure in response["batchItemFailures"]}
+    _schedule_retries([record for record in event["Records"] if record["messageId"] in failed])
+    batch.report(failed=len(failed))
+    return response
+
+
+def _schedule_retries(records: list[dict[str, Any]]) -> None:
+    def wait(record: dict[str, Any]) -> int:
+        deliveries = int(record["attributes"]["ApproximateReceiveCount"])
+        return _RETRY_SECONDS[min(deliveries, len(_RETRY_SECONDS)) - 1]
+
+    try:
+        for chunk in table.chunks(records, _ENTRIES_PER_SQS_CALL):
+            aws.sqs().change_message_visibility_batch(
+                QueueUrl=settings().ingest_queue_url,
+                Entries=[
+                    {
+                        "Id": r["messageId"],
+                        "ReceiptHandle": r["receiptHandle"],
+                        "VisibilityTimeout": wait(r),
+                    }
+                    for r in chunk
+                ],
+            )
+    except (BotoCoreError, ClientError):
+        logger.warning("Failed messages will wait for the queue's own timeout", exc_info=True)
 
 
 class _Batch:

@@ -15,11 +15,12 @@ from chalicelib import aws, clock, exact_json
 from chalicelib.settings import settings
 
 
-def deliver(*bodies, context=None):
+def deliver(*bodies, context=None, delivery=1):
     """Run one batch, and return the bodies that go back to the queue."""
     by_id = {str(uuid.uuid4()): body for body in bodies}
+    attributes = {"SentTimestamp": str(clock.now()), "ApproximateReceiveCount": str(delivery)}
     records = [
-        {"messageId": each, "body": body, "attributes": {"SentTimestamp": str(clock.now())}}
+        {"messageId": each, "receiptHandle": each, "body": body, "attributes": attributes}
         for each, body in by_id.items()
     ]
     failures = app.ingest({"Records": records}, context)["batchItemFailures"]

@@ -75,6 +75,23 @@ def test_a_batch_stores_every_good_message_and_keeps_each_bad_one_with_its_reaso
     assert len(site.rejected("platform", code="invalid_envelope")) == 1
 
 
+def test_no_payload_is_left_to_come_back_for_ever(site, monkeypatch):
+    monkeypatch.setattr(limits, "REJECTED_PER_DAY", 1)
+    chance = random.Random(7)
+    words = ["data", "data", "readings", "timestamp", "alias", "network", "id", "target", "total"]
+    leaves = [None, True, -1, T0, 10**400, Decimal("1e-99999"), "", "\0", "9999-12-31T23:59:60Z"]
+
+    def anything(depth):
+        if depth < 0 or chance.random() < 0.2:
+            return chance.choice(leaves)
+        members = [anything(depth - chance.randint(1, 2)) for _ in range(chance.randint(1, 2))]
+        return members if chance.random() < 0.2 else {chance.choice(words): m for m in members}
+
+    channels = ["readings"] * 900 + ["acks"] * 100
+    assert deliver(*(site.thing.envelope(anything(2), channel) for channel in channels)) == []
+    assert site.history()
+
+
 def test_each_limit_at_it_and_past_it(site):
     def nested(depth):
         return [nested(depth - 1)] if depth else 0
@@ -205,6 +222,10 @@ def test_one_devices_trouble_sends_back_only_its_own_messages(site, aws_calls):
     troubled = other_thing.envelope(reading({"total": 1}))
     assert deliver(troubled, site.thing.envelope(reading({"total": 2}))) == [troubled]
     assert (site.values(), site.values(other)) == ({"total": 2}, {})
+
+    assert deliver(troubled, delivery=8) == [troubled]
+    retries = [each["Entries"] for name, each in aws_calls if name.startswith("ChangeMessage")]
+    assert [entry["VisibilityTimeout"] for (entry,) in retries] == [2, 3600]
 
 
 def test_a_batch_short_of_time_keeps_what_it_did_and_returns_the_rest(site, monkeypatch):
