@@ -16,6 +16,8 @@ _REFERENCE = re.compile(f"tenant:{ID}")
 _MENTION = re.compile(f"(tenant:|/tenants/)({ID})")
 # What users wrote, or devices sent, stays as it is even where it looks like a reference.
 _FREE_TEXT = frozenset({"name", "title", "description", "reason", "config", "data", "alias"})
+# Hidden along with the `tenant_id` beside them.
+_OF_THE_TENANT = frozenset({"tenant_name", "parent_id", "relationship"})
 
 
 def state(value: Any, sees: Sees, key: str = "") -> Any:
@@ -24,8 +26,8 @@ def state(value: Any, sees: Sees, key: str = "") -> Any:
         return value
     if isinstance(value, dict):
         shown = {name: state(member, sees, name) for name, member in value.items()}
-        if value.get("tenant_id") and shown["tenant_id"] is None and "tenant_name" in shown:
-            shown["tenant_name"] = None
+        if value.get("tenant_id") and shown["tenant_id"] is None:
+            shown |= dict.fromkeys(_OF_THE_TENANT & shown.keys())
         return shown
     if isinstance(value, list):
         return [state(member, sees, key) for member in value]

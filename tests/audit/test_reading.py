@@ -6,6 +6,7 @@ from chalicelib import clock, timestamps
 from chalicelib.audit import moves
 from chalicelib.store.items.system import Intent
 from chalicelib.store.work import Work
+from fleetward.operations.invariants import faults
 from tests.support.people import move, set_grant
 from tests.support.world import ok, refused
 
@@ -93,6 +94,22 @@ def test_a_moved_subtrees_entries_go_with_it(world, ada, monkeypatch):
     world.sweep()
     assert renames(buyer, "rival") == []
     assert renames(ada, "acme") == ["4", "3", "2", "1", "stays"]
+    assert faults(world.items()) == []
+
+
+def test_a_device_that_arrives_says_nothing_of_where_it_stood(world, ada):
+    def header(tenant, parent):
+        return {"name": "Daisy", "tenant_id": tenant, "parent_id": parent}
+
+    before, after = header("rival", "their-barn"), header("west", "our-barn")
+    work = Work(world.root.ref)
+    places = {"place": "tenant:rival", "also_under": ["tenant:west"]}
+    work.audit("device.move", "device:daisy", before=before, after=after, **places)
+    work.commit()
+
+    (entry,) = log(ada, "acme")
+    assert (entry["tenant_id"], entry["after"]) == ("west", after)
+    assert entry["before"] == header(None, None)
 
 
 def test_a_refusal_names_no_tenant_above_its_reader(world, ada):

@@ -3,6 +3,7 @@
 import pytest
 
 from chalicelib import clock
+from fleetward.operations.invariants import faults
 from tests.support.approvals import approve, decide, propose
 from tests.support.clients import ask_for_token, create_client, in_an_hour, new_client, signed_in
 from tests.support.world import ok, refused
@@ -79,6 +80,7 @@ def test_rotating_and_deleting_revoke_at_once(world, ada):
     assert_revoked(fourth)
     assert not world.decides(first.ref, "device:list", "acme")
     assert [each["principal"] for each in ada.all("/v1/tenants/acme/grants")] == [ada.ref]
+    assert faults(world.items()) == []
 
 
 def test_a_client_gets_only_what_its_maker_holds_and_for_no_longer(world, ada):
