@@ -84,6 +84,11 @@ Resources:
                 Effect: Allow
                 Action: iot:DescribeEndpoint
                 Resource: "*"  # this action takes no resource
+              - &disconnect-things
+                Sid: DisconnectThings
+                Effect: Allow
+                Action: iot:DeleteConnection
+                Resource: !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:client/${AWS::StackName}-*
               - &send-commands
                 Sid: SendCommands
                 Effect: Allow
@@ -127,6 +132,7 @@ Resources:
               - *manage-things
               - *manage-certificates
               - *find-the-broker
+              - *disconnect-things
               - *send-commands
               - *simulate-and-replay
               # A command that it sends late carries a URL signed with this role.

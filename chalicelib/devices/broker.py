@@ -70,6 +70,14 @@ def shut_out(certificate_id: str, arn: str) -> None:
         aws.iot().detach_policy(policyName=settings().iot_policy, target=arn)
 
 
+def disconnect(hardware_id: str, *, drop_queued: bool = False) -> None:
+    """Left alone, a connection outlives its certificate by some minutes."""
+    with _unless():
+        aws.iot_data().delete_connection(
+            clientId=things.thing_name(hardware_id), cleanSession=drop_queued
+        )
+
+
 def delete(hardware_id: str, certificate_id: str, arn: str) -> None:
     """For one that is shut out. AWS detaches a thing in its own time, so this may fail at first."""
     with _unless():

@@ -96,22 +96,23 @@ def end(work: Work, hardware: Hardware, certificate_ids: list[str]) -> Hardware:
     )
 
 
-def _in_force(hardware_id: str, certificate_id: str) -> bool:
-    hardware = table.get(Hardware, Hardware.key_of(hardware_id))
-    return hardware is not None and certificate_id in hardware.certificates
+def _stored(hardware_id: str) -> Hardware:
+    return table.get(Hardware, Hardware.key_of(hardware_id)) or Hardware(id=hardware_id)
 
 
 @outbox.handles(SETTLE)
 def settle(payload: outbox.Payload) -> None:
     """Make these certificates at AWS what the table says now, whatever it said before."""
     hardware_id, arns = payload["hardware_id"], payload["certificates"]
-    for certificate_id, arn in arns.items():
-        if _in_force(hardware_id, certificate_id):
-            broker.admit(hardware_id, certificate_id, arn)
-    # Asked again, since one may have been revoked while it was being admitted.
-    ended = [key for key in arns if not _in_force(hardware_id, key)]
+    for certificate_id in arns.keys() & _stored(hardware_id).certificates:
+        broker.admit(hardware_id, certificate_id, arns[certificate_id])
+    # Read again, since one may have been revoked while it was being admitted.
+    hardware = _stored(hardware_id)
+    ended = [key for key in arns if key not in hardware.certificates]
     for certificate_id in ended:  # all of them, before any deletion can fail
         broker.shut_out(certificate_id, arns[certificate_id])
+    if arns.keys() & hardware.ended_certificates:  # one that never committed was never used
+        broker.disconnect(hardware_id)
     for certificate_id in ended:
         broker.delete(hardware_id, certificate_id, arns[certificate_id])
     if ended:

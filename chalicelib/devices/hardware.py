@@ -70,9 +70,10 @@ def put_behind(work: Work, device: Device, old: Hardware | None) -> Hardware:
     if old is None:
         new = Hardware(id=new_id(), created_at=work.now)
     else:
-        # The thing keeps its topics, so nobody from before may still be able to subscribe.
+        # The thing keeps its topics, so no listener and no command from before may be left there.
         for certificate_id, arn in old.ended_certificates.items():
             broker.shut_out(certificate_id, arn)
+        broker.disconnect(old.id, drop_queued=True)
         new = old.but(readings_from=work.now, claim_code_digest=None, released_by=None)
     taken = new.but(state="claimed", device=device.ref, blueprint=device.blueprint)
     return work.write.save(old, taken)

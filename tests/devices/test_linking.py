@@ -1,8 +1,9 @@
 import pytest
 
 from chalicelib import clock, limits
+from tests.support.clients import new_client
 from tests.support.fleet import link, member
-from tests.support.world import Caller, ok, refused
+from tests.support.world import ok, refused
 
 LINK, UNLINK = "device:createRelationship", "device:deleteRelationship"
 INTO_A_BARN = ["device:read", f"{LINK}/cow@location"]
@@ -87,10 +88,7 @@ def test_gains_that_come_later_count_too(world, fleet, barn, cow):
 def test_an_api_client_cannot_link_for_the_gain_of_whoever_knows_its_secret(world, barn, cow):
     makes_clients = ["apiAccess:create", "user:assignRoles"]
     ana = member(world, "ana", "acme", [*INTO_A_BARN, *makes_clients], **{barn: ["file:read"]})
-    made = ok(ana.post("/v1/tenants/acme/clients", json={"name": "R", "permissions": INTO_A_BARN}))
-    form, secret = {"grant_type": "client_credentials"}, (made["id"], made["client_secret"])
-    token = ok(world.anonymous.post("/v1/oauth/token", data=form, auth=secret))["access_token"]
-    robot = Caller(token)
+    robot = new_client(ana, permissions=INTO_A_BARN)
     refused(link(robot, cow, barn), 403, "would_gain_access")
     world.grant(ana, f"device:{barn}")
     ok(link(robot, cow, barn))

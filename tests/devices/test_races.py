@@ -1,12 +1,12 @@
 """Real threads on ministack, whose transactions are isolated as DynamoDB's are."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
 
 from chalicelib import limits
+from tests.support import races
 from tests.support.fleet import Fleet, claim, link
 from tests.support.world import ok
 
@@ -34,8 +34,7 @@ def race(aws_calls):
             return send()
 
         aws_calls.interfere = commit_together
-        with ThreadPoolExecutor(len(requests)) as pool:
-            replies = list(pool.map(lambda request: request(), requests))
+        replies = races.race(*requests)
         aws_calls.interfere = None
         return replies
 

@@ -170,3 +170,5 @@ def test_a_claim_waits_until_the_former_owner_is_shut_out_of_the_broker(
     aws_calls.interfere = None
     ok(claim(bo, "b", released), 201)
     assert at_aws(certificate) == "INACTIVE"
+    thing = certificate["connection"]["thing_name"]
+    assert ("DeleteConnection", {"clientId": thing, "cleanSession": True}) in aws_calls

@@ -12,6 +12,7 @@ from moto import mock_aws
 from moto.cognitoidp.models import CognitoIdpBackend
 from moto.dynamodb.models.table import Table
 from moto.dynamodb.responses import DynamoHandler
+from moto.iotdata.responses import IoTDataPlaneResponse
 
 from fleetward.scenarios.seeding import create_table
 from tests.support.tokens import public_key_set
@@ -107,6 +108,8 @@ def moto():
 
     with (
         patch.object(CognitoIdpBackend, "admin_create_user", create_or_resend),
+        # moto lacks this call, and has no broker to be connected to.
+        patch.object(IoTDataPlaneResponse, "delete_connection", lambda _: "{}", create=True),
         mock_aws(config=MOTO_CONFIG),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),

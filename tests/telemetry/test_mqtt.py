@@ -158,11 +158,24 @@ def test_a_revoked_or_replaced_device_is_shut_out(api, new_device, connect, endi
         ok(api.delete(f"{url}/certificates/{old['id']}"))
     else:
         ok(api.post(f"{url}/replace"))
-    connected.report({"after": 1})
+    wait_for(lambda: connected.closed)
     assert not connect(old).accepted
     assert connect(ok(api.post(f"{url}/certificates"))).report({"successor": 1})
     wait_for(lambda: "successor" in fields(api, url))
     assert fields(api, url) == {"before", "successor"}
+
+
+def test_a_former_owner_is_cut_off_from_the_next_owners_commands(api, new_device, connect):
+    url, old = new_device()
+    tenant, listener = ok(api.get(url))["tenant_id"], connect(old)
+    assert listener.subscribe(listener.topics["commands"])
+    released = ok(api.post(f"{url}/release"))
+    url = f"/v1/devices/{ok(api.post(f'/v1/tenants/{tenant}/claims', json=released))['id']}"
+    ok(api.post(f"{url}/commands", json={"kind": "reset"}))
+    wait_for(lambda: listener.closed)
+    assert listener.received == []
+    assert not connect(old).accepted
+    assert connect(ok(api.post(f"{url}/certificates"))).topics == listener.topics
 
 
 def test_files_and_simulations_work_in_the_sandbox(api, new_device):

@@ -11,7 +11,8 @@ from typing import Any
 
 from ministack import app as ministack
 from ministack.core import iam_actions
-from ministack.services import cognito, dynamodb, iot, lambda_svc, sqs, stepfunctions
+from ministack.core.responses import error_response_json, json_response
+from ministack.services import cognito, dynamodb, iot, iot_data, lambda_svc, sqs, stepfunctions
 
 _interrupted_executions: set[str] = set()
 # The key conditions that the service's queries have, as PynamoDB spells them.
@@ -23,6 +24,7 @@ _KEY_CONDITION = re.compile(
 def apply() -> None:
     _run_no_startup_scripts()
     _require_client_certificates()
+    _delete_connections()
     _deliver_whole_batches()
     _honour_timeout_paths()
     _keep_running_executions()
@@ -60,6 +62,33 @@ def _require_client_certificates() -> None:
         return context
 
     _replace(iot, "_mtls_build_ssl_context", build_strict)
+
+
+def _delete_connections() -> None:
+    """ministack lacks DeleteConnection."""
+    handle = iot_data.handle_request
+
+    async def handle_all(method: str, path: str, headers: Any, body: bytes, query: Any) -> Any:
+        if method != "DELETE" or not path.startswith("/connections/"):
+            return await handle(method, path, headers, body, query)
+        client = (iot.get_account_id(), iot.get_region(), path.removeprefix("/connections/"))
+        found = await iot._force_disconnect_duplicate(*client)
+        if "true" in query.get("cleanSession", ""):
+            found = iot._persistent_sessions.pop(client, None) or found
+        if not found:
+            return error_response_json("ResourceNotFoundException", "No such client.", 404)
+        return json_response({})
+
+    _replace(iot_data, "handle_request", handle_all)
+    resource_of = iam_actions.extract_resource_arn
+
+    def with_clients(service: str, method: str, path: str, *more: Any) -> Any:
+        if service != "iot-data" or not path.startswith("/connections/"):
+            return resource_of(service, method, path, *more)
+        *_, region, account = more
+        return f"arn:aws:iot:{region}:{account}:client/{path.removeprefix('/connections/')}"
+
+    _replace(iam_actions, "extract_resource_arn", with_clients)
 
 
 def _deliver_whole_batches() -> None:
