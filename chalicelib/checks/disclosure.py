@@ -3,10 +3,7 @@
 from collections.abc import Iterable
 
 from chalicelib.authz.permissions import form_of
-from chalicelib.authz.refs import is_client, is_device
-from chalicelib.store.item import Key
-from chalicelib.store.items.clients import Client
-from chalicelib.store.items.people import Profile
+from chalicelib.authz.refs import is_device
 from chalicelib.store.work import Work
 
 SEEING_HOLDERS = ("access:review", "user:list")
@@ -20,20 +17,6 @@ def sees_holders(work: Work, scope: str) -> bool:
 def masked(names: Iterable[str]) -> set[str]:
     """A hidden grant's permissions. Its narrowings may name blueprints of hidden tenants."""
     return {f"{form.base}/*" if form.blueprint else form.name for form in map(form_of, names)}
-
-
-def name_key(principal: str) -> Key:
-    """What `who` reads, for fetching several together."""
-    return (Client if is_client(principal) else Profile).key_of(principal)
-
-
-def who(work: Work, principal: str) -> dict[str, str | None]:
-    """The name and address of a principal whom the caller may see."""
-    if is_client(principal):
-        client = work.read.get(Client, name_key(principal))
-        return {"name": client.name if client else None, "email": None}
-    profile = work.read.get(Profile, name_key(principal))
-    return {"name": profile.name if profile else None, "email": profile.email if profile else None}
 
 
 def name_of(work: Work, ref: str) -> str:

@@ -94,7 +94,7 @@ class Columns:
             needs_approval=principal == call.actor,
             sections=self._marks(cells),
             cells=cells,
-            **disclosure.who(call, principal),
+            **records.who_is(call, principal),
             **requested.terms_of(grant) or {},
         )
 

@@ -3,7 +3,7 @@ from collections.abc import Callable, Iterator
 from chalicelib import limits
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import device_ref, tenant_ref
-from chalicelib.checks import disclosure, grid
+from chalicelib.checks import grid
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
 from chalicelib.grants import records
 from chalicelib.store import table
@@ -34,7 +34,7 @@ def _grid(
         for items in table.query_pages(holders_at, HOLDER, after=after, page_size=query.limit + 1):
             people = {item.sk: table.expect(Link, item).to_pk for item in items}
             call.access.load(
-                scope, principals=people.values(), also=map(disclosure.name_key, people.values())
+                scope, principals=people.values(), also=map(records.name_key, people.values())
             )
             for position, who in people.items():
                 shown = records.current(call, who, holders_at) and (only is None or only(who))

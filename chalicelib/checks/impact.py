@@ -90,7 +90,7 @@ class Preview:
             losses=lost,
             devices=sum(alike[node] for node in touched if node.blueprint),
             counts_complete=complete,
-            **(disclosure.who(work, principal) if named else {}),
+            **(records.who_is(work, principal) if named else {}),
         )
 
 

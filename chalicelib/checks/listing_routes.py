@@ -16,6 +16,7 @@ from chalicelib.checks.schemas import (
     ReachQuery,
 )
 from chalicelib.errors import Invalid
+from chalicelib.grants import records
 from chalicelib.web.call import Call
 from chalicelib.web.guards import Place, decided, needs
 from chalicelib.web.routing import Router
@@ -124,14 +125,14 @@ def list_permission_holders(call: Call, query: HoldersQuery) -> Page[PermissionH
     )
     found = [(decision.grant, decision) for decision in page.items if decision.grant]
     seen = {grant.principal for grant, _ in found if disclosure.sees_holders(call, grant.scope)}
-    call.read.fetch(map(disclosure.name_key, seen))
+    call.read.fetch(map(records.name_key, seen))
     items = [
         PermissionHolder(
             principal=grant.principal,
             scope=grant.scope,
             role=decision.role,
             permission=decision.permission,
-            **disclosure.who(call, grant.principal),
+            **records.who_is(call, grant.principal),
         )
         if grant.principal in seen
         else PermissionHolder(principal=grant.principal)
