@@ -34,8 +34,6 @@ def checked_offer(
     work: Work, inviter: str, user: str, tenant: str, terms: Terms, *, new_account: bool
 ) -> Draft:
     """The membership that these terms would give, once it has passed rules 1, 2, 3, 5 and 8."""
-    work.read.load([(inviter, tenant)])
-    joining.check_inviter(work.read.facts, inviter, tenant, work.now, new_account=new_account)
     offer = drafts.draft(work, inviter, user, tenant, terms)
     own_grant.needs_approval(inviter, offer.change)
     drafts.check(work, inviter, offer, authorized_by=joining.opened_by(new_account=new_account))

@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from chalicelib import limits
 from chalicelib.store.items.people import Invitation, Profile
 from tests.support.people import (
     accept,
@@ -11,6 +12,8 @@ from tests.support.people import (
     delete_user,
     invite,
     move,
+    new_tenant,
+    reinstate,
     remove,
     restore_user,
     roles_of,
@@ -30,36 +33,44 @@ WAYS = {
 }
 
 
+def undo(world, way, tenant, gone, role):
+    if way == "suspend":
+        ok(reinstate(world.root, tenant, gone))
+    elif way == "delete":
+        ok(restore_user(world.root, gone))
+    else:
+        world.grant(gone, tenant, role)
+
+
 @pytest.mark.parametrize("way", WAYS)
 def test_of_two_last_admins_one_remains(emulated_world, way):
     world, act = emulated_world, WAYS[way]
-    for turn in range(ROUNDS):
-        tenant = world.tenant(f"t{turn}", settings={"members_may_leave_last_tenant": True})
-        ada, bo = (world.user(f"{name}{turn}", tenant, "company-admin") for name in ("ada", "bo"))
-
-        replies = race(partial(act, tenant, ada, bo), partial(act, tenant, bo, ada))
+    acme = world.tenant("acme", settings={"members_may_leave_last_tenant": True})
+    ada, bo = admins = [world.user(name, acme, "company-admin") for name in ("ada", "bo")]
+    for _ in range(ROUNDS):
+        replies = race(partial(act, acme, ada, bo), partial(act, acme, bo, ada))
 
         winner = winner_of(replies, 401, 403, 404, 409)
-        stays = 1 - winner if way == "leave" else winner
-        admins = [world.decides(who.ref, "tenant:restore", tenant) for who in (ada, bo)]
-        assert admins == [stays == 0, stays == 1]
+        gone = admins[winner if way == "leave" else 1 - winner]
+        assert [who for who in admins if not world.decides(who.ref, "user:restore", acme)] == [gone]
+        undo(world, way, acme, gone, "company-admin")
 
 
 def test_two_keepers_switched_off_from_above_in_different_ways(emulated_world):
     """Neither actor loses anything here, so only the guard on keepers can stop the second."""
     world = emulated_world
     acme = world.tenant("acme")
+    site = world.tenant("site", acme, "site")
     ada, bo = (world.user(name, acme, "company-admin") for name in ("ada", "bo"))
+    one, two = owners = [world.user(name, site, "owner") for name in ("one", "two")]
     for turn in range(ROUNDS):
-        site = world.tenant(f"site{turn}", acme, "site")
-        one, two = (world.user(f"{name}{turn}", site, "owner") for name in ("one", "two"))
-        other_way = WAYS[("demote", "suspend", "delete")[turn % 3]]
+        way = ("demote", "suspend", "delete")[turn % 3]
 
-        replies = race(partial(suspend, ada, acme, one), partial(other_way, site, bo, two))
+        replies = race(partial(suspend, ada, acme, one), partial(WAYS[way], site, bo, two))
 
-        gone = winner_of(replies, 409)
-        owners = [world.decides(who.ref, "tenant:read", site) for who in (one, two)]
-        assert owners == [gone == 1, gone == 0]
+        gone = owners[winner_of(replies, 409)]
+        assert [who for who in owners if not world.decides(who.ref, "user:read", site)] == [gone]
+        undo(world, *(("suspend", acme) if gone is one else (way, site)), gone, "owner")
 
 
 def test_two_tenants_moved_under_each_other(emulated_world):
@@ -74,18 +85,20 @@ def test_two_tenants_moved_under_each_other(emulated_world):
         assert path == ["platform", pair[1 - moved], pair[moved]]
 
 
-def test_one_invitation_accepted_twice(emulated_world):
+def test_one_invitation_accepted_twice(emulated_world, monkeypatch):
+    monkeypatch.setattr(limits, "INVITATIONS_PER_ADDRESS_PER_DAY", ROUNDS)
     world = emulated_world
-    ada = world.user("ada", world.tenant("acme"), "company-admin")
-    for turn in range(ROUNDS):
-        invitation = ok(invite(ada, "acme", f"new{turn}@example.com"))
-        take = partial(accept, sign_in(world, invitation["email"]), invitation["id"])
+    ada = world.user("ada", world.tenant("acme"), permissions=["member:add", "member:remove"])
+    bo = world.user("bo")
+    for _ in range(ROUNDS):
+        take = partial(accept, bo, ok(invite(ada, "acme", bo.email))["id"])
 
         winner_of(race(take, take), 404, 409)
 
+        ok(remove(ada, "acme", bo))
+
     accepted = [entry for entry in world.audit() if entry.action == "invitation.accept"]
     assert [entry.outcome for entry in accepted].count("done") == ROUNDS
-    assert [user["status"] for user in ada.all("/v1/tenants/acme/users")] == ["live"] * (ROUNDS + 1)
     assert world.items(Invitation) == []
 
 
@@ -113,10 +126,11 @@ def test_one_address_registered_twice_in_different_case(emulated_world):
 
 
 def test_more_memberships_than_one_transaction_holds(emulated_world):
+    """Each takes three items: itself, a guard on its site, and a link in that site's log."""
     world = emulated_world
     acme = world.tenant("acme")
     ada, bo, cy = world.user("ada", acme, "company-admin"), world.user("bo"), world.user("cy")
-    sites = [world.tenant(f"site{number:03}", acme, "site") for number in range(110)]
+    sites = [world.tenant(f"site{number:03}", acme, "site") for number in range(40)]
     for site in sites:
         world.grant(bo, site, "owner")
     for site in sites[:-1]:
@@ -134,3 +148,22 @@ def test_more_memberships_than_one_transaction_holds(emulated_world):
     assert list(roles_of(bo)) == sites
     ok(suspend(ada, acme, bo))
     assert not bo.may("tenant:read", sites[-1])
+
+
+def test_changes_at_the_greatest_depth_fit_their_transactions(emulated_world):
+    world, ends = emulated_world, []
+    for branch in "ab":
+        parent = "platform"
+        for level in range(1, limits.TENANT_DEPTH):
+            parent = world.tenant(f"{branch}{level}", parent)
+        ends.append(parent)
+    ada, bo = world.user("ada", "a1", "company-admin"), world.user("bo", ends[1], "member")
+    world.grant(ada, "b1", "company-admin")
+    site = ok(new_tenant(ada, ends[0], "site"))["id"]
+    ok(accept(bo, ok(invite(ada, site, bo.email))["id"]))
+
+    ok(delete_user(ada, bo))
+    ok(restore_user(ada, bo))
+    ok(move(ada, site, ends[1]))
+
+    assert set(roles_of(bo)) == {site, ends[1]}

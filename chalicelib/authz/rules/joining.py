@@ -1,12 +1,10 @@
 """Rule 8: who may bring someone in, and who may take an invitation up."""
 
-from chalicelib.authz.decision import decide
-from chalicelib.authz.facts import Facts
-from chalicelib.errors import Conflict, Forbidden, NotFound
+from chalicelib.errors import Conflict, NotFound
 
 
 def opened_by(*, new_account: bool) -> tuple[str, ...]:
-    """The permissions of which one lets a person in."""
+    """The permissions of which one lets a person in. `ceiling.check` requires it."""
     return ("member:add", "user:create") if new_account else ("member:add",)
 
 
@@ -23,9 +21,3 @@ def check_in_time(accept_by: int, now: int) -> None:
             code="invitation_expired",
             rule="joining",
         )
-
-
-def check_inviter(facts: Facts, inviter: str, tenant: str, now: int, *, new_account: bool) -> None:
-    choices = opened_by(new_account=new_account)
-    if not any(decide(facts, inviter, choice, tenant, now).allowed for choice in choices):
-        raise Forbidden("This takes member:add.", rule="joining", permission="member:add")
