@@ -25,6 +25,7 @@ def apply() -> None:
     _run_no_startup_scripts()
     _require_client_certificates()
     _delete_connections()
+    _authorize_attaching_by_the_certificate()
     _deliver_whole_batches()
     _honour_timeout_paths()
     _keep_running_executions()
@@ -89,6 +90,22 @@ def _delete_connections() -> None:
         return f"arn:aws:iot:{region}:{account}:client/{path.removeprefix('/connections/')}"
 
     _replace(iam_actions, "extract_resource_arn", with_clients)
+
+
+def _authorize_attaching_by_the_certificate() -> None:
+    """AWS asks IAM about the certificate. ministack asks about the thing, or about "*"."""
+    resource_of = iam_actions.extract_resource_arn
+
+    def with_certificates(
+        service: str, method: str, path: str, headers: Any, body: bytes, *more: Any
+    ) -> Any:
+        if service == "iot" and path.startswith("/target-policies/"):
+            return iam_actions._safe_json_field(body, "target")
+        if service == "iot" and path.endswith("/principals") and method in ("PUT", "DELETE"):
+            return headers["x-amzn-principal"]
+        return resource_of(service, method, path, headers, body, *more)
+
+    _replace(iam_actions, "extract_resource_arn", with_certificates)
 
 
 def _deliver_whole_batches() -> None:
