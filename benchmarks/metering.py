@@ -64,7 +64,7 @@ class Meter:
                     self._write(*write.values())
         elif operation == "TransactWriteItems":
             for action in request["TransactItems"]:
-                self._write(*action.values(), times=2)
+                self._write(next(iter(action.values())), times=2)
         else:
             self._write(request)
 

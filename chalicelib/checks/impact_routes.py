@@ -12,6 +12,7 @@ from chalicelib.authz.rules.requests import check_pending
 from chalicelib.checks import disclosure
 from chalicelib.checks.impact import GrantAfter, Preview, RoleAfter
 from chalicelib.checks.impact_schemas import GrantImpact, GrantTrial, Impact, RoleTrial
+from chalicelib.errors import Conflict
 from chalicelib.grants import proposals, records, writing
 from chalicelib.roles import changes
 from chalicelib.store import table
@@ -133,8 +134,6 @@ def preview_request(call: Call, request_id: str, query: PageQuery) -> Impact:
         carried = request.after["permissions"] if request.after else []
         rows = _role_rows(call, RoleAfter(custom_role(id_of(request.subject), carried)))
     else:
-        # Its device may have moved since, out of the tenant whose requests the caller reads.
-        call.access.require_sight(request.scope)
         after = _grant_asked_for(call, request, request.scope)
         rows = _grant_rows(call, GrantAfter(request.subject, request.scope, after))
     return _impact(call, query, rows, request, waits=True)
@@ -142,7 +141,12 @@ def preview_request(call: Call, request_id: str, query: PageQuery) -> Impact:
 
 def _grant_asked_for(call: Call, request: Request, scope: str) -> facts.Grant | None:
     call.read.load([(request.subject, scope)])
-    node = call.read.facts.nodes[scope]
+    node = call.read.facts.nodes.get(scope)
+    if node is None or node.tenant != request.tenant:
+        raise Conflict(
+            "The device has left this tenant, so the request cannot be approved.",
+            code="request_stale",
+        )
     membership = records.current(call, request.subject, node.tenant)
     if request.after is None or membership is None:
         return None

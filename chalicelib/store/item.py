@@ -90,7 +90,7 @@ def from_raw(raw: RawItem) -> Item:
             code="newer_format",
         )
     # What PynamoDB's `from_raw_data` makes, in a fifth of the time. Every check reads several.
-    kind = Item.type.deserialize(raw["type"]["S"])
+    kind = Item.type.deserialize(raw["type"]["S"])  # type: ignore[no-untyped-call]
     item: Item = kind.__new__(kind)
     values = item.attribute_values = {}
     for name, attribute in kind.get_attributes().items():

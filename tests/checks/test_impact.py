@@ -68,6 +68,9 @@ def test_a_request_that_bites_later_does_not_look_harmless_now(world, ada):
         ]
     refused(world.user("cy", "west", "end-user").get(path), 403)
     refused(world.user("rex", world.tenant("rival"), "company-admin").get(path), 404)
+    world.change("device:barn", tenant="tenant:rival", parent="tenant:rival")
+    refused(ada.get(path), 409, "request_stale")
+    world.change("device:barn", tenant="tenant:west", parent="tenant:west")
     assert approvals.approve(world.root, request) == "approved"
     refused(ada.get(path), 409, "request_not_pending")
 
