@@ -1,7 +1,9 @@
 """The `fleetward` command. Each public module here is one subcommand, held in its `command`."""
 
 import importlib
+import io
 import pkgutil
+import sys
 
 import click
 
@@ -54,4 +56,6 @@ def cli() -> None:
 
 def main() -> None:
     make_service_importable()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale cannot spell
     cli(prog_name="fleetward")

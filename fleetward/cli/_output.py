@@ -56,7 +56,7 @@ def chosen_format() -> Format:
 
 
 def _jsonable(value: object) -> object:
-    return float(value) if isinstance(value, Decimal) else to_jsonable_python(value)
+    return json.loads(str(value)) if isinstance(value, Decimal) else to_jsonable_python(value)
 
 
 def printed_json(result: object) -> bool:

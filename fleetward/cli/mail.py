@@ -1,9 +1,9 @@
 import json
-import re
 from pathlib import Path
 
 import click
 
+from fleetward.cli._output import say
 from fleetward.cli._sandbox import folder_option, plain_errors
 
 
@@ -29,4 +29,5 @@ def command(email: str | None, folder: Path, as_json: bool) -> None:
             f"Subject: {message.subject}\n\n{message.text.strip()}\n"
         )
         # Mail quotes names that users chose, and those must not steer the terminal.
-        click.echo(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text))
+        for line in text.replace("\r\n", "\n").split("\n"):
+            say(line)

@@ -101,6 +101,13 @@ class Api:
         response = self.send(method, path, body, version=version)
         return parse(Request, response) if response.status_code == 202 else parse(kind, response)
 
+    def edit(
+        self, kind: type[T], method: str, path: str, body: Fields, *, version: int | None = None
+    ) -> T | None:
+        """A change whose result is shown only to a caller who may read it."""
+        response = self.send(method, path, body, version=version)
+        return None if response.status_code == 204 else parse(kind, response)
+
     def remove(self, path: str, *, version: int | None = None, **query: Any) -> Request | None:
         """A deletion that may have to wait for approval."""
         response = self.send("DELETE", path, query=query, version=version)

@@ -9,6 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from chalicelib import limits
+from chalicelib.authz.permissions import TOP_LEVEL, PermissionSet
 from chalicelib.networks.aliases import comparable
 from fleetward.client import Client, Conflict, Forbidden, Invalid
 from fleetward.client.models.devices import Device, Network
@@ -66,6 +67,8 @@ class _Planner:
 
         self._devices = {device.id: device for device in client.devices.list(tenant_id)}
         aliases = list(client.networks.aliases(network.id)) if network else []
+        owner = network.tenant_id if network else None
+        self._may_map = bool(owner and client.access.check("network:update", f"tenant:{owner}"))
         self._alias_of = {each.device_id: each.alias for each in aliases}
         self._id_by_alias = {self._fold(each.alias): each.device_id for each in aliases}
         self._devices_named: dict[str, list[Device]] = defaultdict(list)
@@ -198,10 +201,15 @@ class _Planner:
         place = nearest.ref if nearest else f"tenant:{self._tenant_id}"
         if above is row.parent and not self._check("device:create", place, blueprint=row.blueprint):
             raise CellError(f"You may not create a {row.blueprint} there.")
-        held = self._held(place)
-        listable = {each.partition("@")[0] for each in (*held.permissions, *held.narrowed)}
-        if not {"device:list", f"device:list/{row.blueprint}"} & listable:
+        granted = self._held(place)
+        held = PermissionSet([*granted.permissions, *granted.narrowed])
+        beneath = row.parent.blueprint if row.parent else TOP_LEVEL
+        if not held.match("device:list", row.blueprint, beneath):
             raise CellError("Importing takes device:list, or a second run would make it again.")
+        if row.alias and not (
+            self._may_map and held.match("device:update", row.blueprint, beneath)
+        ):
+            raise CellError("An alias takes network:update and device:update.")
         row.relationship = self._relationship(row)
 
     def _relationship(self, row: DeviceRow) -> str | None:

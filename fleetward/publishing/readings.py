@@ -77,6 +77,9 @@ def read_recording(
     if not readings:
         raise FileError(f"{path} has times, but no values.")
     _note_blanks(table, columns)
+    if not chosen and (undeclared := [each for each in columns if each.field not in declared]):
+        fields = ", ".join(f"{each.field} ({each.spec.type})" for each in undeclared)
+        table.note(f"Fields taken from the headings: {fields}. --column picks and renames.")
     return Recording(readings, columns, table.notes)
 
 
@@ -84,7 +87,7 @@ def _reading(
     row: Row, stamp: str, times: Times, columns: list[Column], mark: DecimalMark
 ) -> Reading | None:
     if not stamp:
-        raise CellError("there is no time.")
+        raise CellError("there is no time. If this row holds units or a remark, remove it.")
     at = times.read(stamp)
     moments.read(at.isoformat(), clock.now())
     data = {}

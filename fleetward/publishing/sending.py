@@ -9,7 +9,7 @@ from fleetward.sandbox.errors import SandboxError
 from fleetward.sandbox.running import Sandbox
 
 _STALL = 120.0  # seconds
-_QUIET = 1.0  # seconds of empty queue, since the rule fills it after the broker has answered
+_QUIET = 1.0  # seconds of empty queue, since its counts are approximate
 _ENVELOPE = b'{"readings":[%b]}'
 
 

@@ -192,8 +192,12 @@ Old,location,,
 def test_a_device_import_is_held_to_the_importer_s_permissions(world, farm, csv_file):
     farm.device("acme", "location", "Barn")
     held = ["device:list/cow", "device:list/location", "device:create/cow@location"]
-    hand = Terminal(world.user("hand", "acme", "member", [*held, "device:create/tracker"]))
-    file = csv_file("name,blueprint,parent\nIn,cow,Barn\nOut,cow,\nUnseen,tracker,\n")
-    report = hand.json("devices", "import", file, "--skip-errors", status=1)
+    hand = Terminal(
+        world.user("hand", "acme", "member", [*held, "device:create/tracker", "network:view"])
+    )
+    file = csv_file("name,type,parent,alias\nIn,cow,Barn\nOut,cow\nUnseen,tracker\nTag,cow,Barn,1")
+    report = hand.json("devices", "import", file, "--network=Tags", "--skip-errors", status=1)
     assert outcomes(report)[0] == "created"
-    assert_errors(report, {3: "may not create a cow", 4: "takes device:list"})
+    assert_errors(
+        report, {3: "may not create a cow", 4: "takes device:list", 5: "takes network:update"}
+    )

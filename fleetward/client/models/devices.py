@@ -44,6 +44,7 @@ class Blueprint(Shape):
 
 class Network(Model):
     id: str
+    tenant_id: str | None
     name: str
     ignore_case: bool
     ignore_separators: bool

@@ -45,16 +45,19 @@ class Devices(Resource):
         name: str | None = None,
         description: str | None = None,
         version: int | None = None,
-    ) -> Device:
+    ) -> Device | None:
+        """Like `unlink`, it returns the device only to a caller who may read it."""
         changes = given(name=name, description=description)
-        return self._api.patch(Device, path_of("devices", device_id), changes, version=version)
+        return self._api.edit(
+            Device, "PATCH", path_of("devices", device_id), changes, version=version
+        )
 
     def link(self, device_id: str, parent_id: str, *, relationship: str | None = None) -> Device:
         place = given(parent_id=parent_id, relationship=relationship)
         return self._api.post(Device, path_of("devices", device_id, "link"), place)
 
-    def unlink(self, device_id: str) -> Device:
-        return self._api.post(Device, path_of("devices", device_id, "unlink"))
+    def unlink(self, device_id: str) -> Device | None:
+        return self._api.edit(Device, "POST", path_of("devices", device_id, "unlink"), {})
 
     def claim(
         self, tenant_id: str, hardware_id: str, claim_code: str, *, name: str | None = None
