@@ -25,3 +25,4 @@ from tests.support.fixtures import (  # noqa: E402, F401
 from tests.support.ministack import emulator  # noqa: E402, F401
 from tests.support.policies import calls_outside_policy  # noqa: E402, F401
 from tests.support.sandbox import sandbox, sandbox_folder  # noqa: E402, F401
+from tests.support.specimens import specimens  # noqa: E402, F401

@@ -41,13 +41,19 @@ _last_settings = []
 
 
 @contextlib.contextmanager
-def empty_world(stack, monkeypatch):
+def using(stack):
     with use_environment(stack.environment):
         # Clients are slow to make, so they are kept unless someone has used another stack since.
         if _last_settings[:1] != [stack] or _last_settings[1] is not settings():
             process.forget()
             _last_settings[:] = [stack, settings()]
         process.forget(hints, cursors.cipher)
+        yield
+
+
+@contextlib.contextmanager
+def empty_world(stack, monkeypatch):
+    with using(stack):
         stack.empty()
         yield World(stack, monkeypatch)
 

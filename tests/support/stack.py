@@ -10,6 +10,7 @@ from unittest.mock import patch
 import boto3
 from moto import mock_aws
 from moto.cognitoidp.models import CognitoIdpBackend
+from moto.dynamodb.models import DynamoDBBackend, DynamoType
 from moto.dynamodb.models.table import Table
 from moto.dynamodb.responses import DynamoHandler
 from moto.iotdata.responses import IoTDataPlaneResponse
@@ -93,10 +94,18 @@ def moto():
             return call_action(handler)
 
     def for_rollback(table, memo):
-        # Puts and deletes replace items whole, so the items themselves can be shared.
+        # Every write replaces its item whole, so the items themselves can be shared.
         twin = copy.copy(table)
         twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
         return twin
+
+    update_item = DynamoDBBackend.update_item
+
+    def update_a_copy(backend, table_name, key, *more, **options):
+        rows = backend.get_table(table_name).items.get(DynamoType(key["pk"]), {})
+        if (sk := DynamoType(key["sk"])) in rows:
+            rows[sk] = copy.deepcopy(rows[sk])
+        return update_item(backend, table_name, key, *more, **options)
 
     create_user = CognitoIdpBackend.admin_create_user
 
@@ -112,6 +121,7 @@ def moto():
         patch.object(IoTDataPlaneResponse, "delete_connection", lambda _: "{}", create=True),
         mock_aws(config=MOTO_CONFIG),
         patch.object(DynamoHandler, "call_action", locked),
+        patch.object(DynamoDBBackend, "update_item", update_a_copy),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),
     ):
         yield

@@ -1,0 +1,26 @@
+"""The calls that the other tests here spoil are good ones, so their refusals mean something."""
+
+from chalicelib.web.routing import ROUTES
+from tests.support.specimens import SPECIMENS
+
+
+def test_every_route_has_a_specimen():
+    covered = {specimen.route.name for specimen in SPECIMENS.values()}
+    missing = {route.name for route in ROUTES.values()} - covered
+    assert not missing, "Add a call for each to tests/support/specimen_calls.py"
+
+
+def test_each_succeeds_for_its_rightful_caller_and_changes_something_if_it_should(specimens):
+    faults = {}
+    for name, specimen in SPECIMENS.items():
+        reply = specimens.send(specimen)
+        changed = any(
+            not (before or after).pk.startswith(("rate:", "system:cursors", "token:"))
+            for before, after in specimens.checkpoint.changes()
+        )
+        if not reply.is_success:
+            faults[name] = reply.text
+        elif changed != bool(specimen.route.action):
+            faults[name] = "wrote" if changed else "wrote nothing"
+        specimens.reset()
+    assert not faults

@@ -1,0 +1,83 @@
+"""Saves what moto holds, and puts it back in a few milliseconds."""
+
+import copy
+import pickle
+from collections import defaultdict
+
+from moto.cognitoidp.models import cognitoidp_backends
+from moto.core import DEFAULT_ACCOUNT_ID
+from moto.dynamodb.models import dynamodb_backends
+from moto.iot.models import iot_backends
+from moto.s3.models import s3_backends
+from moto.sqs.models import sqs_backends
+
+from chalicelib import process
+from chalicelib.settings import settings
+from chalicelib.store import cursors
+from chalicelib.store.hints import hints
+from chalicelib.store.item import from_raw
+from tests.support.stack import STACK
+
+_OF_IOT = ("things", "certificates", "policies", "principal_policies", "principal_things")
+
+
+def _regional(backends):
+    return backends[DEFAULT_ACCOUNT_ID][settings().region]
+
+
+def _table():
+    return _regional(dynamodb_backends).tables[STACK]
+
+
+def _pool():
+    return _regional(cognitoidp_backends).user_pools[settings().user_pool_id]
+
+
+def _s3():
+    return s3_backends[DEFAULT_ACCOUNT_ID]["aws"]
+
+
+def _files():
+    return {name: key.value for name, key in _s3().buckets[settings().file_bucket].keys.items()}
+
+
+def _copy_of(items):
+    """Items are replaced and never edited (see `stack.moto`), so they can be shared."""
+    return defaultdict(dict, {pk: copy.copy(rows) for pk, rows in items.items()})
+
+
+def _item(stored):
+    return stored and from_raw(stored.to_json()["Attributes"])
+
+
+class Checkpoint:
+    """The table, the user pool, IoT's registry and the file bucket. Queues come back empty."""
+
+    def __init__(self):
+        self._items = _copy_of(_table().items)
+        self._users = pickle.dumps(_pool().users)
+        self._iot = pickle.dumps({name: getattr(_regional(iot_backends), name) for name in _OF_IOT})
+        self._files = _files()
+
+    def restore(self):
+        _table().items = _copy_of(self._items)
+        _pool().users = pickle.loads(self._users)
+        vars(_regional(iot_backends)).update(pickle.loads(self._iot))
+        bucket, files = settings().file_bucket, _files()
+        for name in files.keys() - self._files.keys():
+            _s3().delete_object(bucket, name)
+        for name, content in self._files.items() - files.items():
+            _s3().put_object(bucket, name, content)
+        for queue in _regional(sqs_backends).queues.values():
+            queue._messages.clear()
+        process.forget(hints, cursors.cipher)
+
+    def changes(self):
+        """Each item that was written since, as (before, after). Either may be None."""
+        now, found = _table().items, []
+        for pk in self._items.keys() | now.keys():
+            before, after = self._items.get(pk, {}), now.get(pk, {})
+            if before != after:
+                pairs = ((before.get(sk), after.get(sk)) for sk in before.keys() | after.keys())
+                found += [(_item(old), _item(new)) for old, new in pairs if old is not new]
+        return found
