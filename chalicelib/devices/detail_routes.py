@@ -12,6 +12,7 @@ from chalicelib.devices.schemas import (
 )
 from chalicelib.networks import records as networks
 from chalicelib.store.items.devices import Maintenance
+from chalicelib.telemetry import latest
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, needs
 from chalicelib.web.routing import Router
@@ -30,6 +31,7 @@ def get_information(call: Call, device_id: str) -> Information:
         hardware_id=device.hardware_id,
         details=Details(**(found.details if found else {})),
         connection=broker.connection(found.id) if found else None,
+        last_seen_at=latest.last_seen(device.ref),
         certificates=len(found.certificates) if found else 0,
         aliases=[
             AliasMapping(network_id=network.id, network_name=network.name, alias=alias.text)

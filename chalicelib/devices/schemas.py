@@ -138,6 +138,7 @@ class Information(Reply):
     hardware_id: str | None
     details: Details
     connection: Connection | None
+    last_seen_at: TimeOut | None = Field(description="When it last reported, to within a minute.")
     certificates: int = Field(description="How many are in force.")
     aliases: list[AliasMapping]
     gateway_of: list[Mapping]

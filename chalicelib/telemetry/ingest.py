@@ -46,8 +46,8 @@ def handle(event: dict[str, Any], context: LambdaContext | None) -> PartialItemF
         batch.store_waiting()
         for record, error in batch.unstored.values():
             processor.failure_handler(record, (type(error), error, error.__traceback__))
-    for failure in {id(each[1]): each for each in processor.exceptions}.values():
-        logger.error("Messages go back to the queue", exc_info=failure[1])
+    for cause in {repr(raised): raised for _, raised, _ in processor.exceptions}.values():
+        logger.error("Messages go back to the queue", exc_info=cause)
     response = processor.response()
     failed = {failure["itemIdentifier"] for failure in response["batchItemFailures"]}
     _schedule_retries([record for record in event["Records"] if record["messageId"] in failed])

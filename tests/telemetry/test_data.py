@@ -128,6 +128,18 @@ def test_a_summary_is_exact_wherever_its_pages_end(site, monkeypatch):
     refused(reply, 400, field="interval")
 
 
+def test_a_device_is_last_seen_when_it_reports_even_something_old(site):
+    def last_seen():
+        return ok(site.admin.get(f"{site.url}/information"))["last_seen_at"]
+
+    ok(write(site, site.admin, {"total": 1}))
+    assert last_seen() is None
+    now = clock.now()
+    for received_at in (now, now + clock.MINUTE):
+        site.thing.publish(reading({"total": 2}, T0), received_at=received_at)
+        assert last_seen() == timestamps.rfc3339(received_at)
+
+
 def test_retention_counts_from_receipt_and_spares_the_latest(site):
     days = settings().retention_days
     site.thing.report({"temperature": 45}, "2010-01-01T00:00:00Z")
