@@ -19,6 +19,7 @@ from chalicelib.store import table
 from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import RELATED, Blueprint
 from chalicelib.store.items.tree import CHILD, Device
+from chalicelib.store.transaction import Stale
 from chalicelib.store.work import Work
 
 
@@ -151,6 +152,8 @@ def link(work: Work, child: Device, parent_ref: str, relationship: str | None) -
     deeper = len(devices_from(work, parent.ref)) >= len(devices_from(work, child.ref))
     trusted = linking.may_give_away(facts, work.actor, child.ref, work.now)
     levels = list(levels_beneath(work, child)) if deeper or not trusted else []
+    if any(device.id == parent.id for level in levels for device in level):
+        raise Stale(f"{parent.ref} came beneath {child.ref} after its path was read")
     below = [] if trusted else [device.ref for level in levels for device in level]
     if not trusted:
         holders = facts.principals[work.actor].secret_holders

@@ -127,3 +127,18 @@ def test_devices_nest_to_the_limit_and_no_further(world, fleet, barn):
     ok(link(world.root, cow, chain[-3]))
     refused(link(world.root, cow, chain[-2]), 400, limit="device_depth")
     refused(link(world.root, barn, fleet.device("acme", "location")), 400, limit="device_depth")
+
+
+def test_a_cycle_that_closes_between_two_reads_is_named_as_one(world, fleet, barn, aws_calls):
+    chain, other = [barn], fleet.device("acme", "location")
+    while len(chain) < limits.DEVICE_DEPTH - 1:
+        chain.append(fleet.child(chain[-1], "location"))
+
+    def link_before_the_walk(operation, parameters, send):
+        if operation == "Query":
+            aws_calls.interfere = None
+            ok(link(world.root, other, chain[-1]))
+        return send()
+
+    aws_calls.interfere = link_before_the_walk
+    refused(link(world.root, barn, other), 409, "cycle")
