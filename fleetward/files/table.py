@@ -14,7 +14,6 @@ from fleetward.files.text import read_text
 
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;]*\s*', re.IGNORECASE)
-_CODE_FENCE = re.compile(r"```\w*\s*")
 _HEADER_WITHIN = 50  # rows
 _TOTALS = {"total", "totals", "grandtotal", "sum", "subtotal", "average"}
 
@@ -64,7 +63,7 @@ def read_table(
     """`known` maps headings to column names. The header is the row that has the most of them."""
     names = {fold(heading): name for heading, name in known.items()}
     text = unicodedata.normalize("NFC", read_text(path, encoding))
-    lines = ["\n" if _CODE_FENCE.fullmatch(line) else f"{line}\n" for line in text.split("\n")]
+    lines = [f"{line}\n" for line in text.split("\n")]
     separators = _SEPARATORS
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
         separators, lines[0] = declared[1], "\n"

@@ -25,8 +25,13 @@ _CODE_PAGES = {
     "cp1250": "Central European",
     "cp1251": "Cyrillic",
     "mac-roman": "older Mac",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
 }
 _LINE_END = re.compile(r"\r+\n|\r")
+_FENCED = re.compile(r"\s*(```\w* *)\n.*\n(```)\s*", re.DOTALL)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -50,6 +55,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         raise FileError(
             f"{path}, line {line}: there is a zero byte. If this is text, name its --encoding."
         )
+    # Text copied from a chat or a README. The fences' lines stay, so that line numbers hold.
+    if fenced := _FENCED.fullmatch(text):
+        return text[: fenced.start(1)] + text[fenced.end(1) : fenced.start(2)]
     return text
 
 
@@ -76,16 +84,32 @@ def _decode(data: bytes, encoding: str, path: Path) -> str:
         fault = f"{path}, line {line}: this is not {encoding.upper()} text."
         if _marked_encoding(data):
             raise FileError(f"{fault} The file is damaged, or joins two encodings.") from error
+        if encoding == "utf-8" and _is_mostly_utf8(data):
+            excerpt = _excerpt(data, error.start, encoding)
+            raise FileError(f"{fault} The rest is, so type {excerpt!r} again.") from error
         raise FileError(
             f"{fault} Save the file as UTF-8, or name the encoding that reads right:\n"
             + _readings(data, error.start)
         ) from error
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return sum(not character.isascii() for character in text) - broken > 2 * broken
+
+
+def _excerpt(data: bytes, at: int, encoding: str) -> str:
+    start = max(data.rfind(end, 0, at) for end in (b"\r", b"\n")) + 1
+    line = re.split(rb"[\r\n]", data[start : at + 200])[0].decode(encoding, "replace")
+    column = len(data[start:at].decode(encoding, "ignore"))
+    return line[max(0, column - 20) : column + 20]
+
+
 def _readings(data: bytes, at: int) -> str:
-    before = re.split(rb"[\r\n]", data[max(0, at - 20) : at])[-1]
-    excerpt = before + re.split(rb"[\r\n]", data[at : at + 20])[0]
+    """The place as each code page reads it, of those that can read the whole file."""
     return "\n".join(
-        f"  --encoding {name:10} {excerpt.decode(name, 'replace')!r}  ({where})"
+        f"  --encoding {name:10} {_excerpt(data, at, name)!r}  ({where})"
         for name, where in _CODE_PAGES.items()
+        if "\ufffd" not in data.decode(name, "replace")
     )

@@ -23,6 +23,7 @@ class Document:
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self._lines: dict[tuple[str | int, ...], int] = {}
+        text = text.replace("\u00a0", " ")  # a web page's spaces, which YAML takes for letters
         try:
             root = yaml.compose(_as_yaml(text), yaml.SafeLoader)
             self.value = None if root is None else self._read(root, ())

@@ -76,6 +76,14 @@ def test_json_with_tabs_reads_as_the_yaml_does(saved, encoding):
     assert (result.exit_code, result.output) == (0, "14 passed, 0 failed\n")
 
 
+def test_a_scenario_copied_from_a_web_page_reads_alike(saved):
+    text = EXAMPLE.read_text().replace(" ", "\u00a0")
+
+    result = run(saved(f"```yaml\n{text}```\n"))
+
+    assert (result.exit_code, result.output) == (0, "14 passed, 0 failed\n")
+
+
 def test_names_stay_as_written(saved):
     result = run(
         saved("""\

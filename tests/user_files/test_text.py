@@ -26,6 +26,15 @@ def test_a_code_page_is_asked_for_and_never_guessed(tmp_path):
     assert read(tmp_path, TEXT.encode("cp1252"), "cp1252") == TEXT
 
 
+def test_a_code_page_of_two_byte_characters_is_offered_too(tmp_path):
+    with pytest.raises(FileError, match=r"--encoding cp932 +'表示装置'"):
+        read(tmp_path, "name\n表示装置\n".encode("cp932"))
+
+
+def test_a_code_fence_is_dropped_and_its_line_kept(tmp_path):
+    assert read(tmp_path, f"```csv\n{TEXT}```\n".encode()) == f"\n{TEXT}"
+
+
 def test_a_mark_outranks_the_option(tmp_path):
     assert read(tmp_path, TEXT.encode("utf-8-sig"), "cp1252") == TEXT
 
@@ -35,6 +44,7 @@ def test_a_mark_outranks_the_option(tmp_path):
     [
         (b"PK\x03\x04rest", None, "workbook"),
         (b"name\nfirst\nsec\x00ond\n", None, "line 3: there is a zero byte"),
+        ("Zoë, Müller, Ångström\n".encode() + b"Ren\xe9e", None, "line 2: .* The rest is"),
         (b"name", "klingon", "not known"),
         (TEXT.encode("utf-16")[:-1], None, "damaged"),
     ],
