@@ -42,3 +42,9 @@ def command(
         f"Items: {manifest.items:,}. Files: {len(manifest.files):,}.\n"
         "It holds every tenant's data and is not encrypted, so keep it as safe as the table."
     )
+    if manifest.unreadable:
+        raise click.ClickException(
+            f"Items that this release cannot read, and would not restore: {manifest.unreadable:,}. "
+            "They are in the zip's unreadable.json. Check that this is the release that the stack "
+            "runs, and see `fleetward doctor`."
+        )

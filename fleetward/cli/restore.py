@@ -54,10 +54,11 @@ def _only_check(file: Path) -> None:
 
 def _description(file: Path, backup: "Backup") -> str:
     manifest = backup.manifest
+    lacking = f" Left out as unreadable: {manifest.unreadable:,}." if manifest.unreadable else ""
     return (
         f"{file} is a sound backup of {manifest.stack} as of {manifest.taken_at:%Y-%m-%d %H:%M} "
         f"UTC, in format {manifest.format}. "
-        f"Items: {manifest.items:,}. Files: {len(manifest.files):,}."
+        f"Items: {manifest.items:,}. Files: {len(manifest.files):,}.{lacking}"
     )
 
 

@@ -23,6 +23,7 @@ from fleetward.operations.snapshot import key_of
 _MANIFEST = "manifest.json"
 _ITEMS = "items.jsonl"
 _CERTIFICATES = "certificates.json"
+_UNREADABLE = "unreadable.json"
 _FILES = "files/"
 _PEMS = TypeAdapter(dict[str, str])
 # What reading a damaged zip, or damaged JSON within it, can raise.
@@ -44,6 +45,8 @@ class Manifest(Origin):
     """Of the items and of this file's layout, which change together."""
     items: int
     items_sha256: str
+    unreadable: int = 0
+    """Items that the release could not read. They are in the file, and are never restored."""
     files: dict[str, str]
     """Each object's key, and its media type."""
 
@@ -53,6 +56,7 @@ class Writer:
         self._archive = archive
         self._digest = hashlib.sha256()
         self._items = 0
+        self._unreadable: list[RawItem] = []
         self._files: dict[str, str] = {}
 
     def add_items(self, items: Iterable[RawItem]) -> None:
@@ -62,6 +66,9 @@ class Writer:
                 member.write(line)
                 self._digest.update(line)
                 self._items += 1
+
+    def set_aside(self, raw: RawItem) -> None:
+        self._unreadable.append(raw)
 
     def add_certificates(self, pems: dict[str, str]) -> None:
         self._archive.writestr(_CERTIFICATES, _PEMS.dump_json(pems))
@@ -78,8 +85,11 @@ class Writer:
             format=FORMAT,
             items=self._items,
             items_sha256=self._digest.hexdigest(),
+            unreadable=len(self._unreadable),
             files=self._files,
         )
+        if self._unreadable:
+            self._archive.writestr(_UNREADABLE, json.dumps(self._unreadable, indent=1))
         self._archive.writestr(_MANIFEST, manifest.model_dump_json(indent=1))
         return manifest
 

@@ -11,7 +11,6 @@ from chalicelib.store.item import RawItem, from_raw
 from chalicelib.store.items.devices import Hardware
 from fleetward.operations import clients, snapshot, things
 from fleetward.operations.archive import Manifest, Origin, Writer, write_archive
-from fleetward.operations.errors import OperationError
 
 Progress = Callable[[str], object]
 """Told of each thing done, by what is being counted."""
@@ -22,23 +21,21 @@ def back_up(
 ) -> Manifest:
     certificates: list[str] = []
 
-    def readable_items() -> Iterator[RawItem]:
+    def readable_items(archive: Writer) -> Iterator[RawItem]:
         for raw in snapshot.read_table(spool_in=file.parent, on_item=lambda: progress("items")):
             try:
                 item = from_raw(raw)
                 item.serialize()
-            except (ValueError, KeyError) as error:
-                raise OperationError(
-                    f"This release cannot read the item at {tuple(snapshot.key_of(raw))}, so it "
-                    "could not restore it. Use the release that the stack runs, and see "
-                    "`fleetward doctor`."
-                ) from error
+            except (ValueError, KeyError, TypeError):
+                # One bad item must not stand between a damaged table and its backup.
+                archive.set_aside(raw)
+                continue
             if isinstance(item, Hardware):
                 certificates.extend(item.certificates)
             yield raw
 
     with write_archive(file) as archive:
-        archive.add_items(readable_items())
+        archive.add_items(readable_items(archive))
         origin = Origin(
             release=version("fleetward"),
             stack=settings().stack,

@@ -5,6 +5,7 @@ the keys it wrote. So after the scan, those keys are read again, round after rou
 the log finds no new change. What is in hand is then the table at the time of that look.
 """
 
+import base64
 import gzip
 import json
 import tempfile
@@ -55,7 +56,8 @@ def read_table(
     with tempfile.TemporaryFile(dir=spool_in) as spool:
         with gzip.open(spool, "wt", compresslevel=1) as scanned:
             for raw in scan():
-                scanned.write(json.dumps(raw) + "\n")
+                # The service stores no bytes, but whoever edits the table by hand may.
+                scanned.write(json.dumps(raw, default=_as_base64) + "\n")
                 on_item()
         # The sweeper moves intents from key to key, unlogged, so the scan may have missed one.
         changed = read_keys(_intents()) | _catch_up(log)
@@ -68,6 +70,10 @@ def read_table(
         item = from_raw(raw)
         yield raw
         yield from (Link.at(key, item).raw() for key in dict.fromkeys(item.links()))
+
+
+def _as_base64(value: bytes) -> str:
+    return base64.b64encode(value).decode()
 
 
 def _intents() -> Iterator[Key]:

@@ -1,11 +1,14 @@
 import contextlib
+import zipfile
 
 import pytest
 
 from chalicelib import aws, process
 from chalicelib.devices import broker
+from chalicelib.errors import Unavailable
 from chalicelib.people.bootstrap import ensure_super_admin
 from chalicelib.settings import settings
+from chalicelib.store.item import Key
 from chalicelib.store.items.approvals import Callback
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.people import Profile
@@ -182,3 +185,21 @@ def test_two_users_are_never_merged_and_an_empty_backup_wipes_nothing(world, tmp
     back_up(tmp_path / "empty.zip")
     with pytest.raises(OperationError, match="nothing to restore"):
         run_restore(tmp_path / "empty.zip")
+
+
+def test_a_damaged_table_can_be_backed_up_and_is_mended_by_restoring_that(world, tmp_path):
+    world.user("ada", world.tenant("acme"), "company-admin")
+    where = {"TableName": settings().table}
+    junk = {"pk": {"S": "by hand"}, "sk": {"S": "x"}, "bytes": {"B": b"\xff"}}
+    world.stack.dynamodb.put_item(**where, Item=junk)
+    world.stack.dynamodb.delete_item(**where, Key=Key("tenant:platform", "CHILD#acme").raw())
+    assert {finding.check for finding in check_items(snapshot.scan())} == {"items", "links"}
+    assert back_up(tmp_path / "backup.zip").unreadable == 1
+    assert b"by hand" in zipfile.ZipFile(tmp_path / "backup.zip").read("unreadable.json")
+    run_restore(tmp_path / "backup.zip")
+    assert check_items(snapshot.scan()) == []
+
+    world.stack.dynamodb.put_item(**where, Item=junk | {"format": {"N": "2"}})
+    with pytest.raises(Unavailable, match="format 2"):
+        back_up(tmp_path / "newer.zip")
+    assert [file.name for file in tmp_path.iterdir()] == ["backup.zip"]
