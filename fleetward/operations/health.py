@@ -92,7 +92,7 @@ def certificates_are_in_step(table: Contents, progress: Progress) -> Iterator[Fa
     excused = _being_worked_on(table)
     for hardware in table.all(Hardware):
         if hardware.certificates and not excused & {hardware.id, hardware.ref}:
-            attached = things.attached_certificates(hardware).keys()
+            attached = things.attached_certificates(hardware.id).keys()
             for missing in sorted(hardware.certificates - attached):
                 yield hardware.ref, f"The certificate {missing} is not attached to its thing."
             for extra in sorted(attached - hardware.certificates.keys()):

@@ -12,7 +12,7 @@ from itertools import chain, islice
 
 from chalicelib import clock
 from chalicelib.audit.moves import FOLLOW_MOVE
-from chalicelib.authz.refs import PLATFORM, id_of, user_ref
+from chalicelib.authz.refs import PLATFORM, id_of, kind_of, user_ref
 from chalicelib.devices.certificates import SETTLE
 from chalicelib.errors import Unavailable
 from chalicelib.settings import settings
@@ -112,6 +112,9 @@ class Restore:
                         yield each
 
         _write(puts=first())
+        for key in replaceable:
+            if kind_of(key.pk) == "hardware":  # made since the backup; its id may be issued again
+                things.detach_all_but(id_of(key.pk), ())
         _write(deletes=replaceable)
         _write(puts=(item for item in last if isinstance(item, Principal)))
         _write(puts=[*(item for item in last if isinstance(item, Intent)), *self._sign_in_syncs()])

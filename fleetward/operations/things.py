@@ -1,6 +1,6 @@
 """Devices' certificates at AWS IoT. A certificate has the same id in any account."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from chalicelib.devices import broker
 from chalicelib.devices.things import thing_name
@@ -17,14 +17,20 @@ def certificate_pem(certificate_id: str) -> str | None:
     return found["certificatePem"]
 
 
-def attached_certificates(hardware: Hardware) -> dict[str, str]:
+def attached_certificates(hardware_id: str) -> dict[str, str]:
     """The id and ARN of each certificate that can connect as this hardware."""
     iot = clients.iot()
     try:
-        arns = iot.list_thing_principals(thingName=thing_name(hardware.id))["principals"]
+        arns = iot.list_thing_principals(thingName=thing_name(hardware_id))["principals"]
     except iot.exceptions.ResourceNotFoundException:
         return {}
     return {arn.rpartition("/")[2]: arn for arn in arns}
+
+
+def detach_all_but(hardware_id: str, kept: Container[str]) -> None:
+    for certificate_id, arn in attached_certificates(hardware_id).items():
+        if certificate_id not in kept:
+            clients.iot().detach_thing_principal(thingName=thing_name(hardware_id), principal=arn)
 
 
 def reconnect(hardware: Hardware, pems: Mapping[str, str]) -> dict[str, str]:
@@ -32,15 +38,13 @@ def reconnect(hardware: Hardware, pems: Mapping[str, str]) -> dict[str, str]:
 
     One that AWS does not have is registered from `pems`, if it is there.
     """
-    iot, thing = clients.iot(), thing_name(hardware.id)
+    thing = thing_name(hardware.id)
     usable = {
         certificate_id: arn
         for certificate_id in hardware.certificates
         if (arn := _usable(certificate_id, pems.get(certificate_id), thing))
     }
-    for certificate_id, arn in attached_certificates(hardware).items():
-        if certificate_id not in usable:
-            iot.detach_thing_principal(thingName=thing, principal=arn)
+    detach_all_but(hardware.id, usable)
     for certificate_id, arn in usable.items():
         broker.admit(hardware.id, certificate_id, arn)
     return usable

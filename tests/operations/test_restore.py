@@ -20,6 +20,7 @@ from fleetward.operations.errors import OperationError
 from fleetward.operations.invariants import check_items
 from tests.operations import farm as farms
 from tests.support import approvals, people
+from tests.support.fleet import Fleet
 from tests.support.world import ok, refused
 
 OPERATOR = "arn:aws:iam::123456789012:user/operator"
@@ -95,7 +96,7 @@ def test_a_backup_comes_to_life_in_a_new_stack(world, new_stack, tmp_path, aws_c
     assert [sent["name"] for name, sent in aws_calls if name == "StartExecution"] == [
         farm.waiting["id"]
     ]
-    assert things.attached_certificates(hardware).keys() == {farm.certificate["id"]}
+    assert things.attached_certificates(hardware.id).keys() == {farm.certificate["id"]}
     farms.publish(farm.certificate, data={"temperature": 37})
     latest = ok(people.sign_in(world, farm.farmhand.email).get(f"/v1/devices/{farm.cow}/data"))
     assert latest["fields"]["temperature"]["value"] == 37
@@ -111,6 +112,8 @@ def test_replacing_undoes_changes_but_keeps_the_log_and_readings_and_revocations
     farms.publish(farm.certificate, data={"temperature": 37})
     ok(root.delete(f"{cow}/certificates/{farm.certificate['id']}"))
     ok(root.post(f"{cow}/certificates"))
+    Fleet(world).certificate(Fleet(world).device(farm.site, "cow"))
+    certified = [hardware.id for hardware in world.items(Hardware) if hardware.certificates]
     ok(people.remove(root, farm.site, farm.farmhand))
     ok(people.create_user(root, farm.site, "later@example.com"))
     ok(people.move(root, farm.site, ok(people.new_tenant(root, farm.company))["id"]))
@@ -127,8 +130,7 @@ def test_replacing_undoes_changes_but_keeps_the_log_and_readings_and_revocations
     refused(people.sign_in(world, "later@example.com").get("/v1/me"), 401)
     assert ok(farm.admin.get("/v1/me"))["email"] == "moved@example.com"
     assert root.all(f"{cow}/certificates") == []
-    [hardware] = [each for each in world.items(Hardware) if each.device == f"device:{farm.cow}"]
-    assert things.attached_certificates(hardware) == {}
+    assert [things.attached_certificates(hardware_id) for hardware_id in certified] == [{}, {}]
     assert log < {entry.id for entry in world.audit()}
     assert_healthy(world)
     assert farm.admin.all(f"/v1/tenants/{farm.company}/audit", action="user.suspend")
