@@ -75,7 +75,7 @@ def page(request: Request) -> Response:
     release = _release()
     # Links are relative, since a stage or a custom domain's prefix may stand before /console.
     folder = "" if request.context.get("path", "").endswith("/") else "console/"
-    text = release.page.replace("{files}", folder + release.fingerprint)
+    text = release.page.format(folder=folder + release.fingerprint, names=" ".join(release.files))
     return _respond(text, "text/html", "no-cache", _policy())
 
 

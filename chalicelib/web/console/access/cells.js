@@ -5,11 +5,15 @@ import { nameOf } from "../core/names.js";
 import { roleName } from "../ui/labels.js";
 import { mark } from "./marks.js";
 
-export const isDirect = (cell) => cell.sources.includes("direct");
+const isDirect = (cell) => cell.sources.includes("direct");
 
-export function cellMark(cell) {
-  if (!cell.sources.length) return mark(cell.narrowed.length ? "some" : "none");
-  return mark("all", isDirect(cell) ? null : "indirect");
+export function cellMark(column, cell) {
+  if (cell.sources.length) return mark("all", !isDirect(cell) && "indirect");
+  if (!cell.narrowed.length) return mark("none");
+  return mark(
+    "some",
+    !cell.narrowed.some((name) => column.permissions.includes(name)) && "indirect",
+  );
 }
 
 export function cellMeaning(column, cell) {
@@ -27,9 +31,12 @@ export function cellMeaning(column, cell) {
 
 /** Why choosing this cell can change nothing, or null if it can. */
 export function whyFixed(column, cell, name) {
-  if (column.status === "pending") return "An invitation cannot be edited. Withdraw it, and invite them again.";
+  if (column.status === "pending")
+    return "An invitation cannot be edited. Withdraw it, and invite them again.";
   if (cell.sources.length && !column.permissions.includes(name)) {
     return `This is ${cellMeaning(column, cell)}${isDirect(cell) ? ", by a wider permission" : ""}. Change it there.`;
   }
-  return cell.may_change ? null : "You may not hand out or take away this permission for them here.";
+  return cell.may_change
+    ? null
+    : "You may not hand out or take away this permission for them here.";
 }

@@ -26,22 +26,36 @@ export function legend() {
 
 /** `view` is what survives a redraw. `actions` are draw(), choose(...) and personMenu(column). */
 export function gridTable(grid, view, actions) {
-  const columns = grid.items.filter((column) => !view.hidden.has(column.principal ?? column.invitation_id));
+  const columns = grid.items.filter(
+    (column) => !view.hidden.has(column.principal ?? column.invitation_id),
+  );
   const order = sections().flatMap((section) => {
     const rows = grid.sections.find(({ name }) => name === section.name)?.permissions ?? [];
-    const wanted = rows.filter((row) => `${section.title} ${row.name} ${row.description}`.toLowerCase().includes(view.search));
+    const wanted = rows.filter((row) =>
+      `${section.title} ${row.name} ${row.description}`.toLowerCase().includes(view.search),
+    );
     return wanted.length ? [{ ...section, rows: wanted }] : [];
   });
   if (!order.length) return h("p.picker-none", "No permission matches.");
-  const head = h("tr", h("th", { scope: "col" }, "Permission"), columns.map((column) => heading(column, actions)), h("td.rest"));
+  const head = h(
+    "tr",
+    h("th", { scope: "col" }, "Permission"),
+    columns.map((column) => heading(column, actions)),
+    h("td.rest"),
+  );
   const table = h(
     "table.grid",
-    { role: "grid", "aria-label": "Permissions by person", onkeydown: (event) => steer(table, event) },
+    {
+      role: "grid",
+      "aria-label": "Permissions by person",
+      onkeydown: (event) => steer(table, event),
+    },
     h("thead", head),
     order.map((section) => sectionRows(section, columns, view, actions)),
   );
   const stops = [...table.querySelectorAll("[data-key]")];
-  const makeTheStop = (chosen) => stops.forEach((stop) => (stop.tabIndex = stop === chosen ? 0 : -1));
+  const makeTheStop = (chosen) =>
+    stops.forEach((stop) => (stop.tabIndex = stop === chosen ? 0 : -1));
   makeTheStop(stops.find((stop) => stop.dataset.key === view.focus) ?? stops[0]);
   table.addEventListener("focusin", ({ target }) => {
     if (!target.dataset.key) return;
@@ -57,13 +71,18 @@ const isPaused = ({ status }) => ![null, "live"].includes(status);
 function heading(column, actions) {
   const pending = column.status === "pending";
   const name = displayName(column);
-  const standing = isPaused(column) ? words(pending ? "invited" : column.status) : roleName(column.role);
+  const standing = isPaused(column)
+    ? words(pending ? "invited" : column.status)
+    : roleName(column.role);
   const trigger = h(
     "button.grid-person",
-    { title: [name, column.name && column.email].filter(Boolean).join(" · "), "data-key": keyOf(column, "") },
+    {
+      title: [name, column.name && column.email].filter(Boolean).join(" · "),
+      "data-key": keyOf(column, ""),
+    },
     avatar({ ...column, pending }),
     h("bdi", name),
-    h("small", standing ?? (column.status ? "No role" : "No grant here")),
+    h("small", standing ?? (column.status ? "No role" : "No grant")),
   );
   return h("th", { scope: "col" }, menu(trigger, actions.personMenu(column)));
 }
@@ -86,7 +105,11 @@ function sectionRows(section, columns, view, actions) {
     const extent = column.sections[section.name];
     const label = `${displayName(column)}, ${section.title}: ${extent}`;
     const direct = column.permissions.some((name) => name.startsWith(`${section.name}:`));
-    const shown = h("span.grid-cell", { role: "img", "aria-label": label, title: label, "data-key": keyOf(column, section.name) }, mark(extent, !direct && "indirect"));
+    const shown = h(
+      "span.grid-cell",
+      { role: "img", "aria-label": label, title: label, "data-key": keyOf(column, section.name) },
+      mark(extent, !direct && "indirect"),
+    );
     return h("td", { class: isPaused(column) && "paused" }, shown);
   };
   const row = ({ name, description }) =>
@@ -96,7 +119,11 @@ function sectionRows(section, columns, view, actions) {
       columns.map((column) => cell(column, name, view, actions)),
       h("td.rest"),
     );
-  return h("tbody", h("tr.section", h("th", { scope: "rowgroup" }, toggle), columns.map(summary), h("td.rest")), open && section.rows.map(row));
+  return h(
+    "tbody",
+    h("tr.section", h("th", { scope: "rowgroup" }, toggle), columns.map(summary), h("td.rest")),
+    open && section.rows.map(row),
+  );
 }
 
 function cell(column, name, view, actions) {
@@ -115,7 +142,7 @@ function cell(column, name, view, actions) {
       "data-key": key,
       onclick: () => actions.choose(column, name, key),
     },
-    cellMark(held),
+    cellMark(column, held),
   );
   return h("td", { class: isPaused(column) && !held.allowed && "paused" }, control);
 }
@@ -126,7 +153,7 @@ function steer(table, event) {
   event.preventDefault();
   const from = event.target.closest("td, th");
   let [row, column] = [from.parentElement.rowIndex, from.cellIndex];
-  for (let next = from; next; ) {
+  for (let next = from; next;) {
     next = table.rows[(row += step[0])]?.cells[(column += step[1])];
     const stop = next?.querySelector("[data-key]");
     if (stop) return stop.focus();

@@ -4,7 +4,7 @@ import { pages, path, put } from "../core/api.js";
 import { describe } from "../core/catalogue.js";
 import { fill, h, keepingFocus } from "../core/dom.js";
 import { idOf, kindOf } from "../core/format.js";
-import { learn } from "../core/names.js";
+import { learnPerson } from "../core/names.js";
 import { withQuery } from "../core/router.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
@@ -16,10 +16,19 @@ import { whyFixed } from "./cells.js";
 import { gridTable, legend } from "./grid-table.js";
 import { WAITS, editGrant, grantPath, isRequest, removeDeviceGrant } from "./terms.js";
 
+// Kept from one grid to the next, so that a redraw does not fold them.
+const openSections = { tenant: new Set(), device: new Set(["device"]) };
+
 /** `place` is {ref, name, powers}: a tenant or a device. */
 export function permissionGrid(context, place) {
   const fetchPage = pages(path`${kindOf(place.ref)}s/${idOf(place.ref)}/grid`);
-  const view = { open: new Set(["device"]), hidden: new Set(), search: "", saving: new Set(), focus: null };
+  const view = {
+    open: openSections[kindOf(place.ref)],
+    hidden: new Set(),
+    search: "",
+    saving: new Set(),
+    focus: null,
+  };
   const cursors = [undefined];
   const holder = h(".grid-scroll");
   const paging = h(".row");
@@ -29,7 +38,7 @@ export function permissionGrid(context, place) {
 
   async function load() {
     grid = await fetchPage(cursors.at(-1));
-    for (const column of grid.items) learn(column.principal, displayName(column));
+    for (const column of grid.items) learnPerson(column);
     draw();
   }
 
@@ -42,9 +51,23 @@ export function permissionGrid(context, place) {
       fill(holder, gridTable(grid, view, { draw, choose, personMenu }));
       fill(
         paging,
-        view.hidden.size > 0 && button(`Show ${view.hidden.size} hidden`, { kind: "small", run: turn(() => view.hidden.clear()) }),
-        cursors.length > 1 && button("Previous people", { kind: "small", "data-key": "previous", run: turn(() => cursors.pop()) }),
-        grid.next_cursor && button("Next people", { kind: "small", "data-key": "next", run: turn(() => cursors.push(grid.next_cursor)) }),
+        view.hidden.size > 0 &&
+          button(`Show ${view.hidden.size} hidden`, {
+            kind: "small",
+            run: turn(() => view.hidden.clear()),
+          }),
+        cursors.length > 1 &&
+          button("Previous people", {
+            kind: "small",
+            "data-key": "previous",
+            run: turn(() => cursors.pop()),
+          }),
+        grid.next_cursor &&
+          button("Next people", {
+            kind: "small",
+            "data-key": "next",
+            run: turn(() => cursors.push(grid.next_cursor)),
+          }),
       );
     });
   }
@@ -70,7 +93,11 @@ export function permissionGrid(context, place) {
     const others = column.permissions.filter((each) => each !== name);
     const terms = { role, starts_at, expires_at, permissions: give ? [...others, name] : others };
     const reply = await put(grantPath(place.ref, principal), terms, { version });
-    toast(isRequest(reply) ? WAITS : `${give ? "Gave" : "Took"} ${name} ${give ? "to" : "from"} ${displayName(column)}.`);
+    toast(
+      isRequest(reply)
+        ? WAITS
+        : `${give ? "Gave" : "Took"} ${name} ${give ? "to" : "from"} ${displayName(column)}.`,
+    );
   }
 
   function askForOwn(column, name, give) {
@@ -92,16 +119,19 @@ export function permissionGrid(context, place) {
     };
     return [
       assigns && { label: "Change role and dates", run: () => editGrant(context, place, column) },
-      principal && place.powers.may("access:check") && {
-        label: "Explain access",
-        href: withQuery(context.tenant.href("why"), { principal, resource: place.ref }),
-      },
+      principal &&
+        place.powers.may("access:check") && {
+          label: "Explain access",
+          href: withQuery(context.tenant.href("why"), { principal, resource: place.ref }),
+        },
       { label: "Hide from the grid", run: hide },
-      assigns && column.version && kindOf(place.ref) === "device" && {
-        label: "Take away the grant",
-        danger: true,
-        run: () => removeDeviceGrant(place, column),
-      },
+      assigns &&
+        column.version &&
+        kindOf(place.ref) === "device" && {
+          label: "Take away the grant",
+          danger: true,
+          run: () => removeDeviceGrant(place, column),
+        },
     ];
   }
 
@@ -109,10 +139,23 @@ export function permissionGrid(context, place) {
     view.search = target.value.trim().toLowerCase();
     draw();
   };
-  const search = h("input", { type: "search", placeholder: "Find a permission", "aria-label": "Find a permission", oninput });
-  return card({}, later(async () => {
-    await load();
-    if (!grid.items.length) return empty("members", "Nobody to show", "Members, and those who are invited, appear here.");
-    return [h(".toolbar.grid-tools", search, paging, h("span.spacer"), legend()), holder];
-  }));
+  const search = h("input", {
+    type: "search",
+    placeholder: "Find a permission",
+    "aria-label": "Find a permission",
+    oninput,
+  });
+  return card(
+    {},
+    later(async () => {
+      await load();
+      if (!grid.items.length)
+        return empty(
+          "members",
+          "Nobody to show",
+          "Members, and those who are invited, appear here.",
+        );
+      return [h(".toolbar.grid-tools", search, paging, h("span.spacer"), legend()), holder];
+    }),
+  );
 }

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { kindOf } from "../core/format.js";
 import { nameOf, withNames } from "../core/names.js";
 import { icon } from "../ui/icons.js";
-import { avatar, badge, roleName } from "../ui/labels.js";
+import { avatar, badge, displayName, roleName } from "../ui/labels.js";
 
 // What is wrong with the grant itself. Other refusals are marked where they lie.
 const AT_THE_GRANT = {
@@ -24,35 +24,53 @@ const AT_THE_RESOURCE = {
 const IN_THE_WAY = { suspended: "Suspended here", deleted: "Deleted" };
 
 export function accessPath({ principal, permission, resource }, { allowed, reason }) {
-  const who = nameOf(principal) ?? principal;
+  const who = displayName({ principal });
   const places = reason.path.length ? reason.path : [resource];
-  const hiddenGrant = !reason.scope && !["no_grant", "deleted", "not_owner", "not_for_clients"].includes(reason.code);
-  const steps = hiddenGrant || (reason.code in IN_THE_WAY && !reason.blocked_at) ? [null, ...places] : places;
+  const hiddenGrant =
+    !reason.scope && !["no_grant", "deleted", "not_owner", "not_for_clients"].includes(reason.code);
+  const steps =
+    hiddenGrant || (reason.code in IN_THE_WAY && !reason.blocked_at) ? [null, ...places] : places;
   const start = reason.scope || hiddenGrant ? steps.indexOf(reason.scope) : Infinity;
   const faultAt = placeOfFault(reason, steps, start);
   const step = (ref, index) => {
     const last = index === steps.length - 1;
     const lit = index >= start && index < faultAt;
-    const fault = index === faultAt && (AT_THE_GRANT[reason.code] ?? AT_THE_RESOURCE[reason.code] ?? IN_THE_WAY[reason.code]);
+    const fault =
+      index === faultAt &&
+      (AT_THE_GRANT[reason.code] ?? AT_THE_RESOURCE[reason.code] ?? IN_THE_WAY[reason.code]);
     return h(
       "li",
       { class: fault ? "bad stopped" : lit && "good lit" },
-      h(".path-node", icon(ref === null ? "more" : kindOf(ref) === "device" ? "device" : "tenants")),
+      h(
+        ".path-node",
+        icon(ref === null ? "more" : kindOf(ref) === "device" ? "device" : "tenants"),
+      ),
       h(
         ".path-place",
-        h(".row", h("strong", placeName(ref)), fault && badge(fault, "bad"), last && badge(allowed ? "Allowed here" : "Refused here", allowed ? "good" : "bad")),
+        h(
+          ".row",
+          h("strong", placeName(ref)),
+          fault && badge(fault, "bad"),
+          last && !fault && badge(allowed ? "Allowed" : "Not reached", allowed ? "good" : "bad"),
+        ),
         index === start && grantCard(principal, who, reason),
       ),
     );
   };
-  const action = (describe(permission) || permission).replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase());
+  const action = (describe(permission) || permission).replace(/^\p{Lu}(?=\p{Ll})/u, (letter) =>
+    letter.toLowerCase(),
+  );
   return h(
     ".stack",
     h(
       ".verdict",
       { class: allowed ? "good" : "bad", role: "status" },
       h(".emblem", icon(allowed ? "check" : "close")),
-      h("div", h("h2", `${who} ${allowed ? "can" : "can't"} ${action} on ${placeName(resource)}`), h("p.muted", inWords(reason, who))),
+      h(
+        "div",
+        h("h2", `${who} ${allowed ? "can" : "can't"} ${action} on ${placeName(resource)}`),
+        h("p.muted", inWords(reason, who)),
+      ),
     ),
     h("ol.path", { "aria-label": "Path from the grant to the resource" }, steps.map(step)),
   );
@@ -75,15 +93,17 @@ function inWords({ message, role }, who) {
 }
 
 function grantCard(principal, who, { role, permission, scope }) {
-  const part = (label, ...content) => h(".path-part", h("small.muted", label), h("span.row", content));
+  const part = (label, ...content) =>
+    h(".path-part", h("small.muted", label), h("span.row", content));
   return h(
     ".path-grant",
-    part("Grant to", avatar({ principal, name: who }), h("bdi", who)),
-    scope && permission && [
-      icon("right"),
-      part("Through", role ? ["The role", h("strong", roleName(role))] : "A direct permission"),
-      icon("right"),
-      part("Carries", h("code.chip", permission)),
-    ],
+    part("Grant to", avatar({ principal }), h("bdi", who)),
+    scope &&
+      permission && [
+        icon("right"),
+        part("Through", role ? ["The role", h("strong", roleName(role))] : "A direct permission"),
+        icon("right"),
+        part("Carries", h("code.chip", permission)),
+      ],
   );
 }

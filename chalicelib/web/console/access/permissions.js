@@ -7,7 +7,10 @@ export default function permissions(context) {
   const { tenant, powers } = context;
   const how = powers.assigns ? " Choose a circle to give or take away a permission." : "";
   return page(
-    { title: "Permissions", lead: `What each member may do in ${tenant.name} and all beneath it.${how}` },
+    {
+      title: "Permissions",
+      lead: `What each member may do in ${tenant.name} and all beneath it.${how}`,
+    },
     permissionGrid(context, { ref: tenant.ref, name: tenant.name, powers }),
   );
 }

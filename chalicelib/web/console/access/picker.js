@@ -19,8 +19,15 @@ export function permissionPicker(initial, { offered = () => true, onChange = () 
     onChange();
   };
   const groups = sections()
-    .map((section) => ({ ...section, entries: section.entries.filter(({ name, reserved }) => !reserved && (offered(name) || chosen.has(name))) }))
-    .filter(({ name, entries }) => entries.length || (name === "device" && initial.some(isNarrowed)))
+    .map((section) => ({
+      ...section,
+      entries: section.entries.filter(
+        ({ name, reserved }) => !reserved && (offered(name) || chosen.has(name)),
+      ),
+    }))
+    .filter(
+      ({ name, entries }) => entries.length || (name === "device" && initial.some(isNarrowed)),
+    )
     .map((section) => group(section, offered, toggle));
   const update = () => groups.forEach((each) => each.update(chosen));
   const nothing = h("p.picker-none", { hidden: groups.length > 0 }, "No permission matches.");
@@ -28,16 +35,33 @@ export function permissionPicker(initial, { offered = () => true, onChange = () 
     const matches = groups.map((each) => each.filter(target.value.trim().toLowerCase()));
     nothing.hidden = matches.includes(true);
   };
-  const search = h("input", { type: "search", placeholder: "Find a permission", "aria-label": "Find a permission", oninput, onkeydown: noSubmit });
-  update();
-  return Object.assign(h(".picker", search, h(".picker-sections", groups.map((each) => each.element), nothing)), {
-    chosen: () => [...chosen].sort(),
-    choose(names) {
-      chosen = new Set(names);
-      update();
-      onChange();
-    },
+  const search = h("input", {
+    type: "search",
+    placeholder: "Find a permission",
+    "aria-label": "Find a permission",
+    oninput,
+    onkeydown: noSubmit,
   });
+  update();
+  return Object.assign(
+    h(
+      ".picker",
+      search,
+      h(
+        ".picker-sections",
+        groups.map((each) => each.element),
+        nothing,
+      ),
+    ),
+    {
+      chosen: () => [...chosen].sort(),
+      choose(names) {
+        chosen = new Set(names);
+        update();
+        onChange();
+      },
+    },
+  );
 }
 
 const isNarrowed = (name) => name !== baseOf(name);
@@ -48,22 +72,45 @@ function noSubmit(event) {
 
 function group(section, offered, toggle) {
   const rows = section.entries.map(({ name, description }) => {
-    const box = h("input", { type: "checkbox", disabled: !offered(name), onchange: () => toggle(name, box.checked) });
-    const label = h("label.choice", box, h("span.two-lines", h("span", description), h("small", h("code", name))));
+    const box = h("input", {
+      type: "checkbox",
+      disabled: !offered(name),
+      onchange: () => toggle(name, box.checked),
+    });
+    const label = h(
+      "label.choice",
+      box,
+      h("span.two-lines", h("span", description), h("small", h("code", name))),
+    );
     return { name, box, label, text: `${section.title} ${name} ${description}`.toLowerCase() };
   });
   const tally = h("span.tally");
   const narrowed = section.name === "device" && narrowing(section, offered, toggle);
   const summary = h("summary", icon("right"), h("span.spacer", section.title), tally);
-  const element = h("details", summary, h(".choices", rows.map((row) => row.label)), narrowed?.element);
+  const element = h(
+    "details",
+    summary,
+    h(
+      ".choices",
+      rows.map((row) => row.label),
+    ),
+    narrowed?.element,
+  );
   return {
     element,
     update(chosen) {
       for (const { name, box } of rows) box.checked = chosen.has(name);
       const whole = rows.filter(({ box }) => box.checked).length;
       const forms = narrowed ? [...chosen].filter(isNarrowed).sort() : [];
-      const text = [whole > 0 && `${whole} of ${rows.length}`, forms.length > 0 && `${forms.length} narrowed`];
-      fill(tally, text.filter(Boolean).join(", "), mark(forms.length && !whole ? "some" : extentOf(whole, rows.length)));
+      const text = [
+        whole > 0 && `${whole} of ${rows.length}`,
+        forms.length > 0 && `${forms.length} narrowed`,
+      ];
+      fill(
+        tally,
+        text.filter(Boolean).join(", "),
+        mark(forms.length && !whole ? "some" : extentOf(whole, rows.length)),
+      );
       if (narrowed) narrowed.update(forms);
     },
     filter(wanted) {
@@ -77,10 +124,18 @@ function group(section, offered, toggle) {
 
 /** Device permissions that hold for one blueprint only, and perhaps in one kind of place. */
 function narrowing(section, offered, toggle) {
-  const options = section.entries.filter(({ name }) => offered(name)).map(({ name }) => [name, name]);
+  const options = section.entries
+    .filter(({ name }) => offered(name))
+    .map(({ name }) => [name, name]);
   const base = select(null, options, { "aria-label": "Permission to narrow" });
-  const blueprint = input(null, { placeholder: "Blueprint, such as cow", "aria-label": "Blueprint" });
-  const place = input(null, { placeholder: "Parent (optional)", "aria-label": "Parent's blueprint" });
+  const blueprint = input(null, {
+    placeholder: "Blueprint, such as cow",
+    "aria-label": "Blueprint",
+  });
+  const place = input(null, {
+    placeholder: "Parent (optional)",
+    "aria-label": "Parent's blueprint",
+  });
   const fault = h("p.fault", { role: "alert" });
   const list = h(".chips");
   const add = () => {
@@ -95,11 +150,18 @@ function narrowing(section, offered, toggle) {
     add();
   };
   const chip = (name) =>
-    h("span.chip", h("code", name), offered(name) && iconButton(`Remove ${name}`, "close", { run: () => toggle(name, false) }));
+    h(
+      "span.chip",
+      h("code", name),
+      offered(name) && iconButton(`Remove ${name}`, "close", { run: () => toggle(name, false) }),
+    );
   const element = h(
     ".narrowing",
     h("h3", "For one kind of device only"),
-    h("p.hint", "The parent is the blueprint that it must stand under, or “tenant” for devices with no parent."),
+    h(
+      "p.hint",
+      "The parent is the blueprint that it must stand under, or “tenant” for devices with no parent.",
+    ),
     h(".row", { onkeydown }, base, blueprint, place, button("Add", { run: add })),
     fault,
     list,

@@ -13,7 +13,8 @@ import { permissionPicker } from "./picker.js";
 
 export const WAITS = "Sent to a Super Admin for approval.";
 
-export const grantPath = (scope, principal) => path`${kindOf(scope)}s/${idOf(scope)}/grants/${principal}`;
+export const grantPath = (scope, principal) =>
+  path`${kindOf(scope)}s/${idOf(scope)}/grants/${principal}`;
 
 /** A change that became a request is answered with that request. */
 export const isRequest = (reply) => Boolean(reply?.requester);
@@ -32,7 +33,9 @@ export function validity({ starts_at, expires_at }) {
 /** The fields for `grant`, or for a new one, and `read()` for what they hold. */
 export async function termsFields(context, powers, grant, onChange = () => {}) {
   const role = await roleControl(context, powers, grant);
-  const [starts, expires] = ["starts_at", "expires_at"].map((name) => timeInput(name, grant?.[name]));
+  const [starts, expires] = ["starts_at", "expires_at"].map((name) =>
+    timeInput(name, grant?.[name]),
+  );
   const tally = h("small.muted");
   const recount = () => fill(tally, `${picker.chosen().length} chosen`);
   const picker = permissionPicker(grant?.permissions ?? [], {
@@ -45,29 +48,53 @@ export async function termsFields(context, powers, grant, onChange = () => {}) {
   recount();
   // A field shows whole minutes, so a date that was not touched is sent back as it came.
   const untouched = { starts_at: starts.value, expires_at: expires.value };
-  const dateOf = ({ name, value }) => (value === untouched[name] ? (grant?.[name] ?? null) : timeOf(value));
+  const dateOf = ({ name, value }) =>
+    value === untouched[name] ? (grant?.[name] ?? null) : timeOf(value);
   return {
     fields: [
-      h(".fields", { onchange: onChange }, field("Role", role), field("Starts (optional)", starts), field("Ends (optional)", expires)),
+      h(
+        ".fields",
+        { onchange: onChange },
+        field("Role", role),
+        field("Starts (optional)", starts),
+        field("Ends (optional)", expires),
+      ),
       h("details.fold", h("summary", icon("right"), "Direct permissions", tally), picker),
     ],
-    read: () => ({ role: role.value || null, permissions: picker.chosen(), starts_at: dateOf(starts), expires_at: dateOf(expires) }),
+    read: () => ({
+      role: role.value || null,
+      permissions: picker.chosen(),
+      starts_at: dateOf(starts),
+      expires_at: dateOf(expires),
+    }),
   };
 }
 
 async function roleControl({ tenant, powers: inTenant }, powers, grant) {
   if (!inTenant.may("role:list")) {
-    const known = h("datalist", { id: "built-in-roles" }, Object.keys(BUILT_IN_ROLES).map((value) => h("option", { value })));
+    const known = h(
+      "datalist",
+      { id: "built-in-roles" },
+      Object.keys(BUILT_IN_ROLES).map((value) => h("option", { value })),
+    );
     document.getElementById(known.id)?.remove();
     document.body.append(known);
     return input("role", { value: grant?.role, list: known.id, placeholder: "A role's name" });
   }
   const within = ({ name, permissions }) =>
-    name === "super-admin" ? tenant.kind === "platform" && powers.may("request:approve") : permissions.every(powers.handsOut);
-  const names = (await all("roles", { tenant_id: tenant.id })).filter(within).map(({ name }) => name);
-  const options = [...new Set([...names, grant?.role])].filter(Boolean).map((name) => [name, roleName(name)]);
+    name === "super-admin"
+      ? tenant.kind === "platform" && powers.may("request:approve")
+      : permissions.every(powers.handsOut);
+  const names = (await all("roles", { tenant_id: tenant.id }))
+    .filter(within)
+    .map(({ name }) => name);
+  const options = [...new Set([...names, grant?.role])]
+    .filter(Boolean)
+    .map((name) => [name, roleName(name)]);
   const usual = names.includes("end-user") ? "end-user" : "member";
-  return select("role", [...options, ["", "No role"]], { value: grant ? (grant.role ?? "") : usual });
+  return select("role", [...options, ["", "No role"]], {
+    value: grant ? (grant.role ?? "") : usual,
+  });
 }
 
 /** `place` is {ref, name, powers}. Each edit is rehearsed, to show its effect or its refusal. */
@@ -89,14 +116,19 @@ export async function editGrant(context, place, grant) {
     action: own ? "Ask for approval" : "Save",
     async submit() {
       latest = fill(preview);
-      const reply = await put(grantPath(place.ref, grant.principal), terms.read(), { version: grant.version });
+      const reply = await put(grantPath(place.ref, grant.principal), terms.read(), {
+        version: grant.version,
+      });
       return isRequest(reply) ? WAITS : "Saved.";
     },
   });
 }
 
 function effect(impact) {
-  return [impact.needs_approval && notice("info", "A change to your own access waits for a Super Admin."), permissionDiff(impact)];
+  return [
+    impact.needs_approval && notice("info", "A change to your own access waits for a Super Admin."),
+    permissionDiff(impact),
+  ];
 }
 
 export function removeDeviceGrant(place, grant) {

@@ -5,7 +5,7 @@ import { describe, sections } from "../core/catalogue.js";
 import { h } from "../core/dom.js";
 import { idOf, kindOf, words } from "../core/format.js";
 import { lookUpNames } from "../core/lookup.js";
-import { learn, nameOf } from "../core/names.js";
+import { learnPerson, nameOf } from "../core/names.js";
 import { powersOn } from "../core/powers.js";
 import { setQuery } from "../core/router.js";
 import { devicesBeneath, tenantsBeneath } from "../core/subtree.js";
@@ -18,7 +18,12 @@ import { empty, later } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { accessPath } from "./path.js";
 
-const ASKED_OF_A_PLACE = ["device:create", "device:createRelationship", "device:claim", "device:register"];
+const ASKED_OF_A_PLACE = [
+  "device:create",
+  "device:createRelationship",
+  "device:claim",
+  "device:register",
+];
 
 export default async function why(context) {
   const { me, tenant, query } = context;
@@ -31,9 +36,15 @@ export default async function why(context) {
   const powers = await powersOn(question.resource);
   await Promise.all([lookUpNames([question.resource]), lookUpPerson(question.principal, powers)]);
   return page(
-    { title: "Explain access", lead: "Why someone can or can't do something, from their grant down to the resource." },
+    {
+      title: "Explain access",
+      lead: "Why someone can or can't do something, from their grant down to the resource.",
+    },
     card({ padded: true }, h(".fields", questionFields(context, question))),
-    card({ padded: true }, later(() => answer(question))),
+    card(
+      { padded: true },
+      later(() => answer(question)),
+    ),
     powers.may("access:review") && card({ title: "Everyone who can" }, holders(question)),
   );
 }
@@ -41,29 +52,52 @@ export default async function why(context) {
 async function lookUpPerson(principal, powers) {
   if (nameOf(principal) || kindOf(principal) !== "user" || !powers.may("user:read")) return;
   // They may lie beyond the viewer's reach. The answer then names them by their ref.
-  await get(path`users/${idOf(principal)}`).then((user) => learn(principal, displayName(user)), () => {});
+  await get(path`users/${idOf(principal)}`).then(learnPerson, () => {});
 }
 
 function questionFields(context, { principal, permission, resource, blueprint }) {
   const choice = (label, name, value, shown, search) =>
-    finder(label, name, { search, chosen: { value, label: shown ?? value }, onChoose: (chosen) => setQuery({ [name]: chosen }) });
-  const permissions = sections().flatMap(({ entries }) => entries.map(({ name, description }) => ({ value: name, label: description, detail: name })));
+    finder(label, name, {
+      search,
+      chosen: { value, label: shown ?? value },
+      onChoose: (chosen) => setQuery({ [name]: chosen }),
+    });
+  const permissions = sections().flatMap(({ entries }) =>
+    entries.map(({ name, description }) => ({ value: name, label: description, detail: name })),
+  );
   const onchange = ({ target }) => setQuery({ blueprint: target.value.trim() });
   return [
     context.powers.may("access:check")
-      ? choice("Who", "principal", principal, nameOf(principal), membersAround(context))
-      : field("Who", input(null, { readonly: true, value: nameOf(principal) ?? principal })),
-    choice("Wants to", "permission", permission, describe(permission), (text) => matching(permissions, text)),
+      ? choice("Who", "principal", principal, displayName({ principal }), membersAround(context))
+      : field("Who", input(null, { readonly: true, value: displayName({ principal }) })),
+    choice("Wants to", "permission", permission, describe(permission), (text) =>
+      matching(permissions, text),
+    ),
     choice("Where", "resource", resource, nameOf(resource), (text) => places(context, text)),
-    ASKED_OF_A_PLACE.includes(permission) && field("With a device of the blueprint", input("blueprint", { value: blueprint, onchange })),
+    ASKED_OF_A_PLACE.includes(permission) &&
+      field("With a device of the blueprint", input("blueprint", { value: blueprint, onchange })),
   ];
 }
 
 async function places(context, search) {
-  const [tenants, devices] = await Promise.all([tenantsBeneath(context)(), devicesBeneath(context, { search })()]);
+  const [tenants, devices] = await Promise.all([
+    tenantsBeneath(context)(),
+    devicesBeneath(context, { search })(),
+  ]);
   return [
-    ...matching(tenants.items.map(({ id, name, kind }) => ({ value: `tenant:${id}`, label: name, detail: words(kind) })), search),
-    ...devices.items.map(({ id, name, blueprint, tenant }) => ({ value: `device:${id}`, label: name, detail: `${blueprint} in ${tenant.name}` })),
+    ...matching(
+      tenants.items.map(({ id, name, kind }) => ({
+        value: `tenant:${id}`,
+        label: name,
+        detail: words(kind),
+      })),
+      search,
+    ),
+    ...devices.items.map(({ id, name, blueprint, tenant }) => ({
+      value: `device:${id}`,
+      label: name,
+      detail: `${blueprint} in ${tenant.name}`,
+    })),
   ];
 }
 
@@ -76,13 +110,20 @@ async function answer(question) {
 
 function holders({ permission, resource, blueprint }) {
   const who = (holder) => {
-    if (holder.name || holder.email) learn(holder.principal, displayName(holder));
-    return person({ ...holder, name: holder.name ?? nameOf(holder.principal) ?? "Someone higher up" });
+    learnPerson(holder);
+    return person(holder);
   };
   const columns = [
     { title: "Person", cell: who },
-    { title: "Grant on", cell: ({ scope }) => nameOf(scope ?? "") ?? h("span.muted", "A place above") },
-    { title: "Through", cell: ({ scope, role }) => scope && (role ? `The role ${roleName(role)}` : "A direct permission") },
+    {
+      title: "Grant on",
+      cell: ({ scope }) => nameOf(scope ?? "") ?? h("span.muted", "A place above"),
+    },
+    {
+      title: "Through",
+      cell: ({ scope, role }) =>
+        scope && (role ? `The role ${roleName(role)}` : "A direct permission"),
+    },
   ];
   const fetchPage = pages("access/principals", { permission, resource, blueprint, limit: 25 });
   const named = async (cursor) => {

@@ -16,7 +16,8 @@ const DELETED = { deleted: true };
 
 function kinds(context) {
   const { tenant, powers } = context;
-  const across = (listing) => acrossTenants(context, ({ id }) => pages(path`tenants/${id}/${listing}`, DELETED));
+  const across = (listing) =>
+    acrossTenants(context, ({ id }) => pages(path`tenants/${id}/${listing}`, DELETED));
   return [
     powers.mayForSome("device:delete") && {
       title: "Devices",
@@ -64,18 +65,39 @@ export default function deleted(context) {
   const restore = (item) => {
     const [name] = shown.label(item);
     const submit = async () => (isRequest(await shown.restore(item)) ? WAITS : `Restored ${name}.`);
-    const run = () => ask({ title: `Restore ${name}?`, text: shown.effect, action: "Restore", submit });
-    return button("Restore", { kind: "small", symbol: "restore", "aria-label": `Restore ${name}`, run });
+    const run = () =>
+      ask({ title: `Restore ${name}?`, text: shown.effect, action: "Restore", submit });
+    return button("Restore", {
+      kind: "small",
+      symbol: "restore",
+      "aria-label": `Restore ${name}`,
+      run,
+    });
   };
   const columns = [
     { title: "Name", cell: (item) => twoLines(...shown.label(item)) },
     { title: "Deleted", cell: ({ deleted_at }) => time(deleted_at) },
     { title: "Actions", kind: "actions", cell: restore },
   ];
-  const links = offered.map((kind) => ({ ...kind, href: withQuery(tenant.href("deleted"), { show: slug(kind) }), chosen: kind === shown }));
+  const links = offered.map((kind) => ({
+    ...kind,
+    href: withQuery(tenant.href("deleted"), { show: slug(kind) }),
+    chosen: kind === shown,
+  }));
   return page(
-    { title: "Deleted", lead: `What was deleted in ${tenant.name} and beneath it, and can be brought back.` },
+    {
+      title: "Deleted",
+      lead: `What was deleted in ${tenant.name} and beneath it, and can be brought back.`,
+    },
     offered.length > 1 && tabs("Kind", links),
-    card({}, pagedTable(shown.title, columns, shown.source, empty("trash", `No deleted ${shown.title.toLowerCase()}`))),
+    card(
+      {},
+      pagedTable(
+        shown.title,
+        columns,
+        shown.source,
+        empty("trash", `No deleted ${shown.title.toLowerCase()}`),
+      ),
+    ),
   );
 }

@@ -2,11 +2,11 @@
 
 import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { learn, nameOf } from "../core/names.js";
+import { learn, learnPerson, nameOf } from "../core/names.js";
 import { setQuery } from "../core/router.js";
 import { iconButton } from "../ui/button.js";
 import { input, select } from "../ui/form.js";
-import { badge, displayName, person, time, twoLines } from "../ui/labels.js";
+import { badge, person, time, twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
@@ -14,38 +14,73 @@ import { actorOf, showEntry, subjectOf } from "./entry.js";
 import { phrase } from "./phrases.js";
 
 const TOPICS = [
-  ["", "Everything"], ["grant", "Grants"], ["role", "Roles"], ["request", "Requests"],
-  ["user", "Users"], ["invitation", "Invitations"], ["tenant", "Tenants"], ["device", "Devices"],
-  ["command", "Commands"], ["file", "Files"], ["certificate", "Certificates"], ["client", "API clients"],
+  ["", "Everything"],
+  ["grant", "Grants"],
+  ["role", "Roles"],
+  ["request", "Requests"],
+  ["user", "Users"],
+  ["invitation", "Invitations"],
+  ["tenant", "Tenants"],
+  ["device", "Devices"],
+  ["command", "Commands"],
+  ["file", "Files"],
+  ["certificate", "Certificates"],
+  ["client", "API clients"],
 ];
-const OUTCOMES = [["", "Done and refused"], ["done", "Done"], ["refused", "Refused"]];
+const OUTCOMES = [
+  ["", "Any outcome"],
+  ["done", "Done"],
+  ["refused", "Refused"],
+];
 
 export default function log(context) {
   const { tenant, query } = context;
   const { actor, subject, action, outcome } = query;
-  const filters = { actor, subject, action, outcome, from: dayStart(query.from, 0), to: dayStart(query.to, 1) };
+  const filters = {
+    actor,
+    subject,
+    action,
+    outcome,
+    from: dayStart(query.from, 0),
+    to: dayStart(query.to, 1),
+  };
   const what = (entry) => {
-    if (entry.subject_name) learn(entry.subject, entry.subject_name);
+    learn(entry.subject, entry.subject_name);
+    learn(`tenant:${entry.tenant_id}`, entry.tenant_name);
     const open = h("button.name", { onclick: () => showEntry(context, entry) }, phrase(entry));
-    return twoLines(h("span.row", open, entry.outcome === "refused" && badge("Refused", "bad")), subjectOf(entry));
+    return twoLines(
+      h("span.row", open, entry.outcome === "refused" && badge("Refused", "bad")),
+      subjectOf(entry),
+    );
   };
   const who = (entry) => {
-    learn(entry.actor, displayName(actorOf(entry)));
+    learnPerson(actorOf(entry));
     return person(actorOf(entry));
   };
   const columns = [
     { title: "What", cell: what },
     { title: "Who", cell: who },
-    { title: "Tenant", kind: "wraps", cell: ({ tenant_name }) => tenant_name },
+    { title: "Tenant", kind: "wide", cell: ({ tenant_name }) => tenant_name },
     { title: "When", cell: ({ at }) => time(at) },
   ];
   const none = Object.values(filters).some(Boolean)
     ? empty("search", "No entry matches", "Try fewer filters.")
     : empty("audit", "Nothing has happened yet");
   return page(
-    { title: "Audit log", lead: `Every change, and every refused change, in ${tenant.name} and all beneath it.` },
+    {
+      title: "Audit log",
+      lead: `Every change, and every refused change, in ${tenant.name} and all beneath it.`,
+    },
     toolbar(query),
-    card({}, pagedTable("Audit log", columns, pages(path`tenants/${tenant.id}/audit`, { ...filters, limit: 50 }), none)),
+    card(
+      {},
+      pagedTable(
+        "Audit log",
+        columns,
+        pages(path`tenants/${tenant.id}/audit`, { ...filters, limit: 50 }),
+        none,
+      ),
+    ),
   );
 }
 
@@ -65,11 +100,19 @@ function toolbar(query) {
   const date = (name, label) => {
     const onblur = (event) => event.target.value !== (query[name] ?? "") && onchange(event);
     const onkeydown = (event) => event.key === "Enter" && onblur(event);
-    return h("label.row.muted", label, input(name, { type: "date", ...bound(name, label), onblur, onkeydown }));
+    return h(
+      "label.row.muted",
+      label,
+      input(name, { type: "date", ...bound(name, label), onblur, onkeydown }),
+    );
   };
   const chip = (name, label) =>
     query[name] &&
-    h("span.chip.info", `${label} ${nameOf(query[name]) ?? query[name]}`, iconButton(`Clear the ${name} filter`, "close", { run: () => setQuery({ [name]: null }) }));
+    h(
+      "span.chip.info",
+      `${label} ${nameOf(query[name]) ?? query[name]}`,
+      iconButton(`Clear the ${name} filter`, "close", { run: () => setQuery({ [name]: null }) }),
+    );
   return h(
     ".toolbar",
     select("action", TOPICS, { ...bound("action", "Topic"), onchange }),

@@ -5,6 +5,9 @@ import * as session from "./session.js";
 
 export { path } from "./http.js";
 
+// For a read that was throttled or met a passing fault.
+const RETRY_PAUSES_MS = [300, 1000];
+
 async function request(method, path, { query, body, version, key } = {}) {
   const attempt = async (renew) => {
     const headers = { Authorization: `Bearer ${await session.token("id", { renew })}` };
@@ -15,6 +18,11 @@ async function request(method, path, { query, body, version, key } = {}) {
   let response = await attempt(false);
   if (response.status === 401) response = await attempt(true);
   if (response.status === 401) session.end("Your session has ended. Sign in again.");
+  for (const pause of method === "GET" ? RETRY_PAUSES_MS : []) {
+    if (response.status !== 429 && response.status < 500) break;
+    await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random())));
+    response = await attempt(false);
+  }
   return read(response);
 }
 

@@ -28,7 +28,7 @@ export async function loadCatalogue() {
 }
 
 export const baseOf = (name) => name.split("/")[0];
-export const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
+const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
 
 export function sections() {
   const grouped = Map.groupBy(entries.values(), ({ section }) => section);
@@ -37,7 +37,9 @@ export function sections() {
     name,
     title: sectionTitle(name),
     external: !own.includes(name),
-    entries: grouped.get(name).map((entry) => ({ ...entry, description: entry.description || entry.name })),
+    entries: grouped
+      .get(name)
+      .map((entry) => ({ ...entry, description: entry.description || entry.name })),
   }));
 }
 

@@ -31,7 +31,8 @@ export const newId = () => `e${++lastId}`;
 export function keepingFocus(redraw) {
   const key = document.activeElement?.dataset.key;
   redraw();
-  if (key) document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+  if (key)
+    document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
 function build(element, classes, rest) {

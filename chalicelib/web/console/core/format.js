@@ -3,7 +3,11 @@
 const DATE_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 const EXACT_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "long" });
 const RELATIVE = new Intl.RelativeTimeFormat("en", { numeric: "auto" });
-const UNITS = [["day", 86_400], ["hour", 3600], ["minute", 60]];
+const UNITS = [
+  ["day", 86_400],
+  ["hour", 3600],
+  ["minute", 60],
+];
 
 export const dateTime = (time) => DATE_TIME.format(new Date(time));
 export const exactTime = (time) => EXACT_TIME.format(new Date(time));
@@ -26,7 +30,10 @@ export function bytes(size) {
 
 /** "not_started" and "alertRule" as "Not started" and "Alert rule". */
 export function words(identifier) {
-  const spaced = identifier.replace(/([a-z])([A-Z])/g, "$1 $2").replace(/[_.-]/g, " ").toLowerCase();
+  const spaced = identifier
+    .replace(/([a-z])([A-Z])/g, "$1 $2")
+    .replace(/[_.-]/g, " ")
+    .toLowerCase();
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
@@ -37,6 +44,9 @@ export function valueText(value) {
 
 export const kindOf = (ref) => ref.slice(0, ref.indexOf(":"));
 export const idOf = (ref) => ref.slice(ref.indexOf(":") + 1);
+
+/** For what has no name that the viewer may read: "User …15cdf2". */
+export const shortRef = (ref) => `${words(kindOf(ref))} …${ref.slice(-6)}`;
 
 export function byName(one, other) {
   return one.name.localeCompare(other.name, undefined, { numeric: true });

@@ -10,5 +10,7 @@ export async function lookUpNames(refs) {
   const checks = unknown.map((resource) => ({ permission: `${kindOf(resource)}:read`, resource }));
   const { results } = await post("check/batch", { checks });
   const readable = unknown.filter((_, index) => results[index].allowed);
-  await Promise.all(readable.map(async (ref) => learn(ref, (await get(path`${kindOf(ref)}s/${idOf(ref)}`)).name)));
+  await Promise.all(
+    readable.map(async (ref) => learn(ref, (await get(path`${kindOf(ref)}s/${idOf(ref)}`)).name)),
+  );
 }

@@ -7,5 +7,6 @@ export function learn(ref, name) {
   if (name) known.set(ref, name);
 }
 
+export const learnPerson = ({ principal, name, email }) => learn(principal, name || email);
 export const nameOf = (ref) => known.get(ref);
 export const withNames = (text) => text.replace(REF, (ref) => known.get(ref) ?? ref);

@@ -1,11 +1,13 @@
 // What the viewer may do on a tenant or device. This only chooses what to offer: the API decides.
 
 import { get } from "./api.js";
+import { baseOf } from "./catalogue.js";
 
 export async function powersOn(resource) {
   const held = resource ? await get("access/permissions", { resource }) : {};
   const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held;
-  const bases = new Set(narrowed.map((name) => name.split("/")[0]));
+  const bases = new Set(narrowed.map(baseOf));
+  const holdsNarrowed = (name) => narrowed.includes(name) || narrowed.includes(name.split("@")[0]);
   const may = (...names) => names.some((name) => permissions.includes(name));
   return {
     /** Whether any one of these holds. */
@@ -13,7 +15,14 @@ export async function powersOn(resource) {
     any: permissions.length + narrowed.length > 0,
     /** Whether it holds at least for some blueprints. */
     mayForSome: (name) => may(name) || bases.has(name),
-    handsOut: (name) => handed.includes(name) || handed.includes(name.split("/")[0]),
-    assigns: permissions.some((name) => name === "user:assignRoles" || name.startsWith("delegate:")),
+    /** Whether it may hold for this blueprint. A `*` stands for one that the viewer is not told. */
+    mayFor: (name, blueprint) =>
+      may(name) ||
+      narrowed.some((form) => [`${name}/${blueprint}`, `${name}/*`].includes(form.split("@")[0])),
+    handsOut: (name) =>
+      handed.includes(baseOf(name)) || (may("user:assignRoles") && holdsNarrowed(name)),
+    assigns: permissions.some(
+      (name) => name === "user:assignRoles" || name.startsWith("delegate:"),
+    ),
   };
 }

@@ -35,6 +35,7 @@ export function inPlainWords(error) {
     const why = BY_REASON[error.reason] ?? "An admin here can give it to you.";
     return { text: `This takes the permission ${needed}.`, hint: why };
   }
-  if (error.status >= 500 && error.request_id) return { text, hint: `Request ${error.request_id}.` };
+  if (error.status >= 500 && error.request_id)
+    return { text, hint: `Request ${error.request_id}.` };
   return { text, hint: BY_REASON[error.reason] ?? HINT_BY_RULE[error.rule] };
 }

@@ -22,7 +22,8 @@ export function match(pattern, route) {
   if (names.length !== parts.length) return null;
   const variables = {};
   for (const [index, name] of names.entries()) {
-    if (name.startsWith(":") && /^[\w-]+$/.test(parts[index])) variables[name.slice(1)] = parts[index];
+    if (name.startsWith(":") && /^[\w-]+$/.test(parts[index]))
+      variables[name.slice(1)] = parts[index];
     else if (name !== parts[index]) return null;
   }
   return variables;

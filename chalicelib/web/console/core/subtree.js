@@ -30,8 +30,15 @@ export function acrossTenants(context, listing) {
       }
       const asked = waiting.slice(0, TENANTS_AT_ONCE);
       const found = await Promise.all(asked.map(({ tenant, cursor }) => listing(tenant)(cursor)));
-      items.push(...asked.flatMap(({ tenant }, index) => found[index].items.map((item) => ({ ...item, tenant }))));
-      const unfinished = asked.map(({ tenant }, index) => ({ tenant, cursor: found[index].next_cursor }));
+      items.push(
+        ...asked.flatMap(({ tenant }, index) =>
+          found[index].items.map((item) => ({ ...item, tenant })),
+        ),
+      );
+      const unfinished = asked.map(({ tenant }, index) => ({
+        tenant,
+        cursor: found[index].next_cursor,
+      }));
       waiting = [...unfinished.filter(({ cursor }) => cursor), ...waiting.slice(TENANTS_AT_ONCE)];
     }
     return { items, next_cursor: finished() ? null : { waiting, more } };

@@ -16,7 +16,10 @@ export function deviceActions(context, device) {
   const { may } = device.powers;
   const readable = may("device:read");
   const mayUnlink = device.parent_id && may("device:deleteRelationship");
-  const mayLink = readable && context.powers.mayForSome("device:createRelationship") && (!device.parent_id || mayUnlink);
+  const mayLink =
+    readable &&
+    [context, device].some(({ powers }) => powers.mayForSome("device:createRelationship")) &&
+    (!device.parent_id || mayUnlink);
   const toList = () => go(tenant.href("devices"));
   return [
     readable && may("device:update") && { label: "Rename", run: () => rename(device) },
@@ -25,16 +28,26 @@ export function deviceActions(context, device) {
     // Only admins may restore tenants, and only they may move devices.
     may("tenant:restore") && { label: "Move to another tenant", run: () => move(device) },
     { label: "Explain access", href: withQuery(tenant.href("why"), { resource: device.ref }) },
-    context.powers.may("audit:read") && { label: "See its changes", href: withQuery(tenant.href("audit"), { subject: device.ref }) },
+    context.powers.may("audit:read") && {
+      label: "See its changes",
+      href: withQuery(tenant.href("audit"), { subject: device.ref }),
+    },
     may("device:claim") && { label: "Release", danger: true, run: () => release(device, toList) },
-    may("device:delete") && { label: "Delete", danger: true, run: () => deleteDevice(device, toList) },
+    may("device:delete") && {
+      label: "Delete",
+      danger: true,
+      run: () => deleteDevice(device, toList),
+    },
   ];
 }
 
 function rename({ id, name, description, version }) {
   ask({
     title: `Rename ${name}`,
-    fields: [field("Name", input("name", { required: true, value: name })), field("Description", input("description", { value: description }))],
+    fields: [
+      field("Name", input("name", { required: true, value: name })),
+      field("Description", input("description", { value: description })),
+    ],
     action: "Save",
     submit: (values) => patch(path`devices/${id}`, values, { version }),
   });
@@ -43,7 +56,9 @@ function rename({ id, name, description, version }) {
 function link(device) {
   const search = async (text) => {
     const { items } = await pages(path`tenants/${device.tenant_id}/devices`, { search: text })();
-    return items.filter(({ id }) => id !== device.id).map(({ id, name, blueprint }) => ({ value: id, label: name, detail: blueprint }));
+    return items
+      .filter(({ id }) => id !== device.id)
+      .map(({ id, name, blueprint }) => ({ value: id, label: name, detail: blueprint }));
   };
   ask({
     title: `Place ${device.name} under another device`,
@@ -83,8 +98,14 @@ function release({ id, name }, leave) {
       leave();
       tell(
         `${name} is released`,
-        notice("warn", h("p", "Pass these on to its next owner. The code is shown only this once.")),
-        facts([["Hardware id", copyable(hardware_id, "hardware id")], ["Claim code", copyable(claim_code, "claim code")]]),
+        notice(
+          "warn",
+          h("p", "Pass these on to its next owner. The code is shown only this once."),
+        ),
+        facts([
+          ["Hardware id", copyable(hardware_id, "hardware id")],
+          ["Claim code", copyable(claim_code, "claim code")],
+        ]),
       );
     },
   });

@@ -6,10 +6,12 @@ import { ask } from "../ui/dialog.js";
 import { field, input, select } from "../ui/form.js";
 import { toast } from "../ui/toast.js";
 
-const openIt = ({ tenant }, verb) => (device) => {
-  toast(`${verb} ${device.name}.`);
-  go(tenant.href(`devices/${device.id}`));
-};
+const openIt =
+  ({ tenant }, verb) =>
+  (device) => {
+    toast(`${verb} ${device.name}.`);
+    go(tenant.href(`devices/${device.id}`));
+  };
 
 export function claimDevice(context) {
   ask({
@@ -22,7 +24,11 @@ export function claimDevice(context) {
     ],
     action: "Claim",
     submit({ hardware_id, claim_code, name }, options) {
-      const claim = { hardware_id: hardware_id.trim(), claim_code: claim_code.trim(), name: name.trim() || null };
+      const claim = {
+        hardware_id: hardware_id.trim(),
+        claim_code: claim_code.trim(),
+        name: name.trim() || null,
+      };
       return post(path`tenants/${context.tenant.id}/claims`, claim, options);
     },
     after: openIt(context, "Claimed"),
@@ -31,28 +37,57 @@ export function claimDevice(context) {
 
 /** Null if the viewer may not read it. */
 export function blueprintOf({ id, powers }) {
-  const readable = powers.may("device:readData", "device:readHistory", "device:updateData", "blueprint:read");
+  const readable = powers.may(
+    "device:readData",
+    "device:readHistory",
+    "device:updateData",
+    "blueprint:read",
+  );
   return readable ? get(path`devices/${id}/blueprint`) : null;
 }
 
 /** In the tenant in hand, or beneath `parent`. */
 export async function createDevice(context, parent) {
   const { tenant, powers } = context;
-  const relationships = parent?.shape && Object.entries(parent.shape.relationships);
-  const known = !parent && powers.may("blueprint:list") && (await all(path`tenants/${tenant.id}/blueprints`));
+  const creatable = (blueprint) => (parent ?? context).powers.mayFor("device:create", blueprint);
+  const relationships = Object.entries(parent?.shape?.relationships ?? {}).filter(
+    ([, { blueprint }]) => creatable(blueprint),
+  );
+  const listed = !parent && powers.may("blueprint:list");
+  const known = (listed ? await all(path`tenants/${tenant.id}/blueprints`) : []).filter(
+    ({ name }) => creatable(name),
+  );
   let kind = field("Blueprint", input("blueprint", { required: true }), "The name of its type.");
-  if (relationships) {
-    kind = field("As one of its", select("relationship", relationships.map(([name, { blueprint }]) => [name, `${name} (${blueprint})`])));
-  } else if (known?.length) {
-    kind = field("Blueprint", select("blueprint", known.map(({ name }) => [name, name])), "Its type, which never changes.");
+  if (relationships.length) {
+    kind = field(
+      "As one of its",
+      select(
+        "relationship",
+        relationships.map(([name, { blueprint }]) => [name, `${name} (${blueprint})`]),
+      ),
+    );
+  } else if (known.length) {
+    kind = field(
+      "Blueprint",
+      select(
+        "blueprint",
+        known.map(({ name }) => [name, name]),
+      ),
+      "Its type, which never changes.",
+    );
   }
   ask({
     title: `New device in ${(parent ?? tenant).name}`,
-    fields: [field("Name", input("name", { required: true })), kind, field("Description (optional)", input("description"))],
+    fields: [
+      field("Name", input("name", { required: true })),
+      kind,
+      field("Description (optional)", input("description")),
+    ],
     action: "Create",
     submit(values, options) {
       const place = parent ? { parent_id: parent.id } : { tenant_id: tenant.id };
-      const blueprint = values.blueprint ?? parent.shape.relationships[values.relationship].blueprint;
+      const blueprint =
+        values.blueprint ?? parent.shape.relationships[values.relationship].blueprint;
       return post("devices", { ...values, ...place, blueprint }, options);
     },
     after: openIt(context, "Created"),
@@ -68,14 +103,35 @@ export async function pairDevice({ powers }, parent) {
     text: "Name it by an outside id, such as a serial number or an IMEI. It is then placed beneath this one.",
     fields: [
       networks.length
-        ? field("Network", select("network_id", networks.map(({ id, name }) => [id, name])))
-        : field("Network id", input("network_id", { required: true }), "The network in which it has that id."),
+        ? field(
+            "Network",
+            select(
+              "network_id",
+              networks.map(({ id, name }) => [id, name]),
+            ),
+          )
+        : field(
+            "Network id",
+            input("network_id", { required: true }),
+            "The network in which it has that id.",
+          ),
       field("Alias", input("alias", { required: true, spellcheck: "false" })),
-      relationships.length > 1 && field("As one of its", select("relationship", [["", "Whichever fits"], ...relationships.map((name) => [name, name])])),
+      relationships.length > 1 &&
+        field(
+          "As one of its",
+          select("relationship", [
+            ["", "Whichever fits"],
+            ...relationships.map((name) => [name, name]),
+          ]),
+        ),
     ],
     action: "Pair",
     async submit({ relationship, ...values }, options) {
-      const child = await post(path`devices/${parent.id}/pair`, { ...values, relationship: relationship || null }, options);
+      const child = await post(
+        path`devices/${parent.id}/pair`,
+        { ...values, relationship: relationship || null },
+        options,
+      );
       return `Paired ${child.name}.`;
     },
   });

@@ -17,32 +17,58 @@ const COLUMNS = [
   {
     title: "Command",
     cell: ({ kind, parameters }) =>
-      twoLines(COMMANDS.find((each) => each.kind === kind)?.title ?? kind, Object.keys(parameters).length > 0 && h("code", valueText(parameters))),
+      twoLines(
+        COMMANDS.find((each) => each.kind === kind)?.title ?? kind,
+        Object.keys(parameters).length > 0 && h("code", valueText(parameters)),
+      ),
   },
   { title: "Sent", cell: ({ created_at }) => time(created_at) },
   { title: "Status", cell: (command) => status(command.status) },
-  { title: "Answer", kind: "wraps", cell: ({ error, result }) => error ?? (result != null && h("code", valueText(result))) },
+  {
+    title: "Answer",
+    kind: "wide",
+    cell: ({ error, result }) => error ?? (result != null && h("code", valueText(result))),
+  },
 ];
 
 export default function commands(_, device) {
   const none = empty("send", "No commands yet", "Each one is kept here, with the device's answer.");
-  const rows = pagedTable("Commands", COLUMNS, pages(path`devices/${device.id}/commands`, { limit: 50 }), none);
+  const rows = pagedTable(
+    "Commands",
+    COLUMNS,
+    pages(path`devices/${device.id}/commands`, { limit: 50 }),
+    none,
+  );
   const offered = COMMANDS.filter(({ permission }) => device.powers.may(permission));
   const send = menu(
     button(["Send a command", icon("down")], { kind: "small primary" }),
-    offered.map((command) => ({ label: command.title, run: () => compose(device, command, rows.reload) })),
+    offered.map((command) => ({
+      label: command.title,
+      run: () => compose(device, command, rows.reload),
+    })),
   );
-  return card({ title: "Commands", actions: [iconButton("Refresh the commands", "refresh", { run: rows.reload }), send] }, rows);
+  return card(
+    {
+      title: "Commands",
+      actions: [iconButton("Refresh the commands", "refresh", { run: rows.reload }), send],
+    },
+    rows,
+  );
 }
 
 async function compose(device, { kind, title, usesFiles, fields, parameters }, after) {
-  const files = usesFiles && device.powers.may("file:list") ? await all(path`devices/${device.id}/files`) : [];
+  const files =
+    usesFiles && device.powers.may("file:list") ? await all(path`devices/${device.id}/files`) : [];
   ask({
     title: `${title}: ${device.name}`,
     fields: fields(files.filter((file) => file.status === "ready")),
     action: "Send",
     async submit(values, options) {
-      await post(path`devices/${device.id}/commands`, { kind, parameters: parameters(values) }, options);
+      await post(
+        path`devices/${device.id}/commands`,
+        { kind, parameters: parameters(values) },
+        options,
+      );
       return "The command is sent.";
     },
     after,

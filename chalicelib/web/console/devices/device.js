@@ -17,10 +17,30 @@ import { COMMANDS } from "./command-kinds.js";
 
 const TABS = [
   { name: "overview", title: "Overview", load: () => import("./overview.js") },
-  { name: "history", title: "History", load: () => import("./history.js"), takes: ["device:readHistory"] },
-  { name: "events", title: "Events", load: () => import("./events.js"), takes: ["device:readEvents"] },
-  { name: "commands", title: "Commands", load: () => import("./commands.js"), takes: COMMANDS.map(({ permission }) => permission) },
-  { name: "files", title: "Files", load: () => import("./files.js"), takes: ["file:list", "file:add"] },
+  {
+    name: "history",
+    title: "History",
+    load: () => import("./history.js"),
+    takes: ["device:readHistory"],
+  },
+  {
+    name: "events",
+    title: "Events",
+    load: () => import("./events.js"),
+    takes: ["device:readEvents"],
+  },
+  {
+    name: "commands",
+    title: "Commands",
+    load: () => import("./commands.js"),
+    takes: COMMANDS.map(({ permission }) => permission),
+  },
+  {
+    name: "files",
+    title: "Files",
+    load: () => import("./files.js"),
+    takes: ["file:list", "file:add"],
+  },
   { name: "access", title: "Access", load: () => import("./access.js"), takes: ["user:list"] },
 ];
 
@@ -29,7 +49,12 @@ export default async function devicePage(context) {
   const device = await load(params.device);
   if (!device) {
     const back = button("Back to devices", { href: tenant.href("devices") });
-    return empty("lock", "Not found", "There is no such device, it is deleted, or you have no access to it.", back);
+    return empty(
+      "lock",
+      "Not found",
+      "There is no such device, it is deleted, or you have no access to it.",
+      back,
+    );
   }
   device.href = (tab) => tenant.href(`devices/${device.id}/${tab}`);
   const offered = TABS.filter(({ takes }) => !takes || device.powers.may(...takes));
@@ -42,23 +67,38 @@ export default async function devicePage(context) {
       lead: device.description,
       actions: moreMenu(device.name, deviceActions(context, device), { kind: "square" }),
     },
-    offered.length > 1 && tabs("Device", offered.map((tab) => ({ ...tab, href: device.href(tab.name), chosen: tab === shown }))),
+    offered.length > 1 &&
+      tabs(
+        "Device",
+        offered.map((tab) => ({ ...tab, href: device.href(tab.name), chosen: tab === shown })),
+      ),
     await (await shown.load()).default(context, device),
   );
 }
 
 async function load(id) {
   const ref = `device:${id}`;
-  const [powers, { allowed, reason }] = await Promise.all([powersOn(ref), post("check", { permission: "device:read", resource: ref })]);
+  const [powers, { allowed, reason }] = await Promise.all([
+    powersOn(ref),
+    post("check", { permission: "device:read", resource: ref }),
+  ]);
   if (!powers.any || reason.code === "deleted") return null;
   const above = reason.path.slice(0, -1);
-  const [header, shape] = await Promise.all([allowed && get(path`devices/${id}`), blueprintOf({ id, powers }), lookUpNames(above)]);
+  const [header, shape] = await Promise.all([
+    allowed && get(path`devices/${id}`),
+    blueprintOf({ id, powers }),
+    lookUpNames(above),
+  ]);
   if (header?.deleted_at) return null;
   learn(ref, header.name);
   return { name: nameOf(ref) ?? "Device", ...header, id, ref, powers, shape, above };
 }
 
 function trailOf(tenant, { above }) {
-  const hrefOf = (ref) => (kindOf(ref) === "device" ? tenant.href(`devices/${idOf(ref)}`) : to`t/${idOf(ref)}/devices`);
-  return above.slice(above.indexOf(tenant.ref) + 1).filter(nameOf).map((ref) => [nameOf(ref), hrefOf(ref)]);
+  const hrefOf = (ref) =>
+    kindOf(ref) === "device" ? tenant.href(`devices/${idOf(ref)}`) : to`t/${idOf(ref)}/devices`;
+  return above
+    .slice(above.indexOf(tenant.ref) + 1)
+    .filter(nameOf)
+    .map((ref) => [nameOf(ref), hrefOf(ref)]);
 }

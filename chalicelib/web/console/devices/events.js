@@ -12,7 +12,11 @@ import { moreMenu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 
-const SEVERITIES = [["info", "Info"], ["warning", "Warning"], ["critical", "Critical"]];
+const SEVERITIES = [
+  ["info", "Info"],
+  ["warning", "Warning"],
+  ["critical", "Critical"],
+];
 
 export default function events(_, device) {
   const address = path`devices/${device.id}/events`;
@@ -22,26 +26,52 @@ export default function events(_, device) {
     { title: "Severity", cell: ({ severity }) => status(severity) },
     { title: "Raised", cell: ({ raised_at }) => time(raised_at) },
     { title: "Status", cell: (event) => status(event.status) },
-    updates && { title: "Actions", kind: "actions", cell: (event) => moreMenu(event.title, actions(`${address}/${event.id}`, event)) },
+    updates && {
+      title: "Actions",
+      kind: "actions",
+      cell: (event) => moreMenu(event.title, actions(`${address}/${event.id}`, event)),
+    },
   ];
-  const none = empty("check", "No events", "An event is raised when a reading crosses an alert threshold.");
+  const none = empty(
+    "check",
+    "No events",
+    "An event is raised when a reading crosses an alert threshold.",
+  );
   return card(
-    { title: "Events", actions: updates && button("Record an event", { kind: "small", symbol: "add", run: () => record(address) }) },
+    {
+      title: "Events",
+      actions:
+        updates &&
+        button("Record an event", { kind: "small", symbol: "add", run: () => record(address) }),
+    },
     pagedTable("Events", columns, pages(address, { limit: 50 }), none),
   );
 }
 
 function detailOf({ crossing, note }) {
-  return [crossing?.value != null && `It was ${valueText(crossing.value)}.`, note].filter(Boolean).join(" ");
+  return [crossing?.value != null && `It was ${valueText(crossing.value)}.`, note]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function actions(address, event) {
   const change = (values) => patch(address, values, { version: event.version });
   const annotate = () =>
-    ask({ title: event.title, fields: field("Note", textarea("note", { value: event.note })), action: "Save", submit: change });
+    ask({
+      title: event.title,
+      fields: field("Note", textarea("note", { value: event.note })),
+      action: "Save",
+      submit: change,
+    });
   return [
-    event.status === "open" && { label: "Acknowledge", run: () => change({ acknowledged: true }).then(refresh) },
-    event.status !== "cleared" && { label: "Clear", run: () => change({ cleared: true }).then(refresh) },
+    event.status === "open" && {
+      label: "Acknowledge",
+      run: () => change({ acknowledged: true }).then(refresh),
+    },
+    event.status !== "cleared" && {
+      label: "Clear",
+      run: () => change({ cleared: true }).then(refresh),
+    },
     { label: event.note ? "Edit the note" : "Add a note", run: annotate },
   ];
 }

@@ -17,15 +17,33 @@ export default function files(_, device) {
   const address = path`devices/${device.id}/files`;
   const { may } = device.powers;
   const columns = [
-    { title: "File", cell: (file) => h("span.row", h("bdi", file.name), file.status !== "ready" && badge("Uploading", "warn")) },
+    {
+      title: "File",
+      cell: (file) =>
+        h("span.row", h("bdi", file.name), file.status !== "ready" && badge("Uploading", "warn")),
+    },
     { title: "Size", kind: "number", cell: ({ size }) => bytes(size) },
     { title: "Added", cell: ({ created_at }) => time(created_at) },
-    { title: "Actions", kind: "actions", cell: (file) => moreMenu(file.name, actions(device, file)) },
+    {
+      title: "Actions",
+      kind: "actions",
+      cell: (file) => moreMenu(file.name, actions(device, file)),
+    },
   ];
   return card(
-    { title: "Files", actions: may("file:add") && button("Upload", { kind: "small primary", symbol: "upload", run: () => upload(address) }) },
+    {
+      title: "Files",
+      actions:
+        may("file:add") &&
+        button("Upload", { kind: "small primary", symbol: "upload", run: () => upload(address) }),
+    },
     may("file:list")
-      ? pagedTable("Files", columns, pages(address), empty("file", "No files", "Keep firmware and configuration here, to send to the device."))
+      ? pagedTable(
+          "Files",
+          columns,
+          pages(address),
+          empty("file", "No files", "Keep firmware and configuration here, to send to the device."),
+        )
       : empty("lock", "You may add files, but not list them"),
   );
 }
@@ -39,9 +57,19 @@ function actions({ id, name, powers }, file) {
       title: `Send ${file.name} to ${name}?`,
       action: "Send",
       submit: (_, options) =>
-        post(path`devices/${id}/commands`, { kind: "file_transfer", parameters: { file_id: file.id } }, options).then(() => "The command is sent."),
+        post(
+          path`devices/${id}/commands`,
+          { kind: "file_transfer", parameters: { file_id: file.id } },
+          options,
+        ).then(() => "The command is sent."),
     });
-  const erase = () => confirmDanger({ title: `Delete ${file.name}?`, text: "This cannot be undone.", action: "Delete", submit: () => remove(address) });
+  const erase = () =>
+    confirmDanger({
+      title: `Delete ${file.name}?`,
+      text: "This cannot be undone.",
+      action: "Delete",
+      submit: () => remove(address),
+    });
   return [
     ready && powers.may("file:read") && { label: "Download", run: download },
     ready && powers.may("file:transfer") && { label: "Send to the device", run: transfer },
@@ -55,9 +83,20 @@ function upload(address) {
     fields: field("File", input("file", { type: "file", required: true })),
     action: "Upload",
     async submit({ file }) {
-      const { upload: target } = await post(address, { name: file.name, size: file.size, content_type: file.type || undefined });
-      const response = await reach(target.url, { method: target.method, headers: target.headers, body: file });
-      if (!response.ok) throw new Problem({ detail: `The storage refused the file, with status ${response.status}.` });
+      const { upload: target } = await post(address, {
+        name: file.name,
+        size: file.size,
+        content_type: file.type || undefined,
+      });
+      const response = await reach(target.url, {
+        method: target.method,
+        headers: target.headers,
+        body: file,
+      });
+      if (!response.ok)
+        throw new Problem({
+          detail: `The storage refused the file, with status ${response.status}.`,
+        });
       return `Uploaded ${file.name}.`;
     },
   });

@@ -21,8 +21,12 @@ export function latestData(device) {
   const tiles = later(async () => {
     const values = new Map(Object.entries((await get(path`devices/${device.id}/data`)).fields));
     const names = [...new Set([...specs.keys(), ...values.keys()])];
-    if (!names.length) return empty("history", "No data yet", "Readings appear here as the device reports them.");
-    return h("ul.tiles", names.map((name) => tile(device, name, specs.get(name), values.get(name), tiles.reload)));
+    if (!names.length)
+      return empty("history", "No data yet", "Readings appear here as the device reports them.");
+    return h(
+      "ul.tiles",
+      names.map((name) => tile(device, name, specs.get(name), values.get(name), tiles.reload)),
+    );
   });
   const simulate = async () => {
     await post(path`devices/${device.id}/simulate`, {});
@@ -30,7 +34,9 @@ export function latestData(device) {
     setTimeout(() => tiles.isConnected && tiles.reload(), INGEST_MS);
   };
   const actions = [
-    specs.size > 0 && device.powers.may("device:runSimulation") && button("Simulate", { kind: "small", run: simulate }),
+    specs.size > 0 &&
+      device.powers.may("device:runSimulation") &&
+      button("Simulate", { kind: "small", run: simulate }),
     iconButton("Refresh the data", "refresh", { run: tiles.reload }),
   ];
   return card({ title: "Latest data", actions }, tiles);
@@ -38,26 +44,43 @@ export function latestData(device) {
 
 function tile(device, name, spec, latest, reload) {
   const { may } = device.powers;
-  const writable = spec && (may("device:updateAnyData") || (spec.writable && may("device:updateData")));
+  const writable =
+    spec && (may("device:updateAnyData") || (spec.writable && may("device:updateData")));
   const charted = isNumber(latest?.value) && may("device:readHistory");
   const side = alertSide(latest?.value, spec);
   const text = latest?.omitted ? "Too large: see History" : shownValue(latest?.value, spec);
   const edit = () =>
     ask({
       title: `Set ${words(name).toLowerCase()}`,
-      fields: field(spec.unit ? `Value in ${spec.unit}` : "Value", valueControl(`data.${name}`, spec, latest?.value), spec.description),
+      fields: field(
+        spec.unit ? `Value in ${spec.unit}` : "Value",
+        valueControl(`data.${name}`, spec, latest?.value),
+        spec.description,
+      ),
       action: "Save",
-      submit: (values) => patch(path`devices/${device.id}/data`, { data: { [name]: parseValue(`data.${name}`, spec, values[`data.${name}`]) } }),
+      submit: (values) =>
+        patch(path`devices/${device.id}/data`, {
+          data: { [name]: parseValue(`data.${name}`, spec, values[`data.${name}`]) },
+        }),
       after: reload,
     });
   return h(
     "li.tile",
     h(
       "header",
-      h(charted ? "a" : "span", { href: charted && withQuery(device.href("history"), { field: name }), title: name }, words(name)),
+      h(
+        charted ? "a" : "span",
+        { href: charted && withQuery(device.href("history"), { field: name }), title: name },
+        words(name),
+      ),
       writable && iconButton(`Set ${name}`, "edit", { run: edit }),
     ),
-    h("p.tile-value", { class: text.length > 12 && "long" }, text, latest?.unit && h("small", ` ${latest.unit}`)),
+    h(
+      "p.tile-value",
+      { class: text.length > 12 && "long" },
+      text,
+      latest?.unit && h("small", ` ${latest.unit}`),
+    ),
     h(
       "small.row.muted",
       latest ? time(latest.timestamp) : "Never reported",

@@ -36,8 +36,14 @@ export default function devices(context) {
     {
       title: "Devices",
       actions: [
-        powers.mayForSome("device:claim") && button("Claim", { symbol: "key", run: () => claimDevice(context) }),
-        powers.mayForSome("device:create") && button("New device", { kind: "primary", symbol: "add", run: () => createDevice(context) }),
+        powers.mayForSome("device:claim") &&
+          button("Claim", { symbol: "key", run: () => claimDevice(context) }),
+        powers.mayForSome("device:create") &&
+          button("New device", {
+            kind: "primary",
+            symbol: "add",
+            run: () => createDevice(context),
+          }),
       ],
     },
     h("form.toolbar", { role: "search", onsubmit }, search),
@@ -54,10 +60,15 @@ function results(context) {
   const columns = [
     { title: "Device", cell: (device) => link(context, device) },
     { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
-    { title: "Tenant", kind: "wraps", cell: ({ tenant }) => tenant.name },
+    { title: "Tenant", kind: "wide", cell: ({ tenant }) => tenant.name },
   ];
   const none = empty("search", "No device matches", "Try a shorter part of its name.");
-  return pagedTable("Devices", columns, devicesBeneath(context, { search: context.query.search }), none);
+  return pagedTable(
+    "Devices",
+    columns,
+    devicesBeneath(context, { search: context.query.search }),
+    none,
+  );
 }
 
 async function deviceTree(context, tenant) {
@@ -66,12 +77,21 @@ async function deviceTree(context, tenant) {
   if (!first.items.length) {
     const adds = ["device:create", "device:claim"].some(context.powers.mayForSome);
     return adds
-      ? empty("device", "No devices yet", "Claim one with the code that came with it, or create one.")
-      : empty("device", "No devices to show", "Devices appear here once you are given access to them.");
+      ? empty(
+          "device",
+          "No devices yet",
+          "Claim one with the code that came with it, or create one.",
+        )
+      : empty(
+          "device",
+          "No devices to show",
+          "Devices appear here once you are given access to them.",
+        );
   }
   return tree("Devices", first, fetchPage, {
     name: ({ name }) => name,
-    isOpen: (item, depth, siblings) => siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
+    isOpen: (item, depth, siblings) =>
+      siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
     children(item) {
       if (item.kind) return contentsOf(context, item);
       if (!item.beneath) return pages(path`devices/${item.id}/children`);
@@ -79,8 +99,18 @@ async function deviceTree(context, tenant) {
     },
     row: (item) =>
       item.kind
-        ? [icon(item.kind), h("a.name.place", { href: to`t/${item.id}/devices` }, item.name), h("small", words(item.kind))]
-        : [icon("device"), link(context, item), badge(item.blueprint), h("span.spacer"), h("small.wide-only", item.description)],
+        ? [
+            icon(item.kind),
+            h("a.name.place", { href: to`t/${item.id}/devices` }, item.name),
+            h("small", words(item.kind)),
+          ]
+        : [
+            icon("device"),
+            link(context, item),
+            badge(item.blueprint),
+            h("span.spacer"),
+            h("small.wide-only", item.description),
+          ],
   });
 }
 
@@ -101,7 +131,9 @@ function contentsOf({ powers }, { id }) {
 }
 
 function arranged(devices) {
-  const byId = new Map(devices.sort(byName).map((device) => [device.id, { ...device, beneath: [] }]));
+  const byId = new Map(
+    devices.sort(byName).map((device) => [device.id, { ...device, beneath: [] }]),
+  );
   for (const device of byId.values()) byId.get(device.parent_id)?.beneath.push(device);
   return [...byId.values()].filter(({ parent_id }) => !byId.has(parent_id));
 }

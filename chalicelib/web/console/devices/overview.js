@@ -16,12 +16,18 @@ export default function overview(context, device) {
   const mayHaveChildren = !device.shape || Object.keys(device.shape.relationships).length > 0;
   const readsData = device.powers.may("device:readData");
   const grouping = mayHaveChildren && device.shape && !Object.keys(device.shape.fields).length;
-  const cards = [readsData && latestData(device), mayHaveChildren && children(context, device)].filter(Boolean);
+  const cards = [
+    readsData && latestData(device),
+    mayHaveChildren && children(context, device),
+  ].filter(Boolean);
   const none = card({}, empty("lock", "You don't have access to its data"));
   return h(
     ".columns",
     h(".stack", cards.length ? (grouping ? cards.reverse() : cards) : none),
-    card({ title: "Details", padded: true }, later(() => details(device))),
+    card(
+      { title: "Details", padded: true },
+      later(() => details(device)),
+    ),
   );
 }
 
@@ -37,10 +43,21 @@ function children(context, device) {
     { title: "Relationship", cell: ({ relationship }) => relationship },
   ];
   const actions = [
-    mayForSome("device:createRelationship") && button("Pair", { kind: "small", symbol: "link", run: () => pairDevice(context, device) }),
-    mayForSome("device:create") && button("New device", { kind: "small", symbol: "add", run: () => createDevice(context, device) }),
+    mayForSome("device:createRelationship") &&
+      button("Pair", { kind: "small", symbol: "link", run: () => pairDevice(context, device) }),
+    mayForSome("device:create") &&
+      button("New device", {
+        kind: "small",
+        symbol: "add",
+        run: () => createDevice(context, device),
+      }),
   ];
-  const rows = pagedTable("Devices beneath it", columns, pages(path`devices/${device.id}/children`), empty("device", "Nothing beneath it"));
+  const rows = pagedTable(
+    "Devices beneath it",
+    columns,
+    pages(path`devices/${device.id}/children`),
+    empty("device", "Nothing beneath it"),
+  );
   return card({ title: "Beneath it", actions }, rows);
 }
 
@@ -54,7 +71,10 @@ async function details({ id, created_at, powers }) {
     ["Added", created_at && dateTime(created_at)],
     ["Hardware id", information.hardware_id && h("code", information.hardware_id)],
     ...Object.entries(information.details ?? {}).map(([name, value]) => [words(name), value]),
-    ...(information.aliases ?? []).map(({ network_name, alias }) => [network_name, h("code", alias)]),
+    ...(information.aliases ?? []).map(({ network_name, alias }) => [
+      network_name,
+      h("code", alias),
+    ]),
     ["Gateway of", information.gateway_of?.map(({ network_name }) => network_name).join(", ")],
     ["Certificates", information.certificates],
     ["Service", maintenance.out_of_service && badge("Out of service", "warn")],

@@ -1,5 +1,6 @@
 // The viewer's own profile, password, second factor and theme.
 
+import { termsInBrief, validity } from "../access/terms.js";
 import { patch, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { asUser, token } from "../core/session.js";
@@ -9,13 +10,19 @@ import { codeOf, newPasswordFields, newPasswordOf, passwordField } from "../sign
 import { button } from "../ui/button.js";
 import { ask, confirmDanger } from "../ui/dialog.js";
 import { field, input, select } from "../ui/form.js";
-import { badge, twoLines } from "../ui/labels.js";
+import { badge, status, twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
+import { removeMember } from "./member-actions.js";
 
-const THEMES = [["system", "Like the system"], ["light", "Light"], ["dark", "Dark"]];
+const CHECKS_PER_BATCH = 100;
+const THEMES = [
+  ["system", "Like the system"],
+  ["light", "Light"],
+  ["dark", "Dark"],
+];
 
 export default async function account({ me }) {
-  const user = await asUser("GetUser");
+  const [user, leavable] = await Promise.all([asUser("GetUser"), tenantsToLeave(me)]);
   const twoStep = (user.UserMFASettingList ?? []).includes("SOFTWARE_TOKEN_MFA");
   const onchange = ({ target }) => applyTheme(target.value);
   return page(
@@ -29,22 +36,61 @@ export default async function account({ me }) {
           button("Enter a code", { kind: "quiet", run: () => confirmAddress() }),
           button("Change e-mail", { run: changeAddress }),
         ]),
-        setting("Appearance", "On this device", select("theme", THEMES, { value: theme(), "aria-label": "Appearance", onchange })),
+        setting(
+          "Appearance",
+          "On this device",
+          select("theme", THEMES, { value: theme(), "aria-label": "Appearance", onchange }),
+        ),
       ),
       card(
         { title: "Signing in" },
-        setting("Password", "Only Cognito ever sees it.", button("Change password", { run: changePassword })),
+        setting(
+          "Password",
+          "Only Cognito ever sees it.",
+          button("Change password", { run: changePassword }),
+        ),
         setting(
           ["Two-step verification ", twoStep ? badge("On", "good") : badge("Off")],
           "A code from an authenticator app, after your password.",
-          twoStep ? button("Turn off", { run: turnOffTwoStep }) : button("Set up", { kind: "primary", run: () => setUpTwoStep(me) }),
+          twoStep
+            ? button("Turn off", { run: turnOffTwoStep })
+            : button("Set up", { kind: "primary", run: () => setUpTwoStep(me) }),
         ),
       ),
+      me.tenants.length > 0 &&
+        card(
+          { title: "Memberships" },
+          me.tenants.map((each) => membership(me, each, leavable)),
+        ),
     ),
   );
 }
 
-const setting = (title, value, control) => h(".setting", twoLines(title, value), h(".row", control));
+async function tenantsToLeave(me) {
+  const asked = me.tenants.slice(0, CHECKS_PER_BATCH);
+  const checks = asked.map(({ tenant_id }) => ({
+    permission: "member:remove",
+    resource: `tenant:${tenant_id}`,
+  }));
+  const { results } = await post("check/batch", { checks });
+  return asked.filter((_, index) => results[index].allowed);
+}
+
+function membership(me, held, leavable) {
+  const leave = () => removeMember({ id: held.tenant_id, name: held.name }, me, true);
+  return setting(
+    held.name,
+    [termsInBrief(held), " ", validity(held)],
+    [
+      held.status !== "live" && status(held.status),
+      leavable.includes(held) &&
+        button("Leave", { run: leave, "aria-label": `Leave ${held.name}` }),
+    ],
+  );
+}
+
+const setting = (title, value, control) =>
+  h(".setting", twoLines(title, value), h(".row", control));
 
 function rename(me) {
   ask({
@@ -90,14 +136,19 @@ function changePassword() {
     fields: [passwordField("Current password"), newPasswordFields()],
     action: "Change password",
     async submit(values) {
-      await asUser("ChangePassword", { PreviousPassword: values.password, ProposedPassword: newPasswordOf(values) });
+      await asUser("ChangePassword", {
+        PreviousPassword: values.password,
+        ProposedPassword: newPasswordOf(values),
+      });
       return "Your password is changed.";
     },
   });
 }
 
 function setTwoStep(on) {
-  return asUser("SetUserMFAPreference", { SoftwareTokenMfaSettings: { Enabled: on, PreferredMfa: on } });
+  return asUser("SetUserMFAPreference", {
+    SoftwareTokenMfaSettings: { Enabled: on, PreferredMfa: on },
+  });
 }
 
 async function setUpTwoStep(me) {

@@ -1,7 +1,7 @@
 // Options for choosing a person, for a finder.
 
 import { all, get, path } from "../core/api.js";
-import { learn } from "../core/names.js";
+import { learnPerson } from "../core/names.js";
 import { tenantsBeneath } from "../core/subtree.js";
 import { matching } from "../ui/finder.js";
 import { displayName } from "../ui/labels.js";
@@ -22,12 +22,16 @@ export function membersAround(context) {
 
 async function load(context) {
   const tenants = context.powers.may("user:list") ? (await tenantsBeneath(context)()).items : [];
-  const lists = await Promise.all(tenants.slice(0, NEARBY_TENANTS).map(({ id }) => all(path`tenants/${id}/grants`)));
-  const people = new Map([...lists.flat(), context.me].map((each) => [each.principal, optionOf(each)]));
+  const lists = await Promise.all(
+    tenants.slice(0, NEARBY_TENANTS).map(({ id }) => all(path`tenants/${id}/grants`)),
+  );
+  const people = new Map(
+    [...lists.flat(), context.me].map((each) => [each.principal, optionOf(each)]),
+  );
   return [...people.values()].sort((one, other) => one.label.localeCompare(other.label));
 }
 
 function optionOf(who) {
-  learn(who.principal, displayName(who));
+  learnPerson(who);
   return { value: who.principal, label: displayName(who), detail: who.name && who.email };
 }

@@ -15,8 +15,16 @@ export default async function invitations({ me }) {
   const waiting = await all("me/invitations");
   const none = me.tenants.length
     ? empty("mail", "No invitations", `Invitations sent to ${me.email} appear here.`)
-    : empty("mail", "You are not a member anywhere yet", `Ask an admin to invite ${me.email}.`, button("Check again", { run: refresh }));
-  return page({ title: "Invitations" }, h(".stack.narrow", waiting.length ? waiting.map(invitation) : card({}, none)));
+    : empty(
+        "mail",
+        "You are not a member anywhere yet",
+        `Ask an admin to invite ${me.email}.`,
+        button("Check again", { run: refresh }),
+      );
+  return page(
+    { title: "Invitations" },
+    h(".stack.narrow", waiting.length ? waiting.map(invitation) : card({}, none)),
+  );
 }
 
 function invitation(offer) {
@@ -37,11 +45,18 @@ function invitation(offer) {
     facts([
       ["Invited by", offer.invited_by_name ?? "An API client"],
       ["Role", roleName(offer.role)],
-      ["Direct access", offer.permissions.length > 0 && count(offer.permissions.length, "permission")],
+      [
+        "Direct access",
+        offer.permissions.length > 0 && count(offer.permissions.length, "permission"),
+      ],
       ["Access starts", offer.starts_at && dateTime(offer.starts_at)],
       ["Access ends", offer.expires_at && dateTime(offer.expires_at)],
       ["Offer expires", time(offer.accept_by)],
     ]),
-    h(".form-actions", button("Decline", { run: decline }), button("Accept", { kind: "primary", run: accept })),
+    h(
+      ".form-actions",
+      button("Decline", { run: decline }),
+      button("Accept", { kind: "primary", run: accept }),
+    ),
   );
 }

@@ -1,6 +1,6 @@
 // What the viewer can do about a member or an invitation.
 
-import { editGrant, termsFields } from "../access/terms.js";
+import { editGrant, grantPath, termsFields } from "../access/terms.js";
 import { get, patch, path, post, put, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { go, refresh, withQuery } from "../core/router.js";
@@ -16,7 +16,11 @@ export async function invite(context) {
     title: `Invite someone to ${tenant.name}`,
     wide: true,
     fields: [
-      h(".fields", field("E-mail", input("email", { type: "email", required: true })), field("Name (optional)", input("name"))),
+      h(
+        ".fields",
+        field("E-mail", input("email", { type: "email", required: true })),
+        field("Name (optional)", input("name")),
+      ),
       terms.fields,
     ],
     action: "Invite",
@@ -40,22 +44,40 @@ export function memberActions(context, member) {
   return [
     powers.assigns && {
       label: own ? "Ask to change your access" : "Change access",
-      run: async () => editGrant(context, { ref: tenant.ref, name: tenant.name, powers }, await grantOf(context, member)),
+      run: async () =>
+        editGrant(
+          context,
+          { ref: tenant.ref, name: tenant.name, powers },
+          await grantOf(context, member),
+        ),
     },
     !own && may("user:update") && { label: "Edit profile", run: () => editProfile(member) },
-    (own || may("access:check")) && { label: "Explain access", href: about("why", { principal: member.principal }) },
-    may("audit:read") && { label: "See what they changed", href: about("audit", { actor: member.principal }) },
-    !own && may("user:suspend") && (suspended
-      ? { label: "Reinstate", run: () => reinstate(tenant, member) }
-      : { label: "Suspend", run: () => suspend(tenant, member) }),
-    may("member:remove") && { label: own ? "Leave" : "Remove", danger: true, run: () => removeMember(tenant, member, own) },
-    !own && may("user:delete") && { label: "Delete user", danger: true, run: () => deleteUser(member) },
+    (own || may("access:check")) && {
+      label: "Explain access",
+      href: about("why", { principal: member.principal }),
+    },
+    may("audit:read") && {
+      label: "See what they changed",
+      href: about("audit", { actor: member.principal }),
+    },
+    !own &&
+      may("user:suspend") &&
+      (suspended
+        ? { label: "Reinstate", run: () => reinstate(tenant, member) }
+        : { label: "Suspend", run: () => suspend(tenant, member) }),
+    may("member:remove") && {
+      label: own ? "Leave" : "Remove",
+      danger: true,
+      run: () => removeMember(tenant, member, own),
+    },
+    !own &&
+      may("user:delete") && { label: "Delete user", danger: true, run: () => deleteUser(member) },
   ];
 }
 
 /** With its version where that can be read, so that a colleague's change is not overwritten. */
 function grantOf({ tenant, powers }, member) {
-  return powers.may("user:read") ? get(path`tenants/${tenant.id}/grants/${member.principal}`) : member;
+  return powers.may("user:read") ? get(grantPath(tenant.ref, member.principal)) : member;
 }
 
 function invitationActions({ powers }, invitation) {
@@ -73,7 +95,11 @@ function invitationActions({ powers }, invitation) {
     });
   return [
     powers.may("member:add", "user:create") && { label: "Send again", run: resend },
-    powers.may("member:add", "member:remove", "user:create") && { label: "Withdraw", danger: true, run: withdraw },
+    powers.may("member:add", "member:remove", "user:create") && {
+      label: "Withdraw",
+      danger: true,
+      run: withdraw,
+    },
   ];
 }
 
@@ -82,12 +108,19 @@ function editProfile(member) {
     title: `Edit ${displayName(member)}`,
     fields: [
       field("Name", input("name", { value: member.name })),
-      field("E-mail", input("email", { type: "email", required: true, value: member.email }), "A new address takes effect once they confirm it."),
+      field(
+        "E-mail",
+        input("email", { type: "email", required: true, value: member.email }),
+        "A new address takes effect once they confirm it.",
+      ),
     ],
     action: "Save",
     async submit({ name, email }) {
       const moved = email.toLowerCase() !== member.email;
-      await patch(path`users/${member.id}`, { name: name.trim() || null, email: moved ? email : null });
+      await patch(path`users/${member.id}`, {
+        name: name.trim() || null,
+        email: moved ? email : null,
+      });
       return moved ? `Saved. ${email} waits for their confirmation.` : "Saved.";
     },
   });
@@ -99,7 +132,8 @@ function suspend(tenant, member) {
     text: `Their access to ${tenant.name} and all beneath it stops at once, until you reinstate them. Access from a tenant above is untouched.`,
     fields: field("Reason (optional)", textarea("reason")),
     action: "Suspend",
-    submit: ({ reason }) => put(path`tenants/${tenant.id}/suspensions/${member.principal}`, { reason }),
+    submit: ({ reason }) =>
+      put(path`tenants/${tenant.id}/suspensions/${member.principal}`, { reason }),
   });
 }
 
@@ -109,12 +143,12 @@ async function reinstate(tenant, member) {
   refresh();
 }
 
-function removeMember(tenant, member, own) {
+export function removeMember(tenant, member, own) {
   confirmDanger({
     title: own ? `Leave ${tenant.name}?` : `Remove ${displayName(member)} from ${tenant.name}?`,
     text: "Grants on its devices end too, and do not come back on rejoining.",
     action: own ? "Leave" : "Remove",
-    submit: () => remove(path`tenants/${tenant.id}/grants/${member.principal}`),
+    submit: () => remove(grantPath(`tenant:${tenant.id}`, member.principal)),
     after: own ? () => go("#/", { changed: true }) : refresh,
   });
 }

@@ -3,7 +3,7 @@
 import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { termsInBrief, validity } from "../access/terms.js";
-import { learn } from "../core/names.js";
+import { learnPerson } from "../core/names.js";
 import { button } from "../ui/button.js";
 import { badge, displayName, person, status } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
@@ -16,24 +16,48 @@ export default function members(context) {
   const { me, tenant, powers } = context;
   const inviteButton =
     powers.may("member:add", "user:create") &&
-    button("Invite", { kind: "primary", symbol: "add", run: () => invite(context), "data-key": "invite" });
+    button("Invite", {
+      kind: "primary",
+      symbol: "add",
+      run: () => invite(context),
+      "data-key": "invite",
+    });
   const who = (member) => {
-    learn(member.principal, displayName(member));
-    return person({ ...member, pending: !member.principal }, member.principal === me.principal && badge("You"));
+    learnPerson(member);
+    return person(
+      { ...member, pending: !member.principal },
+      member.principal === me.principal && badge("You"),
+    );
   };
   const columns = [
     { title: "Person", cell: who },
     { title: "Role", cell: termsInBrief },
-    { title: "Status", cell: (member) => h("span.row", status(member.status), h("small.muted", validity(member))) },
-    { title: "Actions", kind: "actions", cell: (member) => moreMenu(displayName(member), memberActions(context, member)) },
+    {
+      title: "Status",
+      cell: (member) => h("span.row", status(member.status), h("small.muted", validity(member))),
+    },
+    {
+      title: "Actions",
+      kind: "actions",
+      cell: (member) => moreMenu(displayName(member), memberActions(context, member)),
+    },
   ];
   const listsAll = powers.may("user:list");
   const lead = listsAll
     ? `People with access to ${tenant.name} and all beneath it. Members of a tenant above have access too.`
     : "You may invite people here, but not list its members. These are the open invitations.";
   const none = listsAll
-    ? empty("members", "No members yet", "Only people with access from above can reach this tenant.")
+    ? empty(
+        "members",
+        "No members yet",
+        "Only people with access from above can reach this tenant.",
+      )
     : empty("mail", "No open invitations");
-  const source = listsAll ? pages(path`tenants/${tenant.id}/users`) : pages(path`tenants/${tenant.id}/invitations`);
-  return page({ title: "Members", lead, actions: inviteButton }, card({}, pagedTable("Members", columns, source, none)));
+  const source = listsAll
+    ? pages(path`tenants/${tenant.id}/users`)
+    : pages(path`tenants/${tenant.id}/invitations`);
+  return page(
+    { title: "Members", lead, actions: inviteButton },
+    card({}, pagedTable("Members", columns, source, none)),
+  );
 }

@@ -12,7 +12,11 @@ import { requesterOf, titleOf } from "./summary.js";
 const COLUMNS = [
   {
     title: "Request",
-    cell: (request) => twoLines(h("a.name", { href: to`requests/${request.id}` }, titleOf(request)), request.tenant_name),
+    cell: (request) =>
+      twoLines(
+        h("a.name", { href: to`requests/${request.id}` }, titleOf(request)),
+        request.tenant_name,
+      ),
   },
   { title: "From", cell: (request) => person(requesterOf(request)) },
   { title: "Permissions", cell: tally },
@@ -27,15 +31,36 @@ export default function inbox({ tenant, powers, query }) {
       name: "waiting",
       title: "Waiting",
       source: pages(everyone, { status: "pending" }),
-      none: empty("check", "Nothing is waiting", `Requests from ${tenant.name} and all beneath it appear here.`),
+      none: empty(
+        "check",
+        "Nothing is waiting",
+        `Requests from ${tenant.name} and all beneath it appear here.`,
+      ),
     },
-    powers.may("request:read") && { name: "all", title: "All", source: pages(everyone), none: empty("inbox", "No requests yet") },
-    { name: "mine", title: "Yours", source: pages("me/requests"), none: empty("inbox", "You have made no requests") },
+    powers.may("request:read") && {
+      name: "all",
+      title: "All",
+      source: pages(everyone),
+      none: empty("inbox", "No requests yet"),
+    },
+    {
+      name: "mine",
+      title: "Yours",
+      source: pages("me/requests"),
+      none: empty("inbox", "You have made no requests"),
+    },
   ].filter(Boolean);
   const shown = views.find(({ name }) => name === query.show) ?? views[0];
-  const links = views.map((view) => ({ ...view, href: withQuery(tenant.href("requests"), { show: view.name }), chosen: view === shown }));
+  const links = views.map((view) => ({
+    ...view,
+    href: withQuery(tenant.href("requests"), { show: view.name }),
+    chosen: view === shown,
+  }));
   return page(
-    { title: "Requests", lead: "Changes to roles, and to one's own access, wait for a Super Admin." },
+    {
+      title: "Requests",
+      lead: "Changes to roles, and to one's own access, wait for a Super Admin.",
+    },
     views.length > 1 && tabs("Requests", links),
     card({}, pagedTable("Requests", COLUMNS, shown.source, shown.none)),
   );
@@ -43,5 +68,9 @@ export default function inbox({ tenant, powers, query }) {
 
 function tally({ added, removed }) {
   if (!added.length && !removed.length) return h("span.muted", "Unchanged");
-  return h("span.chips", added.length > 0 && badge(`+${added.length}`, "good"), removed.length > 0 && badge(`−${removed.length}`, "bad"));
+  return h(
+    "span.chips",
+    added.length > 0 && badge(`+${added.length}`, "good"),
+    removed.length > 0 && badge(`−${removed.length}`, "bad"),
+  );
 }

@@ -35,14 +35,27 @@ export default async function requestPage({ me, tenant, params }) {
       badges: status(request.status),
       actions: waiting && (await decisions(me, request, address)),
     },
-    waiting && request.benefits_requester && notice("warn", "This would widen the requester's own access."),
-    request.reason && notice(request.status === "rejected" ? "bad" : "warn", h("strong", `${words(request.status)}: `), request.reason),
+    waiting &&
+      request.benefits_requester &&
+      notice("warn", "This would widen the requester's own access."),
+    request.reason &&
+      notice(
+        request.status === "rejected" ? "bad" : "warn",
+        h("strong", `${words(request.status)}: `),
+        request.reason,
+      ),
     h(
       ".columns",
       h(
         ".stack",
-        card({ title: waiting ? "What would change" : "What was asked", padded: true }, changedDetails(request), permissionDiff(request)),
-        waiting && card({ title: "Who would be affected", padded: true }, impact(address)),
+        card(
+          { title: waiting ? "What would change" : "What was asked", padded: true },
+          changedDetails(request),
+          permissionDiff(request),
+        ),
+        waiting &&
+          request.action !== "role.create" &&
+          card({ title: "Who would be affected", padded: true }, impact(address)),
       ),
       card({ title: "Details", padded: true }, details(request)),
     ),
@@ -54,14 +67,20 @@ export default async function requestPage({ me, tenant, params }) {
 async function decisions(me, request, address) {
   const own = request.requester === me.principal;
   // A Super Admin can still decide when the request's tenant has been deleted.
-  const powers = await Promise.all([`tenant:${request.tenant_id}`, "tenant:platform"].map(powersOn));
+  const powers = await Promise.all(
+    [`tenant:${request.tenant_id}`, "tenant:platform"].map(powersOn),
+  );
   const may = (permission) => powers.some((each) => each.may(permission));
   const approve = () =>
     ask({
       title: `${titleOf(request)}?`,
-      text: request.role_name ? "It takes effect at once, for everyone who holds the role." : "It takes effect at once.",
+      text: request.role_name
+        ? "It takes effect at once, for everyone who holds the role."
+        : "It takes effect at once.",
       action: "Approve",
-      submit: () => post(`${address}/approve`),
+      // Also after a refusal, since trying to approve a stale request ends it.
+      submit: () => post(`${address}/approve`).finally(refresh),
+      after() {},
     });
   const reject = () =>
     confirmDanger({
@@ -70,7 +89,12 @@ async function decisions(me, request, address) {
       action: "Reject",
       submit: (values) => post(`${address}/reject`, values),
     });
-  const withdraw = () => confirmDanger({ title: "Withdraw your request?", action: "Withdraw", submit: () => post(`${address}/withdraw`) });
+  const withdraw = () =>
+    confirmDanger({
+      title: "Withdraw your request?",
+      action: "Withdraw",
+      submit: () => post(`${address}/withdraw`),
+    });
   if (own) return button("Withdraw", { run: withdraw });
   return [
     may("request:manage") && button("Reject", { run: reject }),
@@ -79,10 +103,15 @@ async function decisions(me, request, address) {
 }
 
 function changedDetails({ before, after }) {
-  const changed = DETAILS.filter(([key]) => after && (before?.[key] || null) !== (after[key] || null));
+  const changed = DETAILS.filter(
+    ([key]) => after && (before?.[key] || null) !== (after[key] || null),
+  );
   const pairs = changed.map(([key, label, show]) => [
     label,
-    [before?.[key] && [h("del", show(before[key])), " → "], h("ins", after[key] ? show(after[key]) : "none")],
+    [
+      before?.[key] && [h("del", show(before[key])), " → "],
+      h("ins", after[key] ? show(after[key]) : "none"),
+    ],
   ]);
   return pairs.length > 0 && facts(pairs);
 }
@@ -108,7 +137,10 @@ function details(request) {
 function redrawOnceApplied(content, address, wait = POLL_MS) {
   setTimeout(async () => {
     if (!content.isConnected) return;
-    const applying = await get(address).then(({ status }) => status === "applying", () => true);
+    const applying = await get(address).then(
+      ({ status }) => status === "applying",
+      () => true,
+    );
     if (applying) redrawOnceApplied(content, address, wait * 1.2);
     else if (content.isConnected) refresh();
   }, wait);

@@ -14,15 +14,31 @@ export function roleActions(context, role) {
   const { tenant, powers } = context;
   const changeable = !role.built_in && !role.deleted_at;
   return [
-    changeable && powers.may("role:update") && powers.may("role:read") && { label: "Edit", href: tenant.href(`roles/${role.name}/edit`) },
-    powers.may("role:create") && powers.may("role:read") && { label: "Duplicate", href: withQuery(tenant.href("new-role"), { from: role.name }) },
-    changeable && powers.may("role:delete") && { label: "Delete", danger: true, run: () => deleteRole(context, role) },
+    changeable &&
+      powers.may("role:update") &&
+      powers.may("role:read") && { label: "Edit", href: tenant.href(`roles/${role.name}/edit`) },
+    powers.may("role:create") &&
+      powers.may("role:read") && {
+        label: "Duplicate",
+        href: withQuery(tenant.href("new-role"), { from: role.name }),
+      },
+    changeable &&
+      powers.may("role:delete") && {
+        label: "Delete",
+        danger: true,
+        run: () => deleteRole(context, role),
+      },
   ];
 }
 
 /** A function that fetches pages of a dry run. */
 export function rehearsal(tenant, trial) {
-  return (cursor) => post("access/impact/role", { ...trial, tenant_id: tenant.id }, { query: { cursor, limit: 25 } });
+  return (cursor) =>
+    post(
+      "access/impact/role",
+      { ...trial, tenant_id: tenant.id },
+      { query: { cursor, limit: 25 } },
+    );
 }
 
 /** Says what happened, and shows the request if the change became one that the viewer may read. */
@@ -42,7 +58,16 @@ async function deleteRole(context, role) {
     wide: impact.items.length > 0,
     fields: impactList(impact, fetchPage),
     action: impact.needs_approval ? "Ask to delete" : "Delete",
-    submit: async () => ({ reply: await remove(path`roles/${role.name}`, { query: { tenant_id: tenant.id }, version: role.version }) }),
-    after: ({ reply }) => followChange(context, reply, { done: "The role is deleted.", otherwise: tenant.href("roles") }),
+    submit: async () => ({
+      reply: await remove(path`roles/${role.name}`, {
+        query: { tenant_id: tenant.id },
+        version: role.version,
+      }),
+    }),
+    after: ({ reply }) =>
+      followChange(context, reply, {
+        done: "The role is deleted.",
+        otherwise: tenant.href("roles"),
+      }),
   });
 }

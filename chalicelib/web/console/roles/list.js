@@ -12,19 +12,30 @@ import { roleActions, roleTitle } from "./actions.js";
 export default function roles(context) {
   const { tenant, powers } = context;
   const name = (role) =>
-    powers.may("role:read") ? h("a.name", { href: tenant.href(`roles/${role.name}`) }, roleTitle(role)) : roleTitle(role);
+    powers.may("role:read")
+      ? h("a.name", { href: tenant.href(`roles/${role.name}`) }, roleTitle(role))
+      : roleTitle(role);
   const columns = [
     { title: "Role", cell: (role) => twoLines(name(role), role.description) },
-    { title: "Name", cell: (role) => h("code.nowrap", role.name) },
-    { title: "Kind", cell: (role) => (role.built_in ? badge("Built in") : badge("Custom", "info")) },
+    { title: "Name", kind: "wide", cell: (role) => h("code", role.name) },
+    {
+      title: "Kind",
+      cell: (role) => (role.built_in ? badge("Built in") : badge("Custom", "info")),
+    },
     { title: "Permissions", kind: "number", cell: (role) => role.permissions.length },
-    { title: "Actions", kind: "actions", cell: (role) => moreMenu(roleTitle(role), roleActions(context, role)) },
+    {
+      title: "Actions",
+      kind: "actions",
+      cell: (role) => moreMenu(roleTitle(role), roleActions(context, role)),
+    },
   ];
   return page(
     {
       title: "Roles",
       lead: "A role is a named set of permissions. Every company shares them, so a Super Admin approves each change.",
-      actions: powers.may("role:create") && button("New role", { kind: "primary", symbol: "add", href: tenant.href("new-role") }),
+      actions:
+        powers.may("role:create") &&
+        button("New role", { kind: "primary", symbol: "add", href: tenant.href("new-role") }),
     },
     card({}, pagedTable("Roles", columns, pages("roles", { tenant_id: tenant.id }))),
   );

@@ -8,9 +8,19 @@ import { icon } from "../ui/icons.js";
 export function presetChooser(presets, picker) {
   const usable = presets.filter(({ reserved }) => !reserved);
   const groups = [...new Set(usable.map(({ group }) => group))];
-  const group = select(null, groups.map((name) => [name, name]), { onchange: draw });
-  const names = { blueprint: input(null, { placeholder: "cow", oninput: draw }), place: input(null, { placeholder: "barn", oninput: draw }) };
-  const narrowing = [field("For one blueprint (optional)", names.blueprint), field("Under a parent (optional)", names.place)];
+  const group = select(
+    null,
+    groups.map((name) => [name, name]),
+    { onchange: draw },
+  );
+  const names = {
+    blueprint: input(null, { placeholder: "cow", oninput: draw }),
+    place: input(null, { placeholder: "barn", oninput: draw }),
+  };
+  const narrowing = [
+    field("For one blueprint (optional)", names.blueprint),
+    field("Under a parent (optional)", names.place),
+  ];
   const buttons = h(".presets", { role: "group", "aria-label": "Presets" });
   let shown = [];
 
@@ -21,9 +31,24 @@ export function presetChooser(presets, picker) {
     const given = Object.keys(names).filter((name) => takesNames && names[name].value.trim());
     const complete = (text) => text.replace(/{(\w+)}/g, (_, name) => names[name].value.trim());
     shown = inGroup
-      .filter(({ parameters }) => String(parameters) === String(given.includes("blueprint") ? given : []))
+      .filter(
+        ({ parameters }) => String(parameters) === String(given.includes("blueprint") ? given : []),
+      )
       .map(({ label, permissions }) => toggle(complete(label), permissions.map(complete)));
-    fill(buttons, shown.map(({ element }) => element));
+    const rows = [...Map.groupBy(shown, ({ subject }) => subject)];
+    fill(
+      buttons,
+      rows.map(([subject, each]) =>
+        h(
+          ".preset-row",
+          subject && h("span", subject),
+          h(
+            ".row",
+            each.map(({ element }) => element),
+          ),
+        ),
+      ),
+    );
     update();
   }
 
@@ -32,15 +57,27 @@ export function presetChooser(presets, picker) {
       const others = picker.chosen().filter((name) => !permissions.includes(name));
       picker.choose(element.ariaPressed === "true" ? others : [...others, ...permissions]);
     };
-    const element = h("button.preset", { type: "button", title: permissions.join(", "), onclick }, icon("add"), icon("check"), label);
-    return { element, permissions };
+    // "Users: View" stands in the row "Users".
+    const [, subject, action] = label.match(/^(?:(.*?): )?(.*)$/);
+    const attributes = {
+      type: "button",
+      "aria-label": label,
+      title: permissions.join(", "),
+      onclick,
+    };
+    const element = h("button.preset", attributes, icon("add"), icon("check"), action);
+    return { element, subject, permissions };
   }
 
   function update() {
     const chosen = new Set(picker.chosen());
-    for (const { element, permissions } of shown) element.ariaPressed = String(permissions.every((name) => chosen.has(name)));
+    for (const { element, permissions } of shown)
+      element.ariaPressed = String(permissions.every((name) => chosen.has(name)));
   }
 
   draw();
-  return Object.assign(h(".stack", h(".fields.fixed", field("Kind of product", group), narrowing), buttons), { update });
+  return Object.assign(
+    h(".stack", h(".fields.fixed", field("Kind of product", group), narrowing), buttons),
+    { update },
+  );
 }

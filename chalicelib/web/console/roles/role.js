@@ -13,7 +13,12 @@ import { moreMenu } from "../ui/menu.js";
 import { empty, later } from "../ui/states.js";
 import { roleActions, roleTitle } from "./actions.js";
 
-const HAPPENED = { "role.create": "Created", "role.update": "Changed", "role.delete": "Deleted", "role.restore": "Restored" };
+const HAPPENED = {
+  "role.create": "Created",
+  "role.update": "Changed",
+  "role.delete": "Deleted",
+  "role.restore": "Restored",
+};
 
 export default async function rolePage(context) {
   const { tenant, powers, params } = context;
@@ -27,25 +32,53 @@ export default async function rolePage(context) {
       trail: [powers.may("role:list") && ["Roles", tenant.href("roles")]],
       badges: [role.built_in && badge("Built in"), role.deleted_at && status("deleted")],
       lead: role.description,
-      actions: [edit && button("Edit", { kind: "primary", href: edit.href }), moreMenu(roleTitle(role), others, { kind: "square" })],
+      actions: [
+        edit && button("Edit", { kind: "primary", href: edit.href }),
+        moreMenu(roleTitle(role), others, { kind: "square" }),
+      ],
     },
-    role.built_in ? carries : h(".columns", carries, card({ title: "History" }, later(() => versions(address, tenant)))),
+    role.built_in
+      ? carries
+      : h(
+          ".columns",
+          carries,
+          card(
+            { title: "History" },
+            later(() => versions(address, tenant)),
+          ),
+        ),
   );
 }
 
 function carried({ permissions }) {
-  if (!permissions.length) return empty("role", "Membership alone", "This role carries no permission.");
-  const groups = sections().map(({ name, title }) => [title, permissions.filter((each) => baseOf(each).startsWith(`${name}:`))]);
+  if (!permissions.length)
+    return empty("role", "Membership alone", "This role carries no permission.");
+  const groups = sections().map(({ name, title }) => [
+    title,
+    permissions.filter((each) => baseOf(each).startsWith(`${name}:`)),
+  ]);
   const line = (name) => h("li", twoLines(describe(name) || name, h("code", name)));
-  return groups.map(([title, names]) => names.length > 0 && h(".carried", h("h3", title), h("ul", names.map(line))));
+  return groups.map(
+    ([title, names]) => names.length > 0 && h(".carried", h("h3", title), h("ul", names.map(line))),
+  );
 }
 
 async function versions(address, tenant) {
   const history = await all(`${address}/versions`, { tenant_id: tenant.id });
   return history.map(({ version, action, created_at, permissions }, index) => {
     const before = history[index + 1]?.permissions ?? [];
-    const diff = { added: permissions.filter((name) => !before.includes(name)), removed: before.filter((name) => !permissions.includes(name)) };
-    const show = button("Changes", { kind: "small", run: () => tell(`Version ${version}`, permissionDiff(diff)) });
-    return h(".setting", twoLines(`Version ${version}`, [`${HAPPENED[action]} `, time(created_at)]), show);
+    const diff = {
+      added: permissions.filter((name) => !before.includes(name)),
+      removed: before.filter((name) => !permissions.includes(name)),
+    };
+    const show = button("Changes", {
+      kind: "small",
+      run: () => tell(`Version ${version}`, permissionDiff(diff)),
+    });
+    return h(
+      ".setting",
+      twoLines(`Version ${version}`, [`${HAPPENED[action]} `, time(created_at)]),
+      show,
+    );
   });
 }

@@ -32,7 +32,11 @@ export function createFrame() {
     document.title = [title, context.tenant?.name, "Fleetward"].filter(Boolean).join(" · ");
     if (moved) scrollTo(0, 0);
     // A screen reader then says where it is, and Tab goes on from the top of the page.
-    if (document.activeElement === document.body || (moved && side.contains(document.activeElement))) focusHeading();
+    if (
+      document.activeElement === document.body ||
+      (moved && side.contains(document.activeElement))
+    )
+      focusHeading();
   }
 
   setMenu(false);

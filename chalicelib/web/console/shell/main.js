@@ -32,10 +32,13 @@ async function draw({ changed }) {
   frame.wait();
   try {
     if (changed || !viewer) [viewer] = await Promise.all([loadViewer(), loadCatalogue()]);
-    const place = await (params.tenant ? loadPlace(viewer.me, params.tenant) : loadUsualPlace(viewer.me));
+    const place = await (params.tenant
+      ? loadPlace(viewer.me, params.tenant)
+      : loadUsualPlace(viewer.me));
     const context = { ...viewer, ...place, params, query };
     if (mine !== latest) return;
-    if (!page && (!route || params.tenant) && (place.tenant || !params.tenant)) return location.replace(home(context));
+    if (!page && (!route || params.tenant) && (place.tenant || !params.tenant))
+      return location.replace(home(context));
     const content = await contentOf(page, context).catch((error) => failed(error, refresh));
     if (mine !== latest) return;
     if (!frame.element.isConnected) fill(root, frame.element);
@@ -56,7 +59,12 @@ async function contentOf(page, context) {
   const { tenant, params, powers } = context;
   const back = button("Go to the start", { href: "#/" });
   if (params.tenant && !tenant) {
-    return empty("lock", "Not found", "There is no such tenant, or you have no access to it.", back);
+    return empty(
+      "lock",
+      "Not found",
+      "There is no such tenant, or you have no access to it.",
+      back,
+    );
   }
   if (!page) return empty("search", "There is no such page", "Check the address.", back);
   const status = tenant?.membership?.status ?? "live";
@@ -66,7 +74,12 @@ async function contentOf(page, context) {
   }
   if (page.link && !page.link.offered(powers, tenant)) {
     const why = button("See what you may do", { href: tenant.href("why") });
-    return empty("lock", "You don't have access to this", `Your role in ${tenant.name} does not open this page.`, why);
+    return empty(
+      "lock",
+      "You don't have access to this",
+      `Your role in ${tenant.name} does not open this page.`,
+      why,
+    );
   }
   const module = await page.load().catch(() => {
     throw new Problem({ detail: "The console was updated, or you are offline. Reload the page." });

@@ -11,22 +11,42 @@ export const PAGES = [
   {
     pattern: "t/:tenant/tenants",
     load: () => import("../tenants/tree.js"),
-    link: { title: "Tenants", symbol: "tenants", offered: ({ may }) => may("tenant:list", "tenant:update", "tenant:create", "tenant:createStandalone") },
+    link: {
+      title: "Tenants",
+      symbol: "tenants",
+      offered: ({ may }) =>
+        may("tenant:list", "tenant:update", "tenant:create", "tenant:createStandalone"),
+    },
   },
   {
     pattern: "t/:tenant/members",
     load: () => import("../people/members.js"),
-    link: { group: "Access", title: "Members", symbol: "members", offered: ({ may }) => may("user:list", "member:add", "user:create") },
+    link: {
+      group: "Access",
+      title: "Members",
+      symbol: "members",
+      offered: ({ may }) => may("user:list", "member:add", "user:create"),
+    },
   },
   {
     pattern: "t/:tenant/permissions",
     load: () => import("../access/permissions.js"),
-    link: { group: "Access", title: "Permissions", symbol: "grid", offered: ({ may }, { kind }) => may("user:list") || kind === "portal" },
+    link: {
+      group: "Access",
+      title: "Permissions",
+      symbol: "grid",
+      offered: ({ may }, { kind }) => may("user:list") || kind === "portal",
+    },
   },
   {
     pattern: "t/:tenant/roles",
     load: () => import("../roles/list.js"),
-    link: { group: "Access", title: "Roles", symbol: "role", offered: ({ may }) => may("role:list") },
+    link: {
+      group: "Access",
+      title: "Roles",
+      symbol: "role",
+      offered: ({ may }) => may("role:list"),
+    },
   },
   { pattern: "t/:tenant/roles/:role", load: () => import("../roles/role.js") },
   { pattern: "t/:tenant/roles/:role/edit", load: () => import("../roles/editor.js") },
@@ -34,7 +54,12 @@ export const PAGES = [
   {
     pattern: "t/:tenant/requests",
     load: () => import("../requests/inbox.js"),
-    link: { group: "Access", title: "Requests", symbol: "inbox", offered: ({ may }) => may("request:read", "request:readOwn") },
+    link: {
+      group: "Access",
+      title: "Requests",
+      symbol: "inbox",
+      offered: ({ may }) => may("request:read", "request:readOwn"),
+    },
   },
   { pattern: "requests/:request", load: () => import("../requests/request.js"), under: "requests" },
   {
@@ -45,12 +70,22 @@ export const PAGES = [
   {
     pattern: "t/:tenant/audit",
     load: () => import("../audit/log.js"),
-    link: { group: "Oversight", title: "Audit log", symbol: "audit", offered: ({ may }) => may("audit:read") },
+    link: {
+      group: "Oversight",
+      title: "Audit log",
+      symbol: "audit",
+      offered: ({ may }) => may("audit:read"),
+    },
   },
   {
     pattern: "t/:tenant/deleted",
     load: () => import("../audit/deleted.js"),
-    link: { group: "Oversight", title: "Deleted", symbol: "trash", offered: ({ may, mayForSome }) => may("tenant:restore") || mayForSome("device:delete") },
+    link: {
+      group: "Oversight",
+      title: "Deleted",
+      symbol: "trash",
+      offered: ({ may, mayForSome }) => may("tenant:restore") || mayForSome("device:delete"),
+    },
   },
   { pattern: "invitations", load: () => import("../people/invitations.js") },
   { pattern: "account", load: () => import("../people/account.js") },

@@ -22,10 +22,18 @@ function switcher({ me, tenant }) {
     href: to`t/${tenant_id}`,
     chosen: tenant_id === tenant?.id,
   });
-  const above = (tenant?.above ?? []).filter(({ id }) => !me.tenants.some((each) => each.tenant_id === id));
+  const others = (heading, tenants = []) => {
+    const fresh = tenants.filter(({ id }) => !me.tenants.some((each) => each.tenant_id === id));
+    return (
+      fresh.length > 0 && [
+        heading,
+        fresh.map(({ id, name, kind }) => ({ label: name, symbol: kind, href: to`t/${id}` })),
+      ]
+    );
+  };
   const trigger = h(
     "button.chooser.outlined",
-    { "aria-label": `Switch company. Now: ${tenant?.name ?? "none"}` },
+    h("span.unseen", "Switch company: "),
     h(".emblem", icon(tenant?.kind ?? "company")),
     twoLines(tenant?.name ?? "Choose a company", tenant && whereabouts(tenant)),
     icon("switch"),
@@ -33,8 +41,13 @@ function switcher({ me, tenant }) {
   return menu(trigger, [
     "Your memberships",
     me.tenants.toSorted(byName).map(membership),
-    above.length > 0 && "Above this one",
-    above.map(({ id, name, kind }) => ({ label: name, symbol: kind, href: to`t/${id}` })),
+    others("Above this one", tenant?.above),
+    others("Beneath this one", tenant?.beneath.items?.toSorted(byName)),
+    tenant?.beneath.next_cursor && {
+      label: "All tenants",
+      symbol: "tenants",
+      href: tenant.href("tenants"),
+    },
   ]);
 }
 
@@ -46,24 +59,43 @@ function whereabouts({ kind, above }) {
 
 function navigation({ tenant, powers, invitations }, section) {
   const entry = (name, href, { title, symbol }, extra) =>
-    h("a", { href, "aria-current": name === section ? "page" : null, "data-key": `page/${name}` }, icon(symbol), title, extra);
+    h(
+      "a",
+      { href, "aria-current": name === section ? "page" : null, "data-key": `page/${name}` },
+      icon(symbol),
+      title,
+      extra,
+    );
   const offered = tenant ? PAGES.filter(({ link }) => link?.offered(powers, tenant)) : [];
   const invited = invitations.length > 0 && badge(invitations.length, "info");
   return h(
     "nav",
     { "aria-label": "Pages" },
-    (invited || !tenant) && entry("invitations", to`invitations`, { title: "Invitations", symbol: "mail" }, invited),
+    (invited || !tenant) &&
+      entry("invitations", to`invitations`, { title: "Invitations", symbol: "mail" }, invited),
     offered.map((page, index) => [
       page.link.group !== offered[index - 1]?.link.group && h("h2", page.link.group),
-      entry(sectionOf(page), tenant.href(sectionOf(page)), page.link),
+      entry(
+        sectionOf(page),
+        tenant.href(sectionOf(page)),
+        page.link,
+        sectionOf(page) === "requests" && waitingCount(tenant),
+      ),
     ]),
+  );
+}
+
+function waitingCount({ waiting }) {
+  return (
+    waiting.items?.length > 0 &&
+    badge(`${waiting.items.length}${waiting.next_cursor ? "+" : ""}`, "warn")
   );
 }
 
 function ownMenu({ me }) {
   const trigger = h(
     "button.chooser",
-    { "aria-label": "Your account" },
+    h("span.unseen", "Your account: "),
     avatar(me),
     twoLines(displayName(me), me.name && me.email),
     icon("more"),

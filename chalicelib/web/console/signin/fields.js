@@ -5,11 +5,17 @@ import { field, input, invalid } from "../ui/form.js";
 const SHORTEST_PASSWORD = 12; // as in the user pool's policy
 
 export function emailField(value) {
-  return field("E-mail", input("email", { type: "email", required: true, autocomplete: "username", value }));
+  return field(
+    "E-mail",
+    input("email", { type: "email", required: true, autocomplete: "username", value }),
+  );
 }
 
 export function passwordField(label = "Password") {
-  return field(label, input("password", { type: "password", required: true, autocomplete: "current-password" }));
+  return field(
+    label,
+    input("password", { type: "password", required: true, autocomplete: "current-password" }),
+  );
 }
 
 export function newPasswordFields() {
@@ -27,7 +33,10 @@ export function newPasswordOf({ chosen, repeated }) {
 }
 
 export function codeField() {
-  return field("Code", input("code", { required: true, inputmode: "numeric", autocomplete: "one-time-code" }));
+  return field(
+    "Code",
+    input("code", { required: true, inputmode: "numeric", autocomplete: "one-time-code" }),
+  );
 }
 
 export const codeOf = ({ code }) => code.replace(/\s/g, "");

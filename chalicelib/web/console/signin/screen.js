@@ -10,9 +10,17 @@ import { checkbox, form } from "../ui/form.js";
 import { logo } from "../ui/icons.js";
 import { notice } from "../ui/states.js";
 import { authenticatorFields } from "./authenticator.js";
-import { codeField, codeOf, emailField, newPasswordFields, newPasswordOf, passwordField } from "./fields.js";
+import {
+  codeField,
+  codeOf,
+  emailField,
+  newPasswordFields,
+  newPasswordOf,
+  passwordField,
+} from "./fields.js";
 
-const INVITED = "Sign in to see your invitation. If you are new, use the temporary password that we e-mailed you.";
+const INVITED =
+  "Sign in to see your invitation. If you are new, use the temporary password that we e-mailed you.";
 
 export function showSignIn(root, { reason, onSignedIn }) {
   const panel = h(".signin-panel");
@@ -28,14 +36,21 @@ export function showSignIn(root, { reason, onSignedIn }) {
 
   function askPassword(message) {
     step("Sign in", {
-      fields: [message, emailField(email), passwordField(), checkbox("stay", "Stay signed in on this device")],
+      fields: [
+        message,
+        emailField(email),
+        passwordField(),
+        checkbox("stay", "Stay signed in on this device"),
+      ],
       action: "Sign in",
       beside: button("Forgot your password?", { kind: "link", run: askWhoForgot }),
       async submit(values) {
         email = values.email.trim().toLowerCase();
         stay = "stay" in values;
         const AuthParameters = { USERNAME: email, PASSWORD: values.password };
-        await proceed(await asClient("InitiateAuth", { AuthFlow: "USER_PASSWORD_AUTH", AuthParameters }));
+        await proceed(
+          await asClient("InitiateAuth", { AuthFlow: "USER_PASSWORD_AUTH", AuthParameters }),
+        );
       },
     });
   }
@@ -49,12 +64,16 @@ export function showSignIn(root, { reason, onSignedIn }) {
     const USERNAME = reply.ChallengeParameters?.USER_ID_FOR_SRP ?? email;
     const answer = async (responses, Session = reply.Session) => {
       const ChallengeResponses = { USERNAME, ...responses };
-      await proceed(await asClient("RespondToAuthChallenge", { ChallengeName, Session, ChallengeResponses }));
+      await proceed(
+        await asClient("RespondToAuthChallenge", { ChallengeName, Session, ChallengeResponses }),
+      );
     };
     if (ChallengeName === "NEW_PASSWORD_REQUIRED") return askFirstPassword(answer);
     if (ChallengeName === "SOFTWARE_TOKEN_MFA") return askCode(answer);
     if (ChallengeName === "MFA_SETUP") return askToEnrol(reply.Session, answer);
-    throw new Problem({ detail: `This account signs in with ${ChallengeName}, which the console does not offer.` });
+    throw new Problem({
+      detail: `This account signs in with ${ChallengeName}, which the console does not offer.`,
+    });
   }
 
   function askFirstPassword(answer) {
@@ -79,7 +98,10 @@ export function showSignIn(root, { reason, onSignedIn }) {
       fields: authenticatorFields(email, SecretCode),
       action: "Verify",
       async submit(values) {
-        const verified = await cognito("VerifySoftwareToken", { Session, UserCode: codeOf(values) });
+        const verified = await cognito("VerifySoftwareToken", {
+          Session,
+          UserCode: codeOf(values),
+        });
         await answer({}, verified.Session);
       },
     });
@@ -87,7 +109,10 @@ export function showSignIn(root, { reason, onSignedIn }) {
 
   function askWhoForgot() {
     step("Reset your password", {
-      fields: [h("p.lead", "We will e-mail you a code."), emailField(panel.querySelector("[name=email]").value)],
+      fields: [
+        h("p.lead", "We will e-mail you a code."),
+        emailField(panel.querySelector("[name=email]").value),
+      ],
       action: "Send code",
       async submit(values) {
         email = values.email.trim().toLowerCase();
@@ -99,10 +124,18 @@ export function showSignIn(root, { reason, onSignedIn }) {
 
   function askResetCode() {
     step("Check your e-mail", {
-      fields: [h("p.lead", `If ${email} has an account, a code is on its way.`), codeField(), newPasswordFields()],
+      fields: [
+        h("p.lead", `If ${email} has an account, a code is on its way.`),
+        codeField(),
+        newPasswordFields(),
+      ],
       action: "Set password",
       async submit(values) {
-        const request = { Username: email, ConfirmationCode: codeOf(values), Password: newPasswordOf(values) };
+        const request = {
+          Username: email,
+          ConfirmationCode: codeOf(values),
+          Password: newPasswordOf(values),
+        };
         await asClient("ConfirmForgotPassword", request);
         askPassword(notice("good", "Your password is changed. Sign in with it."));
       },

@@ -11,11 +11,19 @@ export function tenantActions(context, tenant) {
   const beneath = tenant.id !== context.tenant.id;
   return [
     may("user:list") && { label: "Members", href: to`t/${tenant.id}/members` },
-    may("tenant:create") && { label: "New tenant beneath", run: () => createTenant(context, tenant) },
+    may("tenant:create") && {
+      label: "New tenant beneath",
+      run: () => createTenant(context, tenant),
+    },
     may("tenant:update") && { label: "Edit", run: () => edit(tenant) },
     // Only admins may restore, and only they may move.
     beneath && may("tenant:restore") && { label: "Move", run: () => move(tenant) },
-    tenant.kind !== "platform" && may("tenant:delete") && { label: "Delete", danger: true, run: () => deleteTenant(tenant, beneath) },
+    tenant.kind !== "platform" &&
+      may("tenant:delete") && {
+        label: "Delete",
+        danger: true,
+        run: () => deleteTenant(tenant, beneath),
+      },
   ];
 }
 
@@ -23,10 +31,18 @@ export function createTenant({ powers }, parent) {
   const top = parent.kind === "platform";
   const kinds = [
     ...(powers.may("tenant:create")
-      ? [["company", "Company"], ["site", "Site, with you as its Owner"], ["system", "System: a group of devices"]]
+      ? [
+          ["company", "Company"],
+          ["site", "Site, with you as its Owner"],
+          ["system", "System: a group of devices"],
+        ]
       : []),
     top && ["portal", "Portal"],
-    !top && powers.may("tenant:createStandalone") && ["standalone", "Standalone company, outside this one"],
+    !top &&
+      powers.may("tenant:createStandalone") && [
+        "standalone",
+        "Standalone company, outside this one",
+      ],
   ].filter(Boolean);
   ask({
     title: `New tenant in ${parent.name}`,
@@ -53,13 +69,19 @@ function edit(tenant) {
       field("Name", input("name", { required: true, value: tenant.name })),
       tenant.settings && [
         field("Description", textarea("description", { value: tenant.description })),
-        checkbox("leave", "Members may leave even if this is their only tenant", { checked: mayLeave }),
+        checkbox("leave", "Members may leave even if this is their only tenant", {
+          checked: mayLeave,
+        }),
       ],
     ],
     action: "Save",
     submit({ leave, ...values }) {
       const settings = tenant.settings && { members_may_leave_last_tenant: Boolean(leave) };
-      return patch(path`tenants/${tenant.id}`, { ...values, settings }, { version: tenant.version });
+      return patch(
+        path`tenants/${tenant.id}`,
+        { ...values, settings },
+        { version: tenant.version },
+      );
     },
   });
 }

@@ -19,7 +19,7 @@ export default function tenants(context) {
     return [
       icon(each.kind),
       h("a.name", { href: to`t/${each.id}/devices` }, each.name),
-      h("small", words(each.kind)),
+      each.kind !== "platform" && h("small", words(each.kind)),
       h("span.spacer"),
       moreMenu(each.name, tenantActions(context, each)),
     ];
@@ -37,7 +37,11 @@ export default function tenants(context) {
       lead: "Access flows down this tree, never up or sideways. Open a tenant to work in it.",
       actions:
         powers.may("tenant:create", "tenant:createStandalone") &&
-        button("New tenant", { kind: "primary", symbol: "add", run: () => createTenant(context, tenant) }),
+        button("New tenant", {
+          kind: "primary",
+          symbol: "add",
+          run: () => createTenant(context, tenant),
+        }),
     },
     card({}, tree("Tenants", { items: [tenant] }, null, shape)),
   );

@@ -12,7 +12,13 @@ export function button(label, { kind = "", symbol, run, href, ...attributes } = 
 }
 
 export function iconButton(label, symbol, options) {
-  return button(null, { kind: "quiet square", symbol, "aria-label": label, title: label, ...options });
+  return button(null, {
+    kind: "quiet square",
+    symbol,
+    "aria-label": label,
+    title: label,
+    ...options,
+  });
 }
 
 /** Ignores further presses until `run` ends. Disabling the button would drop the focus. */

@@ -17,7 +17,12 @@ export const rounded = (value) => value.toLocaleString(undefined, { maximumSigni
 export function chart({ label, unit = "", points, from, to, limits = [] }) {
   const picture = svg("svg", { height: HEIGHT, "aria-hidden": true });
   const readout = h(".readout", { role: "status" });
-  const element = h(".chart", { tabindex: 0, role: "group", "aria-label": label }, picture, readout);
+  const element = h(
+    ".chart",
+    { tabindex: 0, role: "group", "aria-label": label },
+    picture,
+    readout,
+  );
   const cursor = svg("g.cursor");
   const low = Math.min(...points.map((point) => point.min));
   const high = Math.max(...points.map((point) => point.max));
@@ -32,11 +37,17 @@ export function chart({ label, unit = "", points, from, to, limits = [] }) {
   function draw(width) {
     const right = width - INSET.right;
     x = linear([from, to], [left, right]);
-    const across = (kind, value) => svg(`line.${kind}`, { x1: left, x2: right, y1: y(value), y2: y(value) });
-    const times = timeTicks(from, to, (right - left) / TICK_SPACE).filter(({ at }) => x(at) < right - 24);
+    const across = (kind, value) =>
+      svg(`line.${kind}`, { x1: left, x2: right, y1: y(value), y2: y(value) });
+    const times = timeTicks(from, to, (right - left) / TICK_SPACE).filter(
+      ({ at }) => x(at) < right - 24,
+    );
     fill(
       picture,
-      ticks.map((tick) => [across("rule", tick), svg("text.value", { x: left - 8, y: y(tick) }, tickText(tick))]),
+      ticks.map((tick) => [
+        across("rule", tick),
+        svg("text.value", { x: left - 8, y: y(tick) }, tickText(tick)),
+      ]),
       times.map(({ at, label }) => svg("text.when", { x: x(at), y: HEIGHT - 6 }, label)),
       runs(points).map((run) => series(run, x, y)),
       near.map(({ value, label }) => [
@@ -71,12 +82,20 @@ export function chart({ label, unit = "", points, from, to, limits = [] }) {
 
   element.addEventListener("pointermove", follow);
   element.addEventListener("pointerdown", follow);
-  element.addEventListener("pointerleave", ({ pointerType }) => pointerType === "mouse" && choose(null));
+  element.addEventListener(
+    "pointerleave",
+    ({ pointerType }) => pointerType === "mouse" && choose(null),
+  );
   element.addEventListener("focus", () => choose(chosen ?? points.length - 1));
   element.addEventListener("blur", () => choose(null));
   element.addEventListener("keydown", (event) => {
     const last = points.length - 1;
-    const next = { ArrowLeft: (chosen ?? last) - 1, ArrowRight: (chosen ?? last) + 1, Home: 0, End: last }[event.key];
+    const next = {
+      ArrowLeft: (chosen ?? last) - 1,
+      ArrowRight: (chosen ?? last) + 1,
+      Home: 0,
+      End: last,
+    }[event.key];
     if (next === undefined) return;
     event.preventDefault();
     choose(Math.max(0, Math.min(last, next)));
@@ -102,7 +121,8 @@ function runs(points) {
 }
 
 function series(run, x, y) {
-  const along = (points, measure) => points.map((point) => `${x(point.at)},${y(point[measure])}`).join(" ");
+  const along = (points, measure) =>
+    points.map((point) => `${x(point.at)},${y(point[measure])}`).join(" ");
   return [
     svg("polygon.band", { points: `${along(run, "max")} ${along(run.toReversed(), "min")}` }),
     svg("polyline.line", { points: along(run, "mean") }),

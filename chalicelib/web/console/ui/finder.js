@@ -10,7 +10,13 @@ const MOST = 200;
 
 /** `search(text)` gives options {value, label, detail}. The choice is submitted under `name`. */
 export function finder(label, name, { search, chosen, placeholder, onChoose = () => {} }) {
-  const list = h("ul.finder-list", { id: newId(), role: "listbox", "aria-label": label, hidden: true, tabindex: -1 });
+  const list = h("ul.finder-list", {
+    id: newId(),
+    role: "listbox",
+    "aria-label": label,
+    hidden: true,
+    tabindex: -1,
+  });
   const value = h("input", { type: "hidden", name, value: chosen?.value });
   const box = h("input", {
     role: "combobox",
@@ -40,17 +46,27 @@ export function finder(label, name, { search, chosen, placeholder, onChoose = ()
     options = found.slice(0, MOST);
     fill(list, options.map(entry), !options.length && h("li.muted", remark)).hidden = false;
     box.ariaExpanded = "true";
-    highlight(Math.max(0, options.findIndex((option) => option.value === chosen?.value && !text)));
+    highlight(
+      Math.max(
+        0,
+        options.findIndex((option) => option.value === chosen?.value && !text),
+      ),
+    );
   }
 
   function entry(option) {
-    return h("li", { id: newId(), role: "option", onclick: () => choose(option) }, twoLines(option.label, option.detail));
+    return h(
+      "li",
+      { id: newId(), role: "option", onclick: () => choose(option) },
+      twoLines(option.label, option.detail),
+    );
   }
 
   function highlight(index) {
     if (!options.length) return;
     active = (index + options.length) % options.length;
-    for (const [at, item] of [...list.children].entries()) item.ariaSelected = String(at === active);
+    for (const [at, item] of [...list.children].entries())
+      item.ariaSelected = String(at === active);
     box.setAttribute("aria-activedescendant", list.children[active].id);
     list.children[active].scrollIntoView({ block: "nearest" });
   }
@@ -99,5 +115,7 @@ export function finder(label, name, { search, chosen, placeholder, onChoose = ()
 
 export function matching(options, text) {
   const wanted = text.toLowerCase();
-  return options.filter(({ label, detail }) => `${label} ${detail ?? ""}`.toLowerCase().includes(wanted));
+  return options.filter(({ label, detail }) =>
+    `${label} ${detail ?? ""}`.toLowerCase().includes(wanted),
+  );
 }

@@ -66,7 +66,8 @@ function clearFaults(element, trouble) {
 }
 
 function showFault(element, trouble, error) {
-  const control = error.field && element.querySelector(`.field [name="${CSS.escape(error.field)}"]`);
+  const control =
+    error.field && element.querySelector(`.field [name="${CSS.escape(error.field)}"]`);
   if (!control) {
     fill(trouble, problemNotice(error)).scrollIntoView({ block: "nearest" });
     return;

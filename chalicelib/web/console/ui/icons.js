@@ -10,13 +10,12 @@ const PATHS = {
   audit: "M5 2.5h10v15H5zM8 6.5h4M8 10h4M8 13.5h2",
   check: "m4.5 10.5 3.5 3.5 7.5-8",
   client: "m7 6-4 4 4 4M13 6l4 4-4 4",
-  clock: `${ring(10, 10, 7)}M10 6v4l2.5 2`,
   close: "m5 5 10 10M15 5 5 15",
   company: "M4 17V3h8v14M12 8h4v9M2.5 17h15M7 6.5h2M7 9.5h2M7 12.5h2",
   copy: "M7 7h10v10H7zM13 7V3H3v10h4",
-  device: "M5 5h10v10H5zM8.5 8.5h3v3h-3zM8 2.5V5M12 2.5V5M8 15v2.5M12 15v2.5M2.5 8H5M2.5 12H5M15 8h2.5M15 12h2.5",
+  device:
+    "M5 5h10v10H5zM8.5 8.5h3v3h-3zM8 2.5V5M12 2.5V5M8 15v2.5M12 15v2.5M2.5 8H5M2.5 12H5M15 8h2.5M15 12h2.5",
   down: "m5.5 8 4.5 4.5L14.5 8",
-  download: "M10 3v10M6 9.5l4 4 4-4M4 17h12",
   edit: "M3.5 16.5l.8-3.6 9-9 2.8 2.8-9 9zM11.5 5.7l2.8 2.8",
   file: "M5 2.5h6l4 4v11H5zM11 2.5v4h4",
   grid: [ring(6, 6, 2.5), ring(14, 6, 2.5), ring(6, 14, 2.5), ring(14, 14, 2.5)].join(""),
@@ -49,7 +48,11 @@ const PATHS = {
 };
 
 export function icon(name) {
-  return svg("svg.icon", { viewBox: "0 0 20 20", "aria-hidden": true }, svg("path", { d: PATHS[name] }));
+  return svg(
+    "svg.icon",
+    { viewBox: "0 0 20 20", "aria-hidden": true },
+    svg("path", { d: PATHS[name] }),
+  );
 }
 
 export function logo() {

@@ -1,7 +1,8 @@
 // Small pieces that name a person, a role, a state or a time in the same way everywhere.
 
 import { h } from "../core/dom.js";
-import { exactTime, relativeTime, words } from "../core/format.js";
+import { exactTime, relativeTime, shortRef, words } from "../core/format.js";
+import { nameOf } from "../core/names.js";
 import { icon } from "./icons.js";
 
 const TONES = {
@@ -27,21 +28,29 @@ export function status(name) {
   return badge(STATUS_WORDS[name] ?? words(name), tone);
 }
 
-export const roleName = (name) => (Object.hasOwn(BUILT_IN_ROLES, name) ? BUILT_IN_ROLES[name] : name);
+export const roleName = (name) =>
+  Object.hasOwn(BUILT_IN_ROLES, name) ? BUILT_IN_ROLES[name] : name;
 
 export function time(at) {
   return at && h("time", { datetime: at, title: exactTime(at) }, relativeTime(at));
 }
 
-export const displayName = ({ name, email, principal }) => name || email || principal;
+export function displayName({ name, email, principal }) {
+  return name || email || nameOf(principal) || shortRef(principal);
+}
 
 /** Initials, or "@" for someone who is invited and has not accepted yet. */
 export function avatar(who) {
   if (who.pending) return h("span.avatar.pending", { "aria-hidden": true }, "@");
   if (who.principal?.startsWith("client:")) return h("span.avatar", icon("client"));
-  const name = displayName(who);
+  const name = who.name || who.email || nameOf(who.principal);
+  if (!name) return h("span.avatar", icon("user"));
   const parts = name.split("@")[0].match(/[\p{L}\p{N}]+/gu) ?? ["?"];
-  const initials = parts.slice(0, 2).map((part) => [...part][0]).join("").toUpperCase();
+  const initials = parts
+    .slice(0, 2)
+    .map((part) => [...part][0])
+    .join("")
+    .toUpperCase();
   const hue = [...name].reduce((sum, letter) => sum + letter.codePointAt(0), 0) % HUES;
   return h("span.avatar", { class: `hue-${hue}`, "aria-hidden": true }, initials);
 }

@@ -24,14 +24,19 @@ function crumbOf(label, href) {
 }
 
 export function card({ title, note, actions, padded } = {}, ...content) {
-  const head = title && h("header", h("div", h("h2", title), note && h("p.hint", note)), h(".row", actions));
+  const head =
+    title && h("header", h("div", h("h2", title), note && h("p.hint", note)), h(".row", actions));
   return h("section.card", head, padded ? h(".card-body", content) : content);
 }
 
 /** Links that look like tabs or, with `kind` "segments", like a switch. */
 export function tabs(label, items, kind = "tabs") {
   const links = present(items).map(({ title, href, chosen }) =>
-    h("a", { href, "aria-current": chosen ? "page" : null, "data-key": `${label}/${title}` }, title),
+    h(
+      "a",
+      { href, "aria-current": chosen ? "page" : null, "data-key": `${label}/${title}` },
+      title,
+    ),
   );
   return h("nav", { class: kind, "aria-label": label }, links);
 }
@@ -39,5 +44,8 @@ export function tabs(label, items, kind = "tabs") {
 /** [term, value] pairs. Those without a value are left out. */
 export function facts(pairs) {
   const known = pairs.filter((pair) => pair && present([pair[1]]).length);
-  return h("dl.facts", known.map(([term, value]) => h("div", h("dt", term), h("dd", value))));
+  return h(
+    "dl.facts",
+    known.map(([term, value]) => h("div", h("dt", term), h("dd", value))),
+  );
 }

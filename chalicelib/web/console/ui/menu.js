@@ -9,7 +9,11 @@ const GAP = 4;
 
 /** Items are {label, run or href, symbol, detail, danger, chosen}, or a string for a heading. */
 export function menu(trigger, items) {
-  const list = h(".menu", { id: newId(), popover: "auto", role: "menu" }, present(items).map(entry));
+  const list = h(
+    ".menu",
+    { id: newId(), popover: "auto", role: "menu" },
+    present(items).map(entry),
+  );
   trigger.setAttribute("popovertarget", list.id);
   trigger.ariaHasPopup = "menu";
   list.addEventListener("toggle", ({ newState }) => {
@@ -37,7 +41,14 @@ function entry(item) {
   const onclick = run && (() => Promise.resolve().then(run).catch(toastProblem));
   return h(
     href ? "a" : "button",
-    { role: "menuitem", tabindex: -1, href, onclick, class: danger && "danger", "aria-current": chosen || null },
+    {
+      role: "menuitem",
+      tabindex: -1,
+      href,
+      onclick,
+      class: danger && "danger",
+      "aria-current": chosen || null,
+    },
     symbol && icon(symbol),
     h("span.two-lines", h("span", label), detail && h("small", detail)),
     chosen && icon("check"),

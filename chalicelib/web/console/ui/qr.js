@@ -4,8 +4,15 @@ import { svg } from "../core/dom.js";
 
 // For versions 1 to 9: data bytes in each block, correction bytes in each block, blocks.
 const VERSIONS = [
-  [19, 7, 1], [34, 10, 1], [55, 15, 1], [80, 20, 1], [108, 26, 1],
-  [68, 18, 2], [78, 20, 2], [97, 24, 2], [116, 30, 2],
+  [19, 7, 1],
+  [34, 10, 1],
+  [55, 15, 1],
+  [80, 20, 1],
+  [108, 26, 1],
+  [68, 18, 2],
+  [78, 20, 2],
+  [97, 24, 2],
+  [116, 30, 2],
 ];
 const FORMAT_BITS = 0b111011111000100; // level L and mask 0, with their check bits
 const MARGIN = 4;
@@ -17,7 +24,9 @@ export function qrCode(text, label) {
   if (!version) return null;
   const modules = fixedPatterns(version);
   placeData(modules, codewords(bytes, VERSIONS[version - 1]));
-  const d = modules.flatMap((row, y) => row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
+  const d = modules
+    .flatMap((row, y) => row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : "")))
+    .join("");
   const side = modules.length + 2 * MARGIN;
   const viewBox = `${-MARGIN} ${-MARGIN} ${side} ${side}`;
   return svg("svg.qr", { viewBox, role: "img", "aria-label": label }, svg("path", { d }));
@@ -25,12 +34,19 @@ export function qrCode(text, label) {
 
 function codewords(bytes, [dataSize, correctionSize, blockCount]) {
   // The mode takes four bits, so the length and the text straddle byte boundaries.
-  const nibbles = [0b0100, ...[bytes.length, ...bytes].flatMap((byte) => [byte >> 4, byte & 15]), 0];
+  const nibbles = [
+    0b0100,
+    ...[bytes.length, ...bytes].flatMap((byte) => [byte >> 4, byte & 15]),
+    0,
+  ];
   const data = range(nibbles.length / 2).map((i) => (nibbles[2 * i] << 4) | nibbles[2 * i + 1]);
   data.push(...range(dataSize * blockCount - data.length).map((i) => (i % 2 ? 0x11 : 0xec)));
   const blocks = range(blockCount).map((i) => data.slice(i * dataSize, (i + 1) * dataSize));
   const interleave = (lists) => lists[0].flatMap((_, i) => lists.map((list) => list[i]));
-  return [...interleave(blocks), ...interleave(blocks.map((block) => correction(block, correctionSize)))];
+  return [
+    ...interleave(blocks),
+    ...interleave(blocks.map((block) => correction(block, correctionSize))),
+  ];
 }
 
 /** Reed-Solomon: the remainder of the block, divided by (x - 1)(x - 2)(x - 4)... in GF(256). */
@@ -42,7 +58,9 @@ function correction(block, size) {
   let remainder = Array(size).fill(0);
   for (const byte of block) {
     const factor = byte ^ remainder[0];
-    remainder = [...remainder.slice(1), 0].map((term, at) => term ^ multiply(divisor[at + 1], factor));
+    remainder = [...remainder.slice(1), 0].map(
+      (term, at) => term ^ multiply(divisor[at + 1], factor),
+    );
   }
   return remainder;
 }
@@ -71,11 +89,22 @@ function fixedPatterns(version) {
     set(6, i, i % 2 === 0);
     set(i, 6, i % 2 === 0);
   }
-  for (const [x, y] of [[3, 3], [size - 4, 3], [3, size - 4]]) squares(x, y, [1, 1, 0, 1, 0]);
+  for (const [x, y] of [
+    [3, 3],
+    [size - 4, 3],
+    [3, size - 4],
+  ])
+    squares(x, y, [1, 1, 0, 1, 0]);
   const [last, middle] = [size - 7, (size - 1) / 2];
   if (version >= 2) squares(last, last, [1, 0, 1]);
   if (version >= 7) {
-    for (const [x, y] of [[6, middle], [middle, 6], [middle, middle], [last, middle], [middle, last]]) {
+    for (const [x, y] of [
+      [6, middle],
+      [middle, 6],
+      [middle, middle],
+      [last, middle],
+      [middle, last],
+    ]) {
       squares(x, y, [1, 0, 1]);
     }
     const bits = versionBits(version);

@@ -45,7 +45,9 @@ export function later(load) {
   region.reload = async () => {
     const mine = (latest = {});
     region.ariaBusy = "true";
-    const content = await Promise.resolve().then(load).catch((error) => failed(error, region.reload));
+    const content = await Promise.resolve()
+      .then(load)
+      .catch((error) => failed(error, region.reload));
     if (mine !== latest) return;
     fill(region, content).ariaBusy = null;
   };

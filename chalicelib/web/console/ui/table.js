@@ -13,7 +13,12 @@ export function table(label, columns, items) {
   const body = h("tbody");
   const element = h("table.table", { "aria-label": label }, h("thead", h("tr", titles)), body);
   const row = (item) =>
-    h("tr", shown.map(({ title, cell, kind }) => h("td", { class: kind, "data-label": title }, cell(item))));
+    h(
+      "tr",
+      shown.map(({ title, cell, kind }) =>
+        h("td", { class: kind, "data-label": title }, cell(item)),
+      ),
+    );
   element.add = (more) => body.append(...more.map(row));
   element.add(items);
   return element;

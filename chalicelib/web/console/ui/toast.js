@@ -3,7 +3,11 @@ import { inPlainWords } from "../core/problems.js";
 import { icon } from "./icons.js";
 
 function show(kind, symbol, text, seconds) {
-  const dismiss = h("button", { "aria-label": "Dismiss", onclick: () => note.remove() }, icon("close"));
+  const dismiss = h(
+    "button",
+    { "aria-label": "Dismiss", onclick: () => note.remove() },
+    icon("close"),
+  );
   const note = h(".toast", { class: kind }, icon(symbol), h("span", text), dismiss);
   document.getElementById("toasts").replaceChildren(note);
   setTimeout(() => note.remove(), seconds * 1000);

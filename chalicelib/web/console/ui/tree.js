@@ -5,10 +5,17 @@ import { iconButton } from "./button.js";
 import { later } from "./states.js";
 import { showMore } from "./table.js";
 
+// What the viewer opened or closed, by tree and item, so that a redraw leaves it so.
+const choices = new Map();
+
 /** `shape` has row(item), name(item), isOpen(item, depth, siblings), and children(item): a function
  * that fetches a page of them, or nothing for a leaf. */
 export function tree(label, first, fetchPage, shape) {
-  return h(".tree", { role: "group", "aria-label": label }, branch(first, fetchPage, shape, 0));
+  return h(
+    ".tree",
+    { role: "group", "aria-label": label },
+    branch(first, fetchPage, { ...shape, label }, 0),
+  );
 }
 
 function branch(first, fetchPage, shape, depth) {
@@ -19,6 +26,7 @@ function branch(first, fetchPage, shape, depth) {
 
 function node(item, shape, depth, siblings) {
   const fetchChildren = shape.children(item);
+  const key = `${shape.label}/${item.id}`;
   let beneath;
   const load = async () => {
     const first = await fetchChildren();
@@ -32,10 +40,15 @@ function node(item, shape, depth, siblings) {
     toggle.ariaExpanded = String(open);
   };
   const toggle = fetchChildren
-    ? iconButton(`Beneath ${shape.name(item)}`, "right", { run: () => setOpen(toggle.ariaExpanded !== "true") })
+    ? iconButton(`Beneath ${shape.name(item)}`, "right", {
+        run() {
+          choices.set(key, toggle.ariaExpanded !== "true");
+          setOpen(choices.get(key));
+        },
+      })
     : h("span");
   toggle.classList.add("tree-toggle");
   const element = h("li", h(".tree-row", toggle, shape.row(item)));
-  if (fetchChildren) setOpen(shape.isOpen(item, depth, siblings));
+  if (fetchChildren) setOpen(choices.get(key) ?? shape.isOpen(item, depth, siblings));
   return element;
 }
