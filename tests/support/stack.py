@@ -85,7 +85,8 @@ class Stack:
 
 @contextlib.contextmanager
 def moto():
-    """moto has no locks, and copies a whole table deeply for each item of a transaction."""
+    """moto has no locks. It copies a whole table deeply for each item of a transaction, and sorts
+    a whole table for each query."""
     lock = threading.RLock()
     call_action = DynamoHandler.call_action
 
@@ -98,6 +99,13 @@ def moto():
         twin = copy.copy(table)
         twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
         return twin
+
+    query = Table.query
+
+    def query_one_partition(table, hash_key, *more, **options):
+        twin = copy.copy(table)
+        twin.items = {hash_key: table.items.get(hash_key, {})}
+        return query(twin, hash_key, *more, **options)
 
     update_item = DynamoDBBackend.update_item
 
@@ -122,6 +130,7 @@ def moto():
         mock_aws(config=MOTO_CONFIG),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(DynamoDBBackend, "update_item", update_a_copy),
+        patch.object(Table, "query", query_one_partition),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),
     ):
         yield
