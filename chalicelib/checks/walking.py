@@ -1,6 +1,7 @@
 """Walks down the tree, reading only as far as it is consumed, from wherever a page left off."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from chalicelib.authz.facts import LONGEST_PATH, Node
 from chalicelib.authz.refs import id_of
@@ -30,11 +31,10 @@ def subtree(
             return
         first = ahead[0] if ahead else ""
         between = (first, _AFTER_EVERY_ID)
-        for links in table.query_pages(node.ref, CHILD, between=between, page_size=batch):
-            for _, child in _linked(work, links):
-                if child.parent == node.ref:
-                    name = id_of(child.ref)
-                    yield from visit(child, [*trail, name], ahead[1:] if name == first else [])
+        for _, child in _linked(work, node.ref, CHILD, between=between, page_size=batch):
+            if child.parent == node.ref:
+                name = id_of(child.ref)
+                yield from visit(child, [*trail, name], ahead[1:] if name == first else [])
 
     return visit(top, [], start or [])
 
@@ -53,12 +53,18 @@ def devices_in(
         if after is not None and prefix < after and not resumes:
             continue
         start = after if resumes else None
-        for links in table.query_pages(tenant, prefix, after=start, page_size=batch):
-            yield from (row for row in _linked(work, links) if row[1].tenant == tenant)
+        for position, node in _linked(work, tenant, prefix, after=start, page_size=batch):
+            if node.tenant == tenant:
+                yield position, node
 
 
-def _linked(work: Work, items: list[Item]) -> list[tuple[str, Node]]:
-    links = [table.expect(Link, item) for item in items]
-    work.read.load((None, link.to_pk) for link in links)
+def _linked(work: Work, pk: str, prefix: str, **options: Any) -> Iterator[tuple[str, Node]]:
+    """The nodes that some links point at, read a page at a time, with the links' sort keys."""
     nodes = work.read.facts.nodes
-    return [(link.sk, nodes[link.to_pk]) for link in links if link.to_pk in nodes]
+    for targets in map(_targets, table.query_pages(pk, prefix, **options)):
+        work.read.load((None, ref) for ref in targets.values())
+        yield from ((position, nodes[ref]) for position, ref in targets.items() if ref in nodes)
+
+
+def _targets(links: list[Item]) -> dict[str, str]:
+    return {link.sk: table.expect(Link, link).to_pk for link in links}

@@ -81,7 +81,7 @@ def query_pages(
     start: RawItem | None = Key(pk, after).raw() if after else None
     while True:
         reply = send("Query", (request | {"ExclusiveStartKey": start}) if start else request)
-        yield [from_raw(raw) for raw in reply["Items"]]
+        yield [from_raw(raw) for raw in reply.pop("Items")]  # not kept while the caller works
         start = reply.get("LastEvaluatedKey")
         if start is None:
             return
