@@ -16,6 +16,7 @@ from moto.dynamodb.responses import DynamoHandler
 from moto.iotdata.responses import IoTDataPlaneResponse
 
 from fleetward.scenarios.seeding import create_table
+from tests.support.quick_moto import shortcuts
 from tests.support.tokens import public_key_set
 
 STACK = "test"
@@ -128,6 +129,7 @@ def moto():
         # moto lacks this call, and has no broker to be connected to.
         patch.object(IoTDataPlaneResponse, "delete_connection", lambda _: "{}", create=True),
         mock_aws(config=MOTO_CONFIG),
+        shortcuts(),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(DynamoDBBackend, "update_item", update_a_copy),
         patch.object(Table, "query", query_one_partition),
