@@ -110,10 +110,10 @@ def test_a_decision_is_drawn_from_the_grant_to_the_resource(visit, farm):
         console.page.get_by_role("option", name=text).click()
 
     ask("Who", "Vet")
-    ask("Where", "Daisy")
-    expect(console.heading("Vet can read the latest data on Daisy")).to_be_visible()
-    expect(path.locator("li > * > .row > strong")).to_have_text(["Acme", "Old barn", "Daisy"])
-    expect(path.locator(".lit")).to_contain_text(["device:readData/cow", "Daisy"])
+    ask("Where", "Maple")
+    expect(console.heading("Vet can read the latest data on Maple")).to_be_visible()
+    expect(path.locator("li > * > .row > strong")).to_have_text(["Acme", "Old barn", "Maple"])
+    expect(path.locator(".lit")).to_contain_text(["device:readData/cow", "Maple"])
     expect(console.row(vet.email)).to_contain_text("Old barn")
 
     ask("Where", "Old barn")
@@ -156,7 +156,7 @@ def test_tenants_and_members_are_managed_and_refusals_say_why(visit, farm):
     console.link("Tenants").click()
     console.choose("Actions for East", "Delete")
     console.confirm("Delete")
-    expect(console.link("Daisy")).to_be_visible()
+    expect(console.link("Maple")).to_be_visible()
 
     console.link("Deleted").click()
     for kind, name in (("Users", "Hand"), ("Tenants", "East")):

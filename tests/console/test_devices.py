@@ -30,7 +30,7 @@ def test_data_is_shown_written_and_charted(visit, farm):
     expect(console.row("It was 41.")).to_contain_text("Acknowledged")
 
     # A day of hourly readings: each is a point, and the keys read them out.
-    cow = farm.root.devices.create("Clover", "cow", parent_id=farm.barn.id)
+    cow = farm.root.devices.create("Willow", "cow", parent_id=farm.barn.id)
     hourly = {"count": 20, "interval_seconds": 3600}
     farm.root.api.send("POST", f"/v1/devices/{cow.id}/simulate", hourly)
     readings = wait_for(
@@ -93,7 +93,7 @@ def test_a_device_is_claimed_paired_commanded_deleted_restored_and_released(visi
 
     console.choose("Actions for Bella", "Delete")
     console.confirm("Delete")
-    expect(console.link("Daisy")).to_be_visible()
+    expect(console.link("Maple")).to_be_visible()
     expect(console.link("Bella")).to_have_count(0)
     console.link("Deleted").click()
     console.button("Restore Bella").click()

@@ -24,7 +24,7 @@ class Farm:
         self.root.blueprints.create(self.id, "cow", fields=COW)
         self.root.blueprints.create(self.id, "barn", relationships={"cows": {"blueprint": "cow"}})
         self.barn = self.root.devices.create("Old barn", "barn", tenant_id=self.id)
-        self.cow = self.root.devices.create("Daisy", "cow", parent_id=self.barn.id)
+        self.cow = self.root.devices.create("Maple", "cow", parent_id=self.barn.id)
 
     def address(self, who):
         return f"{who}-{self.key}@example.com"
