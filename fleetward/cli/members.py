@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -36,22 +36,19 @@ def _scope(names: Names, tenant: str | None, device: str | None) -> str:
 @csv_option
 def list_(client: Client, names: Names, tenant: str | None, device: str | None) -> None:
     """The members and the invited, or those with a grant on a device."""
-    people: Iterable[HeldGrant | Member]
+    people: list[HeldGrant | Member]
     if device:
-        people = client.grants.list(_scope(names, tenant, device))
+        people = [*client.grants.list(_scope(names, tenant, device))]
     else:
-        people = client.members.list(names.tenant(tenant))
-    show_list(
-        people,
-        {
-            "email": lambda each: each.email,
-            "name": lambda each: each.name,
-            **TERMS_COLUMNS,
-            "status": lambda each: each.status,
-            "principal": lambda each: each.principal,
-        },
-        none="There is nobody.",
-    )
+        people = [*client.members.list(names.tenant(tenant))]
+    columns: dict[str, Callable[[HeldGrant | Member], object]] = {
+        "email": lambda each: each.email,
+        "name": lambda each: each.name,
+        **TERMS_COLUMNS,
+        "status": lambda each: each.status,
+        "principal": lambda each: each.principal,
+    }
+    show_list(people, columns, none="There is nobody.")
 
 
 @command.command()

@@ -65,7 +65,8 @@ def command(
     folder: Path,
 ) -> None:
     """Send a CSV file to the sandbox as one device's MQTT readings."""
-    from fleetward.publishing import sending, target
+    from fleetward.publishing import target
+    from fleetward.publishing.messages import messages
     from fleetward.publishing.readings import read_recording
     from fleetward.sandbox.running import SUPER_ADMIN, read_sandbox
 
@@ -91,7 +92,7 @@ def command(
         readings = recording.readings * repeat
         if shuffle:
             random.shuffle(readings)
-        payloads = list(sending.messages(readings, batch))
+        payloads = list(messages(readings, batch))
         sent = f"{count(len(readings), 'reading')} in {count(len(payloads), 'message')}"
         say(f"Sending {sent} as {sender.name} ({sender.ref}).", err=True)
         started = datetime.now(UTC)
@@ -100,7 +101,6 @@ def command(
 
 
 def _send(sandbox: "Sandbox", client: Client, device: Device, payloads: list[bytes]) -> None:
-    from fleetward.publishing.sending import wait_for_ingest
     from fleetward.sandbox.mqtt import publish_readings
 
     total = len(payloads)
@@ -109,7 +109,7 @@ def _send(sandbox: "Sandbox", client: Client, device: Device, payloads: list[byt
         with progress("Publishing", total) as published:
             publish_readings(sandbox, certificate, payloads, published)
         with progress("Storing", total) as stored:
-            wait_for_ingest(sandbox, lambda queued: stored(max(0, total - queued)))
+            sandbox.wait_for_ingest(lambda queued: stored(max(0, total - queued)))
     finally:
         client.devices.revoke_certificate(device.id, certificate.id)
 

@@ -84,6 +84,7 @@ def load(sandbox: Sandbox) -> dict[str, str]:
 
     for email in _PEOPLE:
         sandbox.token(email)  # which gives them the sandbox's password
+    sandbox.wait_for_ingest()
     return _PEOPLE
 
 

@@ -1,5 +1,7 @@
 """A running sandbox, as other programs see it: `read_sandbox(folder)`."""
 
+import time
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ DEFAULT_FOLDER = Path(".sandbox")
 DESCRIPTION_FILE = "sandbox.json"
 SUPER_ADMIN = "root@example.com"
 PASSWORD = "fleetward-sandbox"
+_INGEST_STALL_SECONDS = 120
 
 
 class Mail(BaseModel):
@@ -75,8 +78,19 @@ class Sandbox(BaseModel):
     def client(self, email: str) -> Client:
         return Client(self.api_url, self.token(email))
 
-    def queued_messages(self) -> int:
-        """How many of the devices' messages are still to be stored."""
+    def wait_for_ingest(self, on_queued: Callable[[int], None] = lambda count: None) -> None:
+        """Until every message that the broker has acknowledged is stored or rejected."""
+        before, since = None, time.monotonic()
+        while queued := self._queued_messages():
+            on_queued(queued)
+            if queued != before:
+                before, since = queued, time.monotonic()
+            elif time.monotonic() - since > _INGEST_STALL_SECONDS:
+                raise SandboxError(f"Ingest has stalled on {queued:,} messages. See emulator.log.")
+            time.sleep(0.2)
+        on_queued(0)
+
+    def _queued_messages(self) -> int:
         counts = ["ApproximateNumberOfMessages", "ApproximateNumberOfMessagesNotVisible"]
         asked = {
             "QueueUrl": self.environment["FLEETWARD_INGEST_QUEUE_URL"],

@@ -2,7 +2,6 @@
 
 import json
 import secrets
-import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
@@ -143,15 +142,15 @@ class Tour:
         )
         publish_readings(self._sandbox, certificate, [second, newest, second, first])
         self._tell(f"4 messages went to {certificate.connection.topics.readings}")
+        self._sandbox.wait_for_ingest()
 
     def read(self) -> None:
         """The vet finds her by ear tag, and reads her latest data and history."""
         found = self.vet.networks.lookup(self.network, _ALIAS)
         _expect(found.id == self.cow.id, f"The ear tag led to {found.name}.")
-        deadline = time.monotonic() + _PATIENCE
-        while (history := self._history(found)) != _TEMPERATURES:
-            _expect(time.monotonic() < deadline, f"The history holds {history}.")
-            time.sleep(0.3)
+        points = self.vet.telemetry.history(found.id, order="asc")
+        history = [point.data["temperature"] for point in points]
+        _expect(history == _TEMPERATURES, f"The history holds {history}.")
         latest = self.vet.telemetry.latest(found.id).fields.get("temperature")
         if latest is None or latest.value != _TEMPERATURES[-1]:
             raise WrongTurn(f"The latest value is {latest}.")
@@ -159,10 +158,6 @@ class Tour:
         self._tell(f"History, each reading once and in order: {history}")
         refusal = _refusal(Forbidden, lambda: self.vet.telemetry.latest(self.other_cow.id))
         self._tell(f"Poppy's data: {refusal}")
-
-    def _history(self, cow: Device) -> list[float]:
-        points = self.vet.telemetry.history(cow.id, order="asc")
-        return [point.data["temperature"] for point in points]
 
     def intrude(self) -> None:
         """The neighbouring company's admin tries the same."""

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 import pytest
 
 from chalicelib import limits
+from fleetward.publishing.messages import messages
 from fleetward.publishing.readings import Reading
-from fleetward.publishing.sending import messages
 from tests.support.cli import invoke
 
 CLEAN = [
