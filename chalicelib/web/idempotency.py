@@ -43,7 +43,8 @@ class Idempotency:
                 code="already_done",
                 subject=stored.subject,
             )
-        return Raw(stored.body, JSON, stored.status, {"Idempotent-Replayed": "true"})
+        headers = {"Idempotent-Replayed": "true"} | ({"ETag": stored.etag} if stored.etag else {})
+        return Raw(stored.body, JSON, stored.status, headers)
 
     def record(self, reply: Raw, *, shows_secret: bool) -> None:
         call = self._call
@@ -54,6 +55,7 @@ class Idempotency:
             request_digest=self._request_digest,
             status=reply.status,
             body=None if shows_secret else reply.body,
+            etag=reply.headers.get("ETag"),
             subject=call.entry.subject if call.entry else None,
             expires_at=expires_at,
             ttl=expires_at // clock.SECOND,

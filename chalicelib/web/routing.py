@@ -49,7 +49,7 @@ class Route:
 
     @property
     def takes_idempotency_key(self) -> bool:
-        return self.method == "POST" and self.action is not None and self.guard.kind != "public"
+        return self.action is not None and self.guard.kind != "public"
 
 
 ROUTES: dict[tuple[str, str], Route] = {}

@@ -54,17 +54,17 @@ class Api:
         version: int | None = None,
         idempotency_key: str | None = None,
     ) -> httpx.Response:
-        """A successful reply. `version` is sent as If-Match; every POST gets an Idempotency-Key."""
+        """A successful reply. `version` is sent as If-Match; a change gets an Idempotency-Key."""
         method = method.upper()
         headers = {} if version is None else {"If-Match": f'"{version}"'}
-        if method == "POST":
+        if method != "GET":
             headers["Idempotency-Key"] = idempotency_key or str(uuid.uuid4())
 
         def attempt(token: str | None) -> httpx.Response:
             return self.connection.send(
                 method,
                 path,
-                repeatable=method in ("GET", "POST"),
+                repeatable=True,
                 headers=headers | _authorization(token),
                 params=_jsonable(given(**query)) if query else None,
                 json=None if body is None else _jsonable(body),

@@ -63,10 +63,19 @@ def test_a_create_whose_reply_is_lost_happens_once(world):
     assert [tenant.id for tenant in client.tenants.list()] == ["platform", made.id]
 
 
-def test_a_change_with_no_key_is_repeated_only_if_it_never_arrived(world):
+def test_a_deletion_whose_reply_is_lost_does_not_undo_a_restore_in_between(world, monkeypatch):
+    acme, wire = world.tenant("acme"), Wire("reply lost")
+    restore = f"/v1/tenants/{acme}/restore"
+    monkeypatch.setattr(connection, "pause", lambda seconds: ok(world.root.post(restore)))
+    client_for(world.root.token, wire).tenants.delete(acme)
+    assert len(wire.paths) == 2
+    assert [entry.action for entry in world.audit()] == ["tenant.delete", "tenant.restore"]
+
+
+def test_what_cannot_be_repeated_is_sent_again_only_if_it_never_arrived(world):
     wire = Wire("refused", "reply lost")
     with pytest.raises(Unreachable):
-        client_for(world.root.token, wire).tenants.delete(world.tenant("acme"))
+        connection.Connection(gateway.BASE_URL, transport=wire).send("POST", "/", repeatable=False)
     assert len(wire.paths) == 2
 
 

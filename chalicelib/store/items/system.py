@@ -41,6 +41,7 @@ class Receipt(Item, discriminator="receipt"):
     request_digest = Text()
     status = Integer()
     body = OptionalText()  # not kept where the reply showed a secret
+    etag = OptionalText()
     subject = OptionalText()
     expires_at = Integer()
 
