@@ -25,19 +25,23 @@ def _regional(backends):
     return backends[DEFAULT_ACCOUNT_ID][settings().region]
 
 
-def _table():
+def stored_table():
     return _regional(dynamodb_backends).tables[STACK]
 
 
-def _pool():
+def user_pool():
     return _regional(cognitoidp_backends).user_pools[settings().user_pool_id]
+
+
+def iot_registry():
+    return _regional(iot_backends)
 
 
 def _s3():
     return s3_backends[DEFAULT_ACCOUNT_ID]["aws"]
 
 
-def _files():
+def stored_files():
     return {name: key.value for name, key in _s3().buckets[settings().file_bucket].keys.items()}
 
 
@@ -46,7 +50,7 @@ def _copy_of(items):
     return defaultdict(dict, {pk: copy.copy(rows) for pk, rows in items.items()})
 
 
-def _item(stored):
+def item_of(stored):
     return stored and from_raw(stored.to_json()["Attributes"])
 
 
@@ -54,16 +58,16 @@ class Checkpoint:
     """The table, the user pool, IoT's registry and the file bucket. Queues come back empty."""
 
     def __init__(self):
-        self._items = _copy_of(_table().items)
-        self._users = pickle.dumps(_pool().users)
-        self._iot = pickle.dumps({name: getattr(_regional(iot_backends), name) for name in _OF_IOT})
-        self._files = _files()
+        self._items = _copy_of(stored_table().items)
+        self._users = pickle.dumps(user_pool().users)
+        self._iot = pickle.dumps({name: getattr(iot_registry(), name) for name in _OF_IOT})
+        self._files = stored_files()
 
     def restore(self):
-        _table().items = _copy_of(self._items)
-        _pool().users = pickle.loads(self._users)
-        vars(_regional(iot_backends)).update(pickle.loads(self._iot))
-        bucket, files = settings().file_bucket, _files()
+        stored_table().items = _copy_of(self._items)
+        user_pool().users = pickle.loads(self._users)
+        vars(iot_registry()).update(pickle.loads(self._iot))
+        bucket, files = settings().file_bucket, stored_files()
         for name in files.keys() - self._files.keys():
             _s3().delete_object(bucket, name)
         for name, content in self._files.items() - files.items():
@@ -74,10 +78,10 @@ class Checkpoint:
 
     def changes(self):
         """Each item that was written since, as (before, after). Either may be None."""
-        now, found = _table().items, []
+        now, found = stored_table().items, []
         for pk in self._items.keys() | now.keys():
             before, after = self._items.get(pk, {}), now.get(pk, {})
             if before != after:
                 pairs = ((before.get(sk), after.get(sk)) for sk in before.keys() | after.keys())
-                found += [(_item(old), _item(new)) for old, new in pairs if old is not new]
+                found += [(item_of(old), item_of(new)) for old, new in pairs if old is not new]
         return found
