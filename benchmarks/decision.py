@@ -36,7 +36,10 @@ def measure(setting: Setting) -> Findings:
         require(rivals[-1]() == answers[: len(asked)], f"{name} disagrees with the core.")
 
     jobs = [[each] for each in (ours, *rivals)]
-    our_seconds, *seconds = in_turn(*jobs, rounds=size.rounds, clock=time.process_time)
+    # Each round is the very same work, so whatever a round takes above the best is interference.
+    our_seconds, *seconds = in_turn(
+        *jobs, rounds=2 * size.rounds, clock=time.process_time, pick=min
+    )
     our_time = our_seconds / len(questions) * 1e6
     findings = Findings()
     for (name, _, wanted, share), their_seconds in zip(_PEERS, seconds, strict=True):
@@ -45,7 +48,7 @@ def measure(setting: Setting) -> Findings:
         findings.rows.append(
             Row(
                 f"A decision, against {name}",
-                f"{ratio:,.0f}× faster" if ratio > 1 else f"{1 / ratio:.1f}× slower",
+                f"{ratio:,.1f}× faster" if ratio > 1 else f"{1 / ratio:.1f}× slower",
                 f"{our_time:.2f} µs against {their_time:,.1f} µs",
                 f"{wanted}× faster" if wanted else "",
                 ratio >= wanted if wanted else None,

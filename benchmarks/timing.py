@@ -8,9 +8,12 @@ Job = Callable[[], object]
 
 
 def in_turn(
-    *rivals: Sequence[Job], rounds: int, clock: Callable[[], float] = time.perf_counter
+    *rivals: Sequence[Job],
+    rounds: int,
+    clock: Callable[[], float] = time.perf_counter,
+    pick: Callable[[list[float]], float] = median,
 ) -> list[float]:
-    """Each rival's median seconds for a job. They take turns job by job, and at going first."""
+    """Each rival's seconds for a job. They take turns job by job, and at going first."""
     times: list[list[float]] = [[] for _ in rivals]
     order = list(range(len(rivals)))
     for _ in range(rounds):
@@ -20,7 +23,7 @@ def in_turn(
                 jobs[rival]()
                 times[rival].append(clock() - started)
             order = [*order[1:], order[0]]
-    return [median(each) for each in times]
+    return [pick(each) for each in times]
 
 
 def milliseconds(seconds: float) -> str:
