@@ -6,7 +6,7 @@ from typing import Any
 from chalicelib.approvals.schemas import GrantContent
 from chalicelib.authz.refs import is_device, role_ref
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.authz.rules.grant_change import everything_in
+from chalicelib.authz.rules.grant_change import in_force
 from chalicelib.grants.drafts import Draft
 from chalicelib.roles import changes, records
 from chalicelib.roles.changes import RoleChange
@@ -37,7 +37,7 @@ def of_role(work: Work, change: RoleChange) -> Request:
         after=after and after.model_dump(),
         added=sorted(change.added),
         removed=sorted(change.removed),
-        benefits_requester=bool(change.added and changes.holdings_of(work, work.actor, name)),
+        benefits_requester=bool(change.added and changes.usable_grants(work, work.actor, name)),
         pins=role_pins(work, [name]),
     )
 
@@ -60,7 +60,7 @@ def grant_pins(work: Work, proposed: Draft) -> Pins:
 
 def of_grant(work: Work, proposed: Draft) -> Request:
     change, facts = proposed.change, work.read.facts
-    had, would_have = everything_in(facts, change.before), everything_in(facts, change.after)
+    had, would_have = in_force(facts, change.before), in_force(facts, change.after)
     return Request(
         action="grant.set" if proposed.after else "grant.remove",
         tenant=facts.nodes[proposed.scope].tenant,

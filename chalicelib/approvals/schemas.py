@@ -34,7 +34,7 @@ class RequestRecord(Reply):
     added: list[str] = Field(description="The permissions that the role or grant would gain.")
     removed: list[str]
     benefits_requester: bool = Field(
-        description="Whether it would widen a grant that the requester had when asking."
+        description="Whether it would widen a grant that the requester could use when asking."
     )
     created_at: TimeOut
     expires_at: TimeOut

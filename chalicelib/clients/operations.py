@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from chalicelib import clock
 from chalicelib.authz.holdings import end_of
-from chalicelib.authz.rules import clients
+from chalicelib.authz.rules import clients, suspending
 from chalicelib.clients import credentials, records
 from chalicelib.clients.schemas import ClientWithSecret, NewClient
 from chalicelib.grants import drafts, writing
@@ -40,7 +40,7 @@ def create(work: Work, tenant: str, wanted: NewClient) -> ClientWithSecret:
 
 
 def rotate_secret(work: Work, client: Client, keep_old_seconds: int) -> ClientWithSecret:
-    _check_holds_all_of(work, client)
+    _check_holds_all_of(work, client.ref)
     before, secret = records.record(work, client), credentials.new_secret()
     overlap = keep_old_seconds * clock.SECOND
     rotated = client.but(
@@ -58,26 +58,30 @@ def rotate_secret(work: Work, client: Client, keep_old_seconds: int) -> ClientWi
     return ClientWithSecret(**dict(after), client_secret=secret)
 
 
-def _check_holds_all_of(work: Work, client: Client) -> None:
-    grants = grant_records.grants_of(work, client.ref)
-    work.access.load(*(grant.scope for grant in grants), principals=[client.ref])
+def check_reinstating(work: Work, client: str) -> None:
+    """For anyone who can act as the client, reinstating it is as good as a new secret."""
+    work.access.load(principals=[client])
+    facts = work.read.facts
+    if client in facts.principals and clients.overlap(facts, work.actor, client):
+        _check_holds_all_of(work, client)
+
+
+def _check_holds_all_of(work: Work, client: str) -> None:
+    grants = grant_records.grants_of(work, client)
+    work.access.load(*(grant.scope for grant in grants), principals=[client])
     facts = work.read.facts
     for stored in grants:
-        status = grant_records.status_of(work, client.ref, stored.scope)
+        status = grant_records.status_of(work, client, stored.scope)
         if status is None:
             continue
-        membership = facts.principals[client.ref].grants[stored.tenant]
+        membership = facts.principals[client].grants[stored.tenant]
         grant = replace(
             stored.fact(),
-            # Nobody holds anything on a deleted device, yet restoring it revives this grant.
-            scope=stored.tenant if _is_switched_off(work, stored.scope) else stored.scope,
+            # Nobody holds anything on what is deleted, yet restoring it revives this grant.
+            scope=suspending.governing(facts, stored.scope),
             expires_at=min(stored.fact(), membership, key=end_of).expires_at,
         )
         clients.check_within_holdings(facts, work.actor, grant, work.now)
-
-
-def _is_switched_off(work: Work, scope: str) -> bool:
-    return any(node.deleted for node in work.read.facts.path(scope))
 
 
 def delete(work: Work, client: Client) -> None:

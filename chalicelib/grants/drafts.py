@@ -11,7 +11,7 @@ from chalicelib.authz.holdings import Holdings
 from chalicelib.authz.permissions import NOTHING, is_custom
 from chalicelib.authz.refs import PLATFORM, is_client, is_device
 from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
-from chalicelib.authz.rules import ceiling, clients, keepers, portals
+from chalicelib.authz.rules import ceiling, clients, keepers, portals, suspending
 from chalicelib.authz.rules.grant_change import GrantChange, everything_in
 from chalicelib.errors import Conflict, Invalid
 from chalicelib.grants import records
@@ -120,9 +120,10 @@ def check(
     # A membership's dates switch its device grants on and off, so those are handed out too.
     redated = change.widens_dates or change.narrows_dates
     if proposed.before is not None and redated and not is_device(proposed.scope):
-        for grant in records.device_grants_under(proposed.before):
-            if records.status_of(work, grant.principal, grant.scope) not in (None, "deleted"):
-                _check_change(work, actor, _carried_along(grant, change), authorized_by, rely=False)
+        for grant in records.device_grants_standing(work, proposed.before):
+            # Restoring a device asks no ceiling, so one that is deleted is asked about from above.
+            asked = grant.but(scope=suspending.governing(work.read.facts, grant.scope))
+            _check_change(work, actor, _carried_along(asked, change), authorized_by, rely=False)
 
 
 def _carried_along(grant: Grant, membership: GrantChange) -> GrantChange:
@@ -159,18 +160,23 @@ def _check_change(
         clients.check_within_holdings(facts, actor, grant, work.now)
 
 
-def check_switching(work: Work, actor: str, grant: Grant) -> None:
+def check_switching(work: Work, actor: str, membership: Grant) -> None:
     """Rules 2, 5 and half of 6, for removing, suspending, reinstating or deleting its holder.
 
     These ask no ceiling. The caller has required the operation's own permission.
     """
-    fact, facts = grant.fact(), work.read.facts
-    work.read.load([(actor, grant.scope)])
-    work.read.load_roles([grant.role])
-    clients.check_not_for_secret_holder(facts, actor, grant.principal)
-    portals.check(facts, actor, grant.scope, everything_in(facts, fact), work.now)
-    if grant.principal != actor:
-        keepers.check_could_assign(facts, actor, fact, work.now)
+    tenant, facts = membership.scope, work.read.facts
+    work.read.load([(actor, tenant)])
+    clients.check_not_for_secret_holder(facts, actor, membership.principal)
+    switched = [membership]
+    if facts.nodes[tenant].kind == "portal":
+        switched += records.device_grants_standing(work, membership)
+    work.read.load_roles(grant.role for grant in switched)
+    for grant in switched:
+        portals.check(facts, actor, tenant, everything_in(facts, grant.fact()), work.now)
+    if membership.principal != actor:
+        asked = replace(membership.fact(), scope=suspending.governing(facts, tenant))
+        keepers.check_could_assign(facts, actor, asked, work.now)
 
 
 def check_reviving(work: Work, actor: str, grant: GrantFact, asked_of: str, by: str) -> None:

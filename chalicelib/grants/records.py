@@ -37,6 +37,13 @@ def device_grants_under(membership: Grant) -> Iterator[Grant]:
             yield grant
 
 
+def device_grants_standing(work: Work, membership: Grant) -> list[Grant]:
+    """`device_grants_under`, less those that ended when their device left."""
+    grants = list(device_grants_under(membership))
+    work.read.load((grant.principal, grant.scope) for grant in grants)
+    return [grant for grant in grants if status_of(work, grant.principal, grant.scope)]
+
+
 def status_of(work: Work, principal: str, scope: str) -> str | None:
     """`live`, or what blocks the grant at exactly this scope. None if it is absent or ended."""
     work.read.load([(principal, scope)])

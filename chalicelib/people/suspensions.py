@@ -2,6 +2,7 @@
 
 from chalicelib.authz.refs import PLATFORM, id_of, is_client
 from chalicelib.authz.rules import clients, suspending
+from chalicelib.clients.operations import check_reinstating
 from chalicelib.errors import NotFound
 from chalicelib.grants import records, writing
 from chalicelib.people import accounts, sign_in, switching
@@ -52,6 +53,8 @@ def reinstate(work: Work, principal: str, tenant: str) -> None:
         raise NotFound("suspension")
     memberships = records.memberships_of(work, principal)
     switching.check_authority(work, _at_or_beneath(work, memberships, tenant))
+    if is_client(principal):
+        check_reinstating(work, principal)
     work.write.delete(suspension)
     _count(work, suspension, -1)
     work.audit("user.reinstate", principal, tenant, before=record(suspension))

@@ -1,6 +1,6 @@
 """What suspending and deleting share: both switch off any number of memberships at once."""
 
-from chalicelib.authz.rules import keepers, suspending
+from chalicelib.authz.rules import keepers
 from chalicelib.grants import drafts, writing
 from chalicelib.store.items.access import KEEPERS_LATCH, Grant
 from chalicelib.store.work import Work
@@ -16,8 +16,7 @@ def check_authority(work: Work, memberships: list[Grant]) -> None:
     """Rules 2, 5 and 6, for switching these off or on."""
     work.access.load(*(grant.scope for grant in memberships))
     for grant in memberships:
-        place = suspending.governing(work.read.facts, grant.scope)
-        drafts.check_switching(work, work.actor, grant.but(scope=place))
+        drafts.check_switching(work, work.actor, grant)
 
 
 def check_keepers_remain(work: Work, memberships: list[Grant]) -> None:

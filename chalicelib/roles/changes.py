@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chalicelib.authz.refs import PLATFORM, role_ref
+from chalicelib.authz.refs import PLATFORM, client_ref, role_ref
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.authz.rules import requests
+from chalicelib.authz.rules import clients, requests
 from chalicelib.errors import Conflict, NotFound
 from chalicelib.grants.drafts import require_declared
 from chalicelib.grants.records import grants_of
 from chalicelib.roles import records
 from chalicelib.store import table
 from chalicelib.store.item import Link
-from chalicelib.store.items.access import Grant, Role
+from chalicelib.store.items.access import HOLDER, Grant, Role
 from chalicelib.store.items.approvals import open_requests_on
 from chalicelib.store.items.roles import RoleVersion
 from chalicelib.store.work import Work
@@ -88,14 +88,26 @@ def _changeable(name: str, stored: Role | None, *, deleted: bool) -> Role:
     return stored
 
 
-def holdings_of(work: Work, principal: str, name: str) -> list[Grant]:
-    """The principal's grants of this role, live or not."""
-    return [grant for grant in grants_of(work, principal) if grant.role == name]
+def usable_grants(work: Work, principal: str, name: str) -> list[Grant]:
+    """The grants of this role, live or not, that whoever acts as this principal could use.
+
+    Those are its own, its secret holders', and those of the clients whose secrets they saw.
+    """
+    facts = work.read.facts
+    linked = table.follow(Grant, role_ref(name), HOLDER + client_ref(""))
+    of_clients = [grant for _, grant in linked]
+    work.read.load((each, PLATFORM) for each in (principal, *(g.principal for g in of_clients)))
+    if principal not in facts.principals:
+        return []
+    acting = sorted(clients.shown_to(facts, principal))
+    own = [grant for each in acting for grant in grants_of(work, each) if grant.role == name]
+    standing = (grant for grant in of_clients if grant.principal in facts.principals)
+    return own + [grant for grant in standing if clients.overlap(facts, principal, grant.principal)]
 
 
 def must_wait(work: Work, principal: str, name: str, *, adds: bool) -> bool:
     """Whether this principal's change to this role would need approval."""
-    widened = [grant.fact() for grant in holdings_of(work, principal, name)] if adds else []
+    widened = [grant.fact() for grant in usable_grants(work, principal, name)] if adds else []
     work.read.load([(principal, PLATFORM)])
     return requests.role_change_waits(work.read.facts, principal, widened, work.now)
 

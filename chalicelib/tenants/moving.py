@@ -1,6 +1,6 @@
 """Moving a tenant: one pointer changes, once all that hangs on it has been checked."""
 
-from chalicelib.authz.refs import PLATFORM
+from chalicelib.authz.refs import PLATFORM, is_client
 from chalicelib.authz.rules import clients, keepers, moving
 from chalicelib.devices import leaving_behind
 from chalicelib.errors import Conflict
@@ -64,17 +64,22 @@ def _check_nobody_gains(
     arriving = (
         grant.fact() for tenant in newly_above for _, grant in table.follow(Grant, tenant, HOLDER)
     )
-    moving.check_no_gain(facts, work.actor, old_parent, new_parent, arriving, work.now)
+    freed = _suspended_at(moving.only_above(facts, old_parent, new_parent))
+    work.access.load(principals=filter(is_client, freed))
+    moving.check_no_gain(facts, work.actor, old_parent, arriving, freed, work.now)
     for holder in facts.principals[work.actor].secret_holders:
-        if any(grant_records.current(work, holder, tenant) for tenant in newly_above):
+        arrives = any(grant_records.current(work, holder, tenant) for tenant in newly_above)
+        if arrives or holder in freed:
             clients.check_not_for_secret_holder(facts, work.actor, holder)
+
+
+def _suspended_at(tenants: list[str]) -> set[str]:
+    return {link.to_pk for tenant in tenants for link in table.query(Link, tenant, SUSPENSION)}
 
 
 def _check_keepers_remain(work: Work, moved: str, newly_above: list[str]) -> None:
     """Rule 6: whoever is suspended at a new ancestor stops keeping anything in the subtree."""
-    suspended = {
-        link.to_pk for tenant in newly_above for link in table.query(Link, tenant, SUSPENSION)
-    }
+    suspended = _suspended_at(newly_above)
     for principal in sorted(suspended):
         for grant in grant_records.memberships_of(work, principal):
             if keepers.could_keep(grant.fact()) and moved in work.access.path(grant.scope):

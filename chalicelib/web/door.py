@@ -57,7 +57,7 @@ class _Passage:
         try:
             return until_fresh(lambda: self._try(incoming))
         except Problem as problem:
-            if self._call and not public and 401 < problem.status < 500:
+            if self._call and not public and problem.status != 401 and problem.status < 500:
                 self._call.access.load()  # a deleted account hears only 401
                 self._record_refusal(self._call, problem)
             raise

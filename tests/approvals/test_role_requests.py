@@ -207,3 +207,20 @@ def test_asking_twice_makes_one_request_and_asking_is_rate_limited(world, ada, m
     ok(decide(ada, first, "withdraw"))
     assert ok(propose(ada, "one", []), 202)["id"] != first["id"]
     refused(propose(ada, "two", []), 429, limit="requests_per_hour")
+
+
+def test_a_role_held_by_ones_client_counts_as_ones_own(world):
+    acme = world.tenant("acme")
+    world.role("reader", ["device:read"])
+    ada, bo = (world.user(name, acme, "company-admin") for name in ("ada", "bo"))
+    new_client(ada, role="reader")
+    wider = ["device:read", "device:delete"]
+
+    assert ok(edit(ada, "reader", wider), 202)["benefits_requester"]
+    assert not ok(edit(bo, "reader", wider), 202)["benefits_requester"]
+    robot = new_client(bo, permissions=["role:update"])
+    world.grant(bo, world.tenant("west", acme), "reader")
+    assert ok(edit(robot, "reader", wider), 202)["benefits_requester"]
+
+    world.grant(ada, "platform", "super-admin", expires_at=clock.now() + clock.DAY)
+    ok(edit(ada, "reader", [*wider, "device:claim"]), 202)

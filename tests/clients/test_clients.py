@@ -159,3 +159,14 @@ def test_secrets_and_tokens_reach_neither_the_table_nor_the_log(world, ada, capl
     assert "create_token" in written
     for secret in (first.secret, first.token, second.secret, second.token):
         assert secret[-64:] not in written
+
+
+def test_an_admin_client_rotates_its_own_secret_though_its_delegate_permissions_are_void(world):
+    robot = new_client(
+        world.user("ada", world.tenant("acme"), "company-admin"), role="company-admin"
+    )
+
+    renewed = signed_in(ok(robot.post(f"/v1/clients/{robot.id}/rotate-secret", json={})))
+
+    assert renewed.may("device:read", "acme")
+    refused(robot.get("/v1/me"), 401)

@@ -2,6 +2,7 @@ import pytest
 
 from chalicelib import clock, timestamps
 from chalicelib.store.items.access import Grant
+from tests.support.people import set_grant
 from tests.support.world import ok, refused
 
 
@@ -192,3 +193,31 @@ def test_listings_page_completely_with_cursors_bound_to_the_caller(world, ada, b
     cursor = ok(ada.get("/v1/tenants/acme/grants?limit=2"))["next_cursor"]
     refused(world.root.get(f"/v1/tenants/acme/grants?cursor={cursor}"), 400, "invalid_cursor")
     refused(bo.get("/v1/tenants/acme/grants"), 403, permission="user:list")
+
+
+def test_a_deleted_role_vouches_for_nothing_in_the_role_that_replaces_it(world):
+    acme = world.tenant("acme")
+    world.role("old", ["device:delete"], deleted_at=1)
+    world.role("new", ["device:delete"])
+    bo = world.user("bo", acme, "old")
+    clerk = world.user("clerk", acme, permissions=["delegate:report"])
+    setter = world.user("setter", acme, "old", ["delegate:device"])
+
+    refused(set_grant(clerk, acme, bo, role="new"), 403, permission="device:delete")
+    ok(set_grant(clerk, acme, bo, role="old", permissions=["report:read"]))
+    asked = ok(set_grant(setter, acme, setter, role="new", permissions=["delegate:device"]), 202)
+    assert (asked["added"], asked["benefits_requester"]) == (["device:delete"], True)
+    ok(set_grant(setter, acme, bo, role="new", permissions=["report:read"]))
+
+
+def test_deleting_a_device_does_not_hide_its_grants_from_the_ceiling(world):
+    acme = world.tenant("acme")
+    cow = world.bare_device("cow", acme)
+    bo = world.user("bo", acme, "member", expires_at=clock.now() + clock.DAY)
+    world.grant(bo, cow, "end-user")
+    world.change(cow, deleted_at=1)
+    clerk = world.user("clerk", acme, permissions=["delegate:report", "device:delete"])
+    setter = world.user("setter", acme, permissions=["delegate:device"])
+
+    refused(set_grant(clerk, acme, bo, role="member"), 403, "above_ceiling")
+    ok(set_grant(setter, acme, bo, role="member"))

@@ -1,6 +1,14 @@
 import pytest
 
-from tests.support.people import cognito_user, meanwhile, reinstate, remove, set_grant, suspend
+from tests.support.people import (
+    cognito_user,
+    delete_user,
+    meanwhile,
+    reinstate,
+    remove,
+    set_grant,
+    suspend,
+)
 from tests.support.world import ok, refused
 
 
@@ -100,3 +108,34 @@ def test_only_a_super_admin_switches_a_portals_delegate_off(world):
     setter = world.user("setter", portal, permissions=["delegate:device"])
     refused(suspend(warden, portal, setter), 403, rule="portals")
     ok(suspend(world.root, portal, setter))
+
+
+def test_a_portals_delegates_include_those_on_its_devices(world):
+    portal = world.tenant("portal", kind="portal")
+    operator = world.user("operator", portal, "company-admin")
+    setter, viewer = world.user("setter", portal, "member"), world.user("viewer", portal, "member")
+    lamp = world.bare_device("lamp", portal)
+    world.grant(setter, lamp, permissions=["delegate:device"])
+    world.grant(viewer, lamp, "end-user")
+
+    refused(suspend(operator, portal, setter), 403, rule="portals")
+    refused(remove(operator, portal, setter), 403, rule="portals")
+    refused(delete_user(operator, setter), 403, rule="portals")
+    ok(suspend(operator, portal, viewer))
+    ok(suspend(world.root, portal, setter))
+    refused(reinstate(operator, portal, setter), 403, rule="portals")
+
+
+def test_a_grant_in_a_deleted_tenant_is_not_taken_for_one_on_the_portal_or_platform_above(world):
+    portal, acme = world.tenant("portal", kind="portal"), world.tenant("acme", deleted_at=1)
+    site = world.tenant("site", portal, "site", deleted_at=1)
+    closed = world.tenant("closed", kind="portal", deleted_at=1)
+    operator = world.user("operator", "platform", "company-admin")
+    owner, hand = world.user("owner", site, "owner"), world.user("hand", acme, "end-user")
+    setter = world.user("setter", closed, permissions=["delegate:device"])
+
+    for user in (owner, hand):
+        ok(suspend(operator, "platform", user))
+        ok(reinstate(operator, "platform", user))
+        ok(delete_user(operator, user))
+    refused(delete_user(operator, setter), 403, rule="portals")

@@ -2,6 +2,8 @@
 
 import pytest
 
+from chalicelib import clock
+from tests.support.clients import new_client
 from tests.support.people import (
     accept,
     delete_user,
@@ -75,3 +77,46 @@ def test_a_client_can_be_suspended(world, robot):
     refused(robot.get("/v1/tenants/acme"), 403, reason="suspended")
     ok(reinstate(world.root, "acme", robot))
     ok(robot.get("/v1/tenants/acme"))
+
+
+def test_whoever_saw_a_secret_reinstates_its_client_only_if_they_hold_all_that_it_does(world):
+    acme = world.tenant("acme")
+    maker = world.user("maker", acme, "company-admin")
+    warden = world.user("warden", acme, permissions=["user:suspend"])
+    robot = new_client(maker, permissions=["device:delete"])
+    sibling = new_client(maker, permissions=["user:suspend"])
+    ok(suspend(world.root, acme, robot))
+    ok(reinstate(maker, acme, robot))
+
+    ok(suspend(world.root, acme, robot))
+    world.grant(maker, acme, permissions=["user:suspend"])
+    for caller in (maker, sibling):
+        refused(reinstate(caller, acme, robot), 403, "client_above_actor")
+    ok(reinstate(warden, acme, robot))
+
+
+def test_a_client_does_not_move_a_tenant_out_from_under_its_makers_suspension(world):
+    acme = world.tenant("acme")
+    west = world.tenant("west", acme)
+    farm = world.tenant("farm", west, "system")
+    maker = world.user("maker", acme, "company-admin")
+    robot = new_client(maker, role="company-admin")
+    world.grant(maker, farm, "end-user")
+    ok(move(robot, farm, acme))
+    ok(move(robot, farm, west))
+
+    world.suspend(maker, west)
+    refused(move(robot, farm, acme), 403, "secret_holder")
+
+
+def test_a_temporary_admin_does_not_move_their_client_out_from_under_its_suspension(world):
+    acme = world.tenant("acme")
+    west = world.tenant("west", acme)
+    farm = world.tenant("farm", west, "system")
+    maker = world.user("maker", acme, "company-admin")
+    other = world.user("other", acme, "company-admin", expires_at=clock.now() + clock.DAY)
+    world.suspend(new_client(maker, farm, role="end-user"), west)
+    world.grant(maker, acme, "company-admin", expires_at=clock.now() + clock.DAY)
+
+    refused(move(maker, farm, acme), 403, "outlasts_authority")
+    ok(move(other, farm, acme))

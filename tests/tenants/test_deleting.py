@@ -1,5 +1,5 @@
 from chalicelib import clock
-from tests.support.people import new_tenant, roles_of
+from tests.support.people import delete_user, new_tenant, roles_of, set_grant
 from tests.support.world import ok, refused
 
 
@@ -62,3 +62,19 @@ def test_only_a_super_admin_switches_a_portals_delegates_off_or_on(world):
     refused(restore(operator, portal), 403, rule="portals")
     ok(restore(operator, plain))
     ok(restore(world.root, portal))
+
+
+def test_an_ousted_keeper_need_not_come_back_for_their_tenant_to_be_restored(world):
+    acme = world.tenant("acme")
+    farm = world.tenant("farm", acme, "site")
+    ada, heir = world.user("ada", acme, "company-admin"), world.user("heir", acme, "member")
+    ousted = world.user("ousted", farm, "owner")
+    refused(delete_user(ada, ousted), 409, "last_keeper")
+    ok(ada.delete(f"/v1/tenants/{farm}"))
+    ok(delete_user(ada, ousted))
+
+    ok(restore(ada, farm))
+
+    assert not world.decides(ousted.ref, "device:read", farm)
+    ok(set_grant(ada, farm, heir, role="owner"))
+    refused(delete_user(ada, heir), 409, "last_keeper")

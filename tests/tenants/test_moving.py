@@ -66,7 +66,8 @@ def test_a_move_counts_the_depth_of_all_beneath_even_if_deleted(group):
         chain.append(group.tenant(f"level{level}", chain[-1]))
     group.change("farm", deleted_at=1)
 
-    refused(move(group.root, "west", chain[-1]), 400, limit="tenant_depth")
+    refused(move(group.root, "west", chain[-1]), 400, limit="tenant_depth", rule="moving")
+    assert group.audit()[-1].refusal["limit"] == "tenant_depth"
     ok(move(group.root, "west", chain[-2]))
     ok(group.root.post("/v1/tenants/farm/restore"))
 

@@ -1,5 +1,6 @@
 """Rule 2: whoever sees an API client's secret can act as it, so it must give them nothing new."""
 
+from chalicelib.authz.decision import NOT_FOR_CLIENTS
 from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.holdings import Holdings, end_of
 from chalicelib.authz.rules.grant_change import everything_in
@@ -7,9 +8,9 @@ from chalicelib.errors import Forbidden
 
 
 def check_within_holdings(facts: Facts, actor: str, grant: Grant, now: int) -> None:
-    """The actor holds all that the client's grant carries, for at least as long."""
+    """The actor holds all that the client's grant lets it do, for at least as long."""
     holdings = Holdings(facts, actor, grant.scope, now)
-    for permission in sorted(everything_in(facts, grant)):
+    for permission in sorted(everything_in(facts, grant) - NOT_FOR_CLIENTS):
         if holdings.until(permission) < end_of(grant):
             how = " for that long" if holdings.holds(permission) else ""
             raise Forbidden(
@@ -33,3 +34,8 @@ def check_not_for_secret_holder(facts: Facts, actor: str, target: str) -> None:
 def shown_to(facts: Facts, actor: str) -> frozenset[str]:
     """Who sees a secret that this actor is shown: the actor, and all who can act as the actor."""
     return facts.principals[actor].secret_holders | {actor}
+
+
+def overlap(facts: Facts, one: str, other: str) -> bool:
+    """Whether somebody can act as both of these principals."""
+    return not shown_to(facts, one).isdisjoint(shown_to(facts, other))

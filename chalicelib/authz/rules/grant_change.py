@@ -1,15 +1,22 @@
 """One grant before and after a change, and which permissions that touches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chalicelib.authz.facts import Facts, Grant
-from chalicelib.authz.holdings import end_of, role_permissions
+from chalicelib.authz.holdings import carried_by, end_of, role_permissions
+from chalicelib.authz.permissions import NOTHING
 
 
 def everything_in(facts: Facts, grant: Grant | None) -> frozenset[str]:
     if grant is None:
         return frozenset()
     return role_permissions(facts, grant.role).names | grant.permissions.names
+
+
+def in_force(facts: Facts, grant: Grant | None) -> frozenset[str]:
+    """`everything_in`, less what only a deleted role would give."""
+    carried = carried_by(facts, grant) if grant else ()
+    return frozenset(name for each in carried for name in each.names)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,5 +50,9 @@ def _reaches_beyond(one: Grant, other: Grant) -> bool:
 
 def _only_in(facts: Facts, one: Grant, other: Grant) -> frozenset[str]:
     # Role and direct permissions count apart: a second copy would outlast the first's removal.
-    by_role = role_permissions(facts, one.role).names - role_permissions(facts, other.role).names
-    return by_role | (one.permissions.names - other.permissions.names)
+    direct = one.permissions.names - other.permissions.names
+    if one.role == other.role:
+        return direct
+    # A deleted role gives nothing, so what it shares with its replacement is handed out anew.
+    by_other_role = in_force(facts, replace(other, permissions=NOTHING))
+    return direct | (role_permissions(facts, one.role).names - by_other_role)

@@ -8,6 +8,7 @@ from chalicelib.authz.holdings import FOREVER, NEVER, end_of
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
+from chalicelib.authz.rules import clients
 from chalicelib.errors import Conflict, Forbidden, Invalid, OverLimit
 
 
@@ -33,9 +34,15 @@ def check_admin(facts: Facts, actor: str, parent: str, now: int) -> None:
 
 
 def check_no_gain(
-    facts: Facts, actor: str, old_parent: str, new_parent: str, arriving: Iterable[Grant], now: int
+    facts: Facts,
+    actor: str,
+    old_parent: str,
+    arriving: Iterable[Grant],
+    freed: Iterable[str],
+    now: int,
 ) -> None:
-    """`arriving` are the grants, anyone's, that the move puts above the tenant.
+    """`arriving` are the grants, anyone's, that the move puts above the tenant. `freed` are those
+    whose suspension it leaves behind.
 
     An admin holds everything already, so all that a move could gain them, or a second account of
     theirs, is time.
@@ -43,9 +50,10 @@ def check_no_gain(
     limit = _admin_until(facts, actor, old_parent, now)
     if limit in (FOREVER, NEVER):
         return
-    left_behind = only_above(facts, old_parent, new_parent)
-    lifts_suspension = facts.principals[actor].suspended_at.intersection(left_behind)
-    if lifts_suspension or any(end_of(grant) > limit for grant in arriving):
+    frees_own = any(
+        each in facts.principals and clients.overlap(facts, actor, each) for each in freed
+    )
+    if frees_own or any(end_of(grant) > limit for grant in arriving):
         raise Forbidden(
             f"Your authority over this tenant ends at {timestamps.rfc3339(int(limit))}, "
             "and the move would give access to it beyond that.",
@@ -70,6 +78,7 @@ def check_depth(facts: Facts, parent: str, levels_beneath: int = 0) -> None:
         raise OverLimit(
             f"Tenants nest at most {limits.TENANT_DEPTH} deep, deleted ones included.",
             limit="tenant_depth",
+            rule="moving",
             field="parent_id",
         )
 
@@ -79,5 +88,6 @@ def check_placement(kind: str, parent: str) -> None:
         raise Invalid(
             "A portal stands directly under the platform.",
             code="misplaced_portal",
+            rule="moving",
             field="parent_id",
         )

@@ -9,7 +9,7 @@ from chalicelib.errors import Conflict, Forbidden
 
 
 def role_change_waits(facts: Facts, actor: str, widened: Iterable[Grant], now: int) -> bool:
-    """`widened` are the actor's own grants that the change would add permissions to.
+    """`widened` are the grants, the actor's or their clients', that the change would add to.
 
     A Super Admin gains nothing by those, unless one outlasts their time as Super Admin.
     """

@@ -14,10 +14,10 @@ def check_not_self(actor: str, target: str) -> None:
         )
 
 
-def governing(facts: Facts, tenant: str) -> str:
-    """Where a permission over a membership is asked: its tenant, or above whatever is deleted."""
-    deleted = [node for node in facts.path(tenant) if node.deleted]
-    return (deleted and deleted[-1].parent) or tenant
+def governing(facts: Facts, scope: str) -> str:
+    """Where a permission over a grant is asked: at its scope, or above whatever is deleted."""
+    deleted = [node for node in facts.path(scope) if node.deleted]
+    return (deleted and deleted[-1].parent) or scope
 
 
 def in_reach(facts: Facts, actor: str, permission: str, tenant: str, now: int) -> bool:
