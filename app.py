@@ -10,6 +10,7 @@ from chalicelib import (
     checks,
     clients,
     commands,
+    declarations,
     devices,
     events,
     files,
@@ -21,12 +22,10 @@ from chalicelib import (
     tenants,
     ui_config,
 )
-from chalicelib.approvals import workflow
 from chalicelib.store import outbox
-from chalicelib.telemetry import ingest as telemetry_ingest
-from chalicelib.web.application import Application, blueprint, load_features
+from chalicelib.web.application import Application, blueprint
 
-load_features(
+declarations.discover(
     [
         about,
         approvals,
@@ -52,17 +51,24 @@ app = Application(app_name="fleetward", configure_logs=False)
 app.register_blueprint(blueprint())
 
 
+# Each function imports its own code, so that the API's cold start does not.
 @app.lambda_function(name="approval")
 def approval(event: dict[str, Any], context: Any) -> dict[str, str]:
+    from chalicelib.approvals import workflow
+
     return workflow.run_step(event)
 
 
 @app.lambda_function(name="ingest")
 def ingest(event: dict[str, Any], context: Any) -> Any:
-    return telemetry_ingest.handle(event, context)
+    from chalicelib.telemetry.ingest import handle
+
+    return handle(event, context)
 
 
 @app.lambda_function(name="sweeper")
 def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
+    from chalicelib.approvals import workflow
+
     workflow.report_waiting()
     return outbox.sweep()

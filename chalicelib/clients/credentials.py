@@ -10,7 +10,7 @@ from chalicelib.errors import Unauthenticated
 from chalicelib.ids import digest
 from chalicelib.store import table
 from chalicelib.store.items.clients import AccessToken, Client
-from chalicelib.web.authentication import OPAQUE_TOKENS
+from chalicelib.web.authentication import accept_tokens
 from chalicelib.web.schemas import ID
 
 # The prefixes let a secret scanner know them.
@@ -59,4 +59,4 @@ def verify_token(token: str) -> str:
     raise Unauthenticated("This access token is not valid, or was revoked.")
 
 
-OPAQUE_TOKENS[TOKEN_PREFIX] = verify_token
+accept_tokens(TOKEN_PREFIX, verify_token)

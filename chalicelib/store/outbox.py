@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from chalicelib import clock
+from chalicelib import clock, declarations
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
 from chalicelib.store import table
@@ -31,13 +31,19 @@ def handles(kind: str) -> Callable[[Handler], Handler]:
         if kind in _handlers:
             raise ValueError(f"The intent {kind} already has a handler")
         _handlers[kind] = handler
+        declarations.note("intents", kind, handler.__module__)
         return handler
 
     return register
 
 
+def _handler(kind: str) -> Handler:
+    declarations.load("intents", kind)
+    return _handlers[kind]
+
+
 def intend(kind: str, payload: Payload, due_at: int) -> Intent:
-    if kind not in _handlers:
+    if kind not in declarations.names("intents"):
         raise ValueError(f"The intent {kind} has no handler")
     return Intent(id=new_id(), kind=kind, payload=payload, due_at=due_at)
 
@@ -46,9 +52,9 @@ def attempt(intent: Intent, seconds: float = _PARTS_AT_ONCE_SECONDS) -> bool:
     """Carry out an intent, or as much as fits the time. A failure is logged and left for later."""
     started = time.monotonic()
     try:
-        rest = _handlers[intent.kind](intent.payload)
+        rest = _handler(intent.kind)(intent.payload)
         while rest is not None and time.monotonic() - started < seconds:
-            rest = _handlers[intent.kind](rest)
+            rest = _handler(intent.kind)(rest)
         if rest is None:
             table.delete(intent.key())
         else:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import jwt
 
+from chalicelib import declarations
 from chalicelib.authz.refs import user_ref
 from chalicelib.errors import Unauthenticated, Unavailable
 from chalicelib.process import kept
@@ -19,8 +20,13 @@ _KEYS_LAST_SECONDS = 3600
 _FETCH_AT_MOST_EVERY_SECONDS = 10
 _CLAIMS = ["exp", "iat", "iss", "aud", "sub", "token_use"]
 
-# Other kinds of token, by their prefix. A verifier returns the principal or raises 401.
-OPAQUE_TOKENS: dict[str, Callable[[str], str]] = {}
+_verifiers: dict[str, Callable[[str], str]] = {}
+
+
+def accept_tokens(prefix: str, verify: Callable[[str], str]) -> None:
+    """Declare another kind of token. `verify` returns the principal or raises 401."""
+    _verifiers[prefix] = verify
+    declarations.note("tokens", prefix, verify.__module__)
 
 
 class SigningKeys:
@@ -63,9 +69,10 @@ def authenticate(authorization: str | None) -> Identity:
     token = token.strip()
     if scheme.lower() != "bearer" or not token or not token.isascii():
         raise Unauthenticated("Send a token in the header 'Authorization: Bearer TOKEN'.")
-    for prefix, verify in OPAQUE_TOKENS.items():
+    for prefix in declarations.names("tokens"):
         if token.startswith(prefix):
-            return Identity(verify(token))
+            declarations.load("tokens", prefix)
+            return Identity(_verifiers[prefix](token))
     return _cognito_identity(token)
 
 

@@ -10,7 +10,7 @@ from chalicelib import limits
 from chalicelib.web.call import Raw
 from chalicelib.web.inputs import FORM, PATH_VALUE
 from chalicelib.web.responses import JSON, PROBLEM_JSON, ProblemDetails
-from chalicelib.web.routing import ROUTES, Route
+from chalicelib.web.routing import Route, declared, find
 from chalicelib.web.schemas import Reply
 
 API_VERSION = "1"
@@ -33,7 +33,7 @@ _PROBLEMS = {
 
 
 def describe() -> Json:
-    routes = [route for route in ROUTES.values() if route.path.startswith("/v1/")]
+    routes = [find(method, path) for method, path in declared() if path.startswith("/v1/")]
     models: list[Model] = [(ProblemDetails, "serialization")]
     for route in routes:
         models += [

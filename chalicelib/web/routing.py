@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypedDict, TypeVar, Union, Unpack, get_args, get_origin
 
+from chalicelib import declarations
 from chalicelib.errors import Problem
 from chalicelib.web.call import Raw
 from chalicelib.web.guards import Guard
@@ -55,6 +56,18 @@ class Route:
 ROUTES: dict[tuple[str, str], Route] = {}
 
 
+def declared() -> list[tuple[str, str]]:
+    """Each route's method and path, whether or not its module is imported yet."""
+    parts = (name.partition(" ") for name in declarations.names("routes"))
+    return [(method, path) for method, _, path in parts]
+
+
+def find(method: str, path: str) -> Route:
+    if (method, path) not in ROUTES:
+        declarations.load("routes", f"{method} {path}")
+    return ROUTES[method, path]
+
+
 class Router:
     """A feature's routes, under one OpenAPI tag.
 
@@ -91,6 +104,7 @@ class Router:
             )
             _check(route)
             ROUTES[method, path] = route
+            declarations.note("routes", f"{method} {path}", function.__module__)
             return function
 
         return declare

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fleetward.deploy.errors import DeployError
-from fleetward.deploy.template import ZIP_NAME, Template, build_template
+from fleetward.deploy.template import ZIP_NAME, Template, build_template, load_app
 from fleetward.service import service_root
 
 TEMPLATE_NAME = "template.json"
@@ -82,10 +82,14 @@ def install_for_lambda(requirements: Path, target: Path) -> None:
 def _copy_service(contents: Path) -> None:
     import chalice
 
+    from chalicelib import declarations
+
     root = service_root()
     shutil.copyfile(root / "app.py", contents / "app.py")
     skipped = shutil.ignore_patterns("__pycache__", ".*")
     shutil.copytree(root / "chalicelib", contents / "chalicelib", ignore=skipped)
+    load_app()
+    (contents / "chalicelib" / declarations.INDEX_FILE).write_text(declarations.index())
     # These two files are all of Chalice that runs in Lambda.
     (contents / "chalice").mkdir()
     for name in ("__init__.py", "app.py"):

@@ -93,7 +93,14 @@ def test_the_zip_runs_by_itself_from_its_bytecode(package, tmp_path):
         for resource in template["Resources"].values()
         if resource["Type"] == "AWS::Serverless::Function"
     ]
-    script = f"import sys; sys.path.insert(0, '.'); import app; {'; '.join(handlers)}"
+    script = f"""
+import pkgutil, sys
+sys.path.insert(0, ".")
+import app, chalicelib
+{"; ".join(handlers)}
+for module in pkgutil.walk_packages(chalicelib.__path__, "chalicelib."):
+    __import__(module.name)
+"""
     result = subprocess.run(
         [sys.executable, "-I", "-S", "-B", "-v", "-c", script],
         cwd=tmp_path,
