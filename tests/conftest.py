@@ -15,6 +15,7 @@ settings.load_profile("seeded")
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support.aws_rules import calls_aws_would_refuse  # noqa: E402, F401
 from tests.support.fixtures import (  # noqa: E402, F401
     aws_calls,
     emulated_stack,
