@@ -59,6 +59,11 @@ class Settings:
     def issuer(self) -> str:
         return f"https://cognito-idp.{self.region}.amazonaws.com/{self.user_pool_id}"
 
+    @property
+    def issuers(self) -> tuple[str, str]:
+        """A pool signs under the second name once it is switched to the "updated" issuer."""
+        return self.issuer, self.issuer.replace("https://", "https://issuer-")
+
 
 @cache
 def settings() -> Settings:

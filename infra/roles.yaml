@@ -36,7 +36,8 @@ Resources:
                   - cognito-idp:AdminCreateUser
                   - cognito-idp:AdminGetUser
                   - cognito-idp:AdminUpdateUserAttributes
-                  - cognito-idp:AdminSetUserPassword  # voids a deleted account's password
+                  - cognito-idp:AdminSetUserPassword  # these two clear a reopened account
+                  - cognito-idp:AdminSetUserMFAPreference
                   - cognito-idp:AdminDeleteUser  # frees an address that was only ever invited
                   - cognito-idp:AdminDisableUser
                   - cognito-idp:AdminEnableUser
@@ -46,8 +47,11 @@ Resources:
                 Sid: SendMail
                 Effect: Allow
                 Action: ses:SendEmail
-                # SES also checks the recipient's identity while an account is in its sandbox.
-                Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                # SES also checks the recipient's identity while an account is in its sandbox, and
+                # the sender's default configuration set if it has one.
+                Resource:
+                  - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                  - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
                 Condition: {StringEqualsIfExists: {ses:FromAddress: !Ref MailFrom}}
               - &run-the-workflow
                 Sid: RunTheWorkflow

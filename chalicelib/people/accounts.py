@@ -1,16 +1,24 @@
 """A user's account: a Cognito user, and the items that the table keeps for it."""
 
+import contextlib
+import secrets
+from collections.abc import Iterator
+
 from botocore.exceptions import ClientError
 
-from chalicelib import aws
+from chalicelib import aws, clock
 from chalicelib.authz.refs import user_ref
 from chalicelib.errors import NotFound
 from chalicelib.grants import records
+from chalicelib.observability import logger
 from chalicelib.settings import settings
 from chalicelib.store import outbox
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.work import Work
+
+# Until an account is this old, Cognito may only be slow to find its user.
+_SURELY_IN_COGNITO = 10 * clock.MINUTE
 
 
 def find(work: Work, email: str) -> Profile | None:
@@ -77,15 +85,63 @@ def set_password(email: str, password: str) -> None:
     )
 
 
+def unknowable_password() -> str:
+    return f"{secrets.token_urlsafe(32)}aA1!"  # the ending satisfies any password policy
+
+
+def void_credentials(username: str) -> None:
+    """End a user's password, second factor and sessions. They are left enabled, and in the state
+    in which Cognito can mail them a temporary password."""
+    cognito, pool = aws.cognito(), settings().user_pool_id
+
+    def void_password() -> None:
+        cognito.admin_set_user_password(
+            UserPoolId=pool, Username=username, Password=unknowable_password(), Permanent=False
+        )
+
+    try:
+        void_password()  # first, so that the old one never works again
+    except ClientError as error:
+        # Cognito refuses some calls for a disabled user, and does not document which.
+        if aws.error_code(error) != "NotAuthorizedException":
+            raise
+        cognito.admin_enable_user(UserPoolId=pool, Username=username)
+        void_password()
+    else:
+        cognito.admin_enable_user(UserPoolId=pool, Username=username)
+    cognito.admin_user_global_sign_out(UserPoolId=pool, Username=username)
+    cognito.admin_set_user_mfa_preference(
+        UserPoolId=pool,
+        Username=username,
+        SoftwareTokenMfaSettings={"Enabled": False, "PreferredMfa": False},
+    )
+
+
+@contextlib.contextmanager
+def unless_gone_from_cognito(email: str) -> Iterator[None]:
+    """Cognito lets any signed-in user delete themselves, and trying again cannot undo that."""
+    try:
+        yield
+    except ClientError as error:
+        if aws.error_code(error) != "UserNotFoundException":
+            raise
+        work = Work("system:sweeper", for_change=False)
+        profile = find(work, email)
+        if profile and work.now < profile.created_at + _SURELY_IN_COGNITO:
+            raise
+        logger.warning("A user is gone from Cognito", extra={"user": profile and profile.ref})
+
+
 @outbox.handles("people.send_first_password")
 def send_first_password(payload: outbox.Payload) -> None:
     """Have Cognito mail a temporary password, unless the user has chosen one already."""
     pool, email = settings().user_pool_id, payload["email"]
-    user = aws.cognito().admin_get_user(UserPoolId=pool, Username=email)
-    if user["UserStatus"] == "FORCE_CHANGE_PASSWORD":
-        aws.cognito().admin_create_user(
-            UserPoolId=pool,
-            Username=email,
-            MessageAction="RESEND",
-            DesiredDeliveryMediums=["EMAIL"],
-        )
+    with unless_gone_from_cognito(email):
+        user = aws.cognito().admin_get_user(UserPoolId=pool, Username=email)
+        if user["UserStatus"] == "FORCE_CHANGE_PASSWORD":
+            aws.cognito().admin_create_user(
+                UserPoolId=pool,
+                Username=email,
+                MessageAction="RESEND",
+                DesiredDeliveryMediums=["EMAIL"],
+            )

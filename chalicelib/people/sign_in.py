@@ -1,11 +1,10 @@
 """Keeps Cognito in step with the table. Each handler reads the table afresh, so may be repeated."""
 
-import secrets
 from typing import NamedTuple
 
 from botocore.exceptions import ClientError
 
-from chalicelib import aws
+from chalicelib import aws, clock
 from chalicelib.authz.refs import PLATFORM, id_of, user_ref
 from chalicelib.grants import writing
 from chalicelib.people import accounts
@@ -47,7 +46,14 @@ def sync(payload: outbox.Payload) -> outbox.Payload | None:
     wanted = _wanted(payload["user"])
     if wanted is None:
         return None
-    cognito, pool, sub = aws.cognito(), settings().user_pool_id, id_of(payload["user"])
+    with accounts.unless_gone_from_cognito(wanted.email):
+        _apply(id_of(payload["user"]), wanted)
+    # A later change's handler may have run in the middle of this one, and been overwritten.
+    return None if _wanted(payload["user"]) == wanted else payload
+
+
+def _apply(sub: str, wanted: _Wanted) -> None:
+    cognito, pool = aws.cognito(), settings().user_pool_id
     attributes, enabled = _in_cognito(sub)
     if enabled and not wanted.enabled:
         cognito.admin_user_global_sign_out(UserPoolId=pool, Username=sub)
@@ -64,8 +70,6 @@ def sync(payload: outbox.Payload) -> outbox.Payload | None:
                 {"Name": "email_verified", "Value": "true"},
             ],
         )
-    # A later change's handler may have run in the middle of this one, and been overwritten.
-    return None if _wanted(payload["user"]) == wanted else payload
 
 
 def _free(email: str) -> None:
@@ -88,7 +92,9 @@ def open_account(payload: outbox.Payload) -> None:
     whether there was an account. The account belongs to no tenant until its owner accepts.
     """
     invitation = table.get(Invitation, Key(*payload["invitation"]))
-    if invitation is not None:
+    if invitation is None:
+        return
+    with accounts.unless_gone_from_cognito(invitation.email):
         user = perform(OPENER, lambda work: _open(work, invitation.email))
         sync({"user": user})
         accounts.send_first_password({"email": invitation.email})
@@ -101,17 +107,9 @@ def _open(work: Work, email: str) -> str:
         work.audit("user.create", profile.ref, PLATFORM, after={"email": email})
     elif accounts.is_deleted(work, profile.ref):
         # The mailbox may have passed to someone else, so its last holder must not get back in.
-        sync({"user": profile.ref})  # ends their sessions, if that is still owed
-        _void_password(profile.id)
+        sync({"user": profile.ref})  # if their deletion has yet to reach Cognito
+        accounts.void_credentials(profile.id)
         writing.touch(work, profile.ref, deleted_at=None)
-        work.write.save(profile, profile.but(reopened_at=work.now))
+        work.write.save(profile, profile.but(reopened_at=clock.now()))
         work.audit("user.reopen", profile.ref, PLATFORM, after={"email": email})
     return profile.ref
-
-
-def _void_password(sub: str) -> None:
-    pool = settings().user_pool_id
-    unknown = f"{secrets.token_urlsafe(32)}aA1!"  # the ending satisfies any password policy
-    aws.cognito().admin_set_user_password(
-        UserPoolId=pool, Username=sub, Password=unknown, Permanent=False
-    )

@@ -87,7 +87,7 @@ def _cognito_identity(token: str) -> Identity:
             token,
             key.key,
             algorithms=["RS256"],
-            issuer=settings().issuer,
+            issuer=settings().issuers,
             audience=settings().app_client_id,
             # Cognito's clock may run a moment ahead of ours; expiry gets no such leeway.
             options={"require": _CLAIMS, "verify_iat": False, "strict_aud": True},

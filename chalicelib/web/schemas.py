@@ -21,6 +21,8 @@ from chalicelib.errors import OverLimit
 
 T = TypeVar("T")
 
+_EMAIL_CHARACTERS = 128  # Cognito's limit for a user name
+
 # Models are built on first use, which keeps a cold start short.
 
 
@@ -78,7 +80,10 @@ def _email(value: str) -> str:
     from email_validator import validate_email
 
     checked = validate_email(value.strip(), check_deliverability=False, allow_smtputf8=False)
-    return (checked.ascii_email or checked.normalized).lower()
+    address = (checked.ascii_email or checked.normalized).lower()
+    if len(address) > _EMAIL_CHARACTERS:
+        raise ValueError(f"must have at most {_EMAIL_CHARACTERS} characters when spelled in ASCII")
+    return address
 
 
 def _grantable(names: list[str]) -> list[str]:
@@ -116,9 +121,9 @@ Name = Annotated[
 Prose = Annotated[str, StringConstraints(max_length=limits.TEXT_CHARACTERS)]
 Email = Annotated[
     str,
-    StringConstraints(max_length=128),  # Cognito's limit for a user name
+    StringConstraints(max_length=_EMAIL_CHARACTERS),
     AfterValidator(_email),
-    WithJsonSchema({"type": "string", "format": "email", "maxLength": 128}),
+    WithJsonSchema({"type": "string", "format": "email", "maxLength": _EMAIL_CHARACTERS}),
 ]
 AskedPermission = Annotated[str, AfterValidator(permissions.askable)]
 # Comes out expanded, sorted and free of reserved permissions.

@@ -40,7 +40,7 @@ class Identities:
                 self.new_ids[profile.id] = accounts.cognito_user(profile.email)
                 # Someone who was there already may be holding a temporary password from a mail.
                 if holder is None:
-                    accounts.set_password(profile.email, password or pool.unknowable_password())
+                    accounts.set_password(profile.email, password or accounts.unknowable_password())
             on_user()
 
     def translate(self, raw: RawItem) -> Item:

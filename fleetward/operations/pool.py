@@ -1,11 +1,11 @@
 """What operators do in the Cognito pool, beyond what the functions' roles allow."""
 
-import secrets
 from dataclasses import dataclass
 
 from botocore.exceptions import ClientError
 
 from chalicelib import aws
+from chalicelib.people import accounts
 from chalicelib.settings import settings
 from fleetward.operations import clients
 
@@ -41,24 +41,12 @@ def sub_of(email: str) -> str | None:
     return next(each["Value"] for each in user["UserAttributes"] if each["Name"] == "sub")
 
 
-def unknowable_password() -> str:
-    return f"{secrets.token_urlsafe(32)}aA1!"
-
-
 def reset_sign_in(email: str) -> None:
     """End the user's sessions, password and second factor, and mail a temporary password."""
-    cognito, pool = clients.cognito(), settings().user_pool_id
-    # A temporary password puts the user back in the state in which an invitation can be resent.
-    cognito.admin_set_user_password(
-        UserPoolId=pool, Username=email, Password=unknowable_password(), Permanent=False
-    )
-    cognito.admin_user_global_sign_out(UserPoolId=pool, Username=email)
-    cognito.admin_set_user_mfa_preference(
-        UserPoolId=pool,
+    accounts.void_credentials(email)
+    clients.cognito().admin_create_user(
+        UserPoolId=settings().user_pool_id,
         Username=email,
-        SoftwareTokenMfaSettings={"Enabled": False, "PreferredMfa": False},
-    )
-    cognito.admin_enable_user(UserPoolId=pool, Username=email)
-    cognito.admin_create_user(
-        UserPoolId=pool, Username=email, MessageAction="RESEND", DesiredDeliveryMediums=["EMAIL"]
+        MessageAction="RESEND",
+        DesiredDeliveryMediums=["EMAIL"],
     )

@@ -10,6 +10,7 @@ from samtranslator.translator.transform import transform
 from chalicelib import aws, process
 from chalicelib.store.item import Item
 from chalicelib.web.routing import ROUTES
+from fleetward.deploy.stack import stack_name
 from fleetward.deploy.template import build_template, with_code_at
 from fleetward.sandbox.emulator import aws_environment, use_environment
 from fleetward.service import service_root
@@ -131,6 +132,20 @@ def test_stages_in_one_account_share_no_name_or_topic(template):
             if key.endswith("Name") and key not in ("MetricName", "StageName", "FunctionName"):
                 assert "AWS::StackName" in json.dumps(value), f"{name}.{key}"
     assert set(re.findall(r"fleetward/([^/]+)/", json.dumps(template))) == {"${AWS::StackName}"}
+
+
+def test_mail_may_pass_through_the_senders_default_configuration_set(template):
+    for name in ("ApiRole", "SweeperRole", "ApprovalRole"):
+        [policy] = template["Resources"][name]["Properties"]["Policies"]
+        [sending] = [s for s in policy["PolicyDocument"]["Statement"] if s["Sid"] == "SendMail"]
+        kinds = {resource["Fn::Sub"].rpartition(":")[2] for resource in sending["Resource"]}
+        assert kinds == {"identity/*", "configuration-set/*"}
+
+
+def test_the_device_policy_fits_iots_limit_with_the_longest_names(template):
+    [policy] = of_type(template, "AWS::IoT::Policy").values()
+    text = json.dumps(policy["PolicyDocument"], separators=(",", ":"))
+    assert len(text.replace("${AWS::StackName}", stack_name("a" * 20))) <= 2048
 
 
 def test_a_signed_url_names_the_regional_host():

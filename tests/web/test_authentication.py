@@ -69,6 +69,15 @@ def test_a_token_from_a_real_sign_in_works(world):
     refused(Caller(result["AccessToken"]).get("/v1/me"), 401)
 
 
+def test_the_pool_may_sign_under_its_updated_issuer_but_no_other_pool_may(world):
+    def signed_for(pool):
+        issuer = f"https://issuer-cognito-idp.us-east-1.amazonaws.com/{pool}"
+        return Caller(id_token(world.root.id, world.root.email, iss=issuer))
+
+    ok(signed_for(world.stack.pool).get("/v1/me"))
+    refused(signed_for("other").get("/v1/me"), 401)
+
+
 def test_a_valid_token_without_an_account_gets_401(world):
     stranger = Caller(id_token("unknown", "unknown@example.com"))
     refused(stranger.get("/v1/me"), 401)
