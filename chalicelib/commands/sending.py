@@ -45,6 +45,8 @@ def _publish(payload: outbox.Payload) -> None:
         topic=things.topic(command.hardware_id, "commands"),
         qos=_AT_LEAST_ONCE,
         payload=exact_json.canonical(message),
+        # Or the broker would keep it for an offline device after it has expired.
+        messageExpiry=max(1, (command.expires_at - now) // clock.SECOND),
     )
     with contextlib.suppress(ConditionFailed):
         table.update(Command, command.key(), [Command.published_at.set(now)], Command.pk.exists())

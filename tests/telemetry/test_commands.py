@@ -3,7 +3,7 @@ import json
 import pytest
 from botocore.exceptions import EndpointConnectionError
 
-from chalicelib import clock, limits
+from chalicelib import clock, limits, timestamps
 from chalicelib.commands.kinds import KINDS
 from tests.support.world import ok, refused
 
@@ -53,6 +53,8 @@ def test_each_kind_takes_its_own_permission_to_send_and_to_see(site, aws_calls):
             1,
         )
         (message,) = published(aws_calls)
+        lifetime = timestamps.parse(message["expires_at"]) - timestamps.parse(message["created_at"])
+        assert lifetime / 2 < request["messageExpiry"] * clock.SECOND <= lifetime
         assert (message["id"], message["kind"]) == (command["id"], kind)
         assert message["parameters"].items() >= parameters.items()
         (listed,) = holder.all(f"{site.url}/commands")
