@@ -76,6 +76,8 @@ def command(
         click.echo(f"\nAPI      {url}/v1\nConsole  {url}/console")
         if not stack.parameters()["MailFrom"]:
             click.echo("\nInvitations and notices are not mailed until you --set MailFrom=ADDRESS.")
+        for restriction in stack.account_restrictions():
+            click.secho(f"\n{restriction}", fg="yellow")
 
 
 def _show_changes(changes: Sequence["Change"]) -> None:
@@ -98,7 +100,7 @@ def _make_super_admin(stack: "Stack", email: str) -> None:
 
         appointed = ensure_super_admin(email)
     if appointed:
-        click.echo(f"{email} is the Super Admin. Cognito has mailed them a temporary password.")
+        click.echo(f"{email} is the Super Admin. Cognito mails them a temporary password.")
     else:
         click.echo(
             "There is a Super Admin already, so --admin changed nothing. "

@@ -115,6 +115,7 @@ def _write_zip(contents: Path, target: Path) -> None:
     with zipfile.ZipFile(partial, "w") as archive:
         for file in sorted(path for path in contents.rglob("*") if path.is_file()):
             entry = zipfile.ZipInfo(file.relative_to(contents).as_posix())
+            entry.create_system = 3  # Unix, or the mode of a zip made on Windows is ignored
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)
     partial.replace(target)

@@ -10,6 +10,7 @@ from typing import Any
 import boto3
 from botocore.exceptions import ClientError
 
+from fleetward.deploy.account import restrictions
 from fleetward.deploy.artifacts import upload
 from fleetward.deploy.errors import DeployError
 from fleetward.deploy.package import Package
@@ -69,6 +70,9 @@ class Stack:
     def whereabouts(self) -> str:
         account = self._session.client("sts").get_caller_identity()["Account"]
         return f"account {account} in {self._session.region_name}"
+
+    def account_restrictions(self) -> list[str]:
+        return list(restrictions(self._session, sends_mail=bool(self.parameters()["MailFrom"])))
 
     def outputs(self) -> dict[str, str]:
         outputs = self._deployed().get("Outputs", [])
