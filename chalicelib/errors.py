@@ -47,6 +47,11 @@ class NotFound(Problem):
         super().__init__(f"No such {noun}, or you have no access to it.", field=field)
 
 
+class UnknownRoute(Problem):
+    status = 404
+    default_code = "unknown_route"
+
+
 class Conflict(Problem):
     status = 409
     default_code = "conflict"

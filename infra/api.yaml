@@ -19,6 +19,17 @@ Resources:
           ThrottlingRateLimit: !Ref RateLimit
           ThrottlingBurstLimit: !Ref BurstLimit
       DefinitionBody:
+        # Given an unknown route and an Authorization header, the gateway would read the bearer
+        # token as a bad AWS signature, and answer 403. So the function answers instead.
+        paths:
+          /{proxy+}:
+            x-amazon-apigateway-any-method:
+              parameters: [{name: proxy, in: path, required: true, type: string}]
+              responses: {}
+              x-amazon-apigateway-integration:
+                type: aws_proxy
+                httpMethod: POST
+                uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${APIHandler.Arn}/invocations
         # The gateway's own errors, as problems that a browser may read. The gateway cannot compare
         # origins, so it repeats the caller's. These replies hold nothing about anyone.
         x-amazon-apigateway-gateway-responses:
@@ -38,7 +49,7 @@ Resources:
             responseParameters: *headers
             responseTemplates:
               application/json: '{"type":"about:blank","title":"Too Many Requests","status":429,"code":"rate_limited","detail":"Too many requests. Try again shortly.","request_id":"$context.requestId"}'
-          # What the gateway calls an unknown route. Left alone it is a 403, which reads as a refusal.
+          # For the root, which /{proxy+} leaves out. Left alone it is a 403, which reads as a refusal.
           MISSING_AUTHENTICATION_TOKEN:
             statusCode: "404"
             responseParameters: *headers

@@ -4,9 +4,11 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from chalice.app import Blueprint, Chalice, Request, Response
 
+from chalicelib.errors import UnknownRoute
 from chalicelib.ids import new_id
 from chalicelib.web import console_files, door, responses, routing
 
@@ -24,6 +26,16 @@ class Application(Chalice):
     @current_request.setter
     def current_request(self, request: Request | None) -> None:
         self._per_thread.request = request
+
+    def __call__(self, event: Any, context: Any) -> dict[str, Any]:
+        """The gateway also passes on what matches no route, which Chalice would answer with 500."""
+        asked = event["requestContext"]
+        if asked["httpMethod"] in self.routes.get(asked["resourcePath"], ()):
+            return super().__call__(event, context)
+        request_id = asked.get("requestId") or new_id()
+        reply = responses.from_problem(UnknownRoute("There is no such route."), request_id)
+        origin = Request(event).headers.get("origin")
+        return responses.to_chalice(reply, request_id, origin).to_dict()
 
 
 def blueprint() -> Blueprint:

@@ -65,6 +65,10 @@ def _chalice_template() -> Template:
     template = SAMTemplateGenerator(config, _AnyRegion()).generate(resources)
     for resource in template["Resources"].values():
         resource["Properties"].pop("CodeUri", None)
+    # A proxy has no use for these, and "*/*" is not a type that the gateway is known to import.
+    for path in template["Resources"]["RestAPI"]["Properties"]["DefinitionBody"]["paths"].values():
+        for method in path.values():
+            del method["consumes"]
     return template
 
 

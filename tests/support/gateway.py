@@ -46,8 +46,7 @@ def event_for(request):
 
 def _respond(request):
     event = event_for(request)
-    if event["requestContext"]["resourcePath"] is None:
-        return httpx.Response(403, json={"message": "Missing Authentication Token"})
+    event["requestContext"]["resourcePath"] = event["requestContext"]["resourcePath"] or "/{proxy+}"
     reply = app.app(event, None)
     return httpx.Response(reply["statusCode"], headers=reply["headers"], content=reply["body"])
 

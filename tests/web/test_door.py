@@ -87,3 +87,10 @@ def test_only_named_origins_may_read_replies_and_errors(world):
         for method in ("OPTIONS", "GET"):
             reply = world.anonymous.request(method, "/v1/me", headers={"Origin": origin})
             assert reply.headers.get("Access-Control-Allow-Origin") == (origin if allowed else None)
+
+
+@pytest.mark.parametrize(("method", "path"), [("GET", "/v1/no/such"), ("DELETE", "/v1/health")])
+def test_an_unknown_route_is_a_404_that_an_allowed_origin_can_read(world, method, path):
+    reply = world.root.request(method, path, headers={"Origin": "https://app.example.com"})
+    refused(reply, 404, "unknown_route")
+    assert reply.headers["Access-Control-Allow-Origin"] == "https://app.example.com"
