@@ -23,13 +23,18 @@ Resources:
         # token as a bad AWS signature, and answer 403. So the function answers instead.
         paths:
           /{proxy+}:
-            x-amazon-apigateway-any-method:
+            get: &unknown-route
               parameters: [{name: proxy, in: path, required: true, type: string}]
               responses: {}
               x-amazon-apigateway-integration:
                 type: aws_proxy
                 httpMethod: POST
                 uri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${APIHandler.Arn}/invocations
+            head: *unknown-route
+            post: *unknown-route
+            put: *unknown-route
+            patch: *unknown-route
+            delete: *unknown-route
         # The gateway's own errors, as problems that a browser may read. The gateway cannot compare
         # origins, so it repeats the caller's. These replies hold nothing about anyone.
         x-amazon-apigateway-gateway-responses:
@@ -49,7 +54,7 @@ Resources:
             responseParameters: *headers
             responseTemplates:
               application/json: '{"type":"about:blank","title":"Too Many Requests","status":429,"code":"rate_limited","detail":"Too many requests. Try again shortly.","request_id":"$context.requestId"}'
-          # For the root, which /{proxy+} leaves out. Left alone it is a 403, which reads as a refusal.
+          # For what /{proxy+} leaves out. Left alone it is a 403, which reads as a refusal.
           MISSING_AUTHENTICATION_TOKEN:
             statusCode: "404"
             responseParameters: *headers
