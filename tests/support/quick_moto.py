@@ -1,5 +1,6 @@
 """Spares moto work that changes none of its answers."""
 
+import base64
 import contextlib
 import copy
 import json
@@ -30,12 +31,15 @@ def shortcuts():
     def action(handler):
         return handler.headers["x-amz-target"].partition(".")[2]
 
+    def on_the_wire(value):
+        return base64.b64encode(value).decode() if isinstance(value, bytes) else value.to_json()
+
     def as_plain_json(handler, outcome):
         # Items are in their wire form already, so need no walk along the service's model.
         if action(handler) not in _READS or not isinstance(outcome.result, dict):
             return serialized(handler, outcome)
         given = {name: value for name, value in outcome.result.items() if value is not None}
-        body = json.dumps(given, default=lambda value: value.to_json())
+        body = json.dumps(given, default=on_the_wire)
         return 200, {"status": 200, "Content-Type": "application/x-amz-json-1.0"}, body
 
     with (
