@@ -156,7 +156,7 @@ def _responses(route: Route, refs: dict[Model, Json]) -> Json:
 def _problem_statuses(route: Route) -> list[int]:
     statuses = {400, 413, 415, 429, 503}
     if route.guard.kind != "public" or route.form:
-        statuses |= {401, 403, 404}
+        statuses |= {401, 403, 404, 409}  # a dry run or a read can meet a conflict too
     if route.action:
-        statuses |= {409, 412}
+        statuses |= {412}
     return sorted(statuses)

@@ -1,6 +1,7 @@
 """The calls that the other tests here spoil are good ones, so their refusals mean something."""
 
 from chalicelib.web.routing import ROUTES
+from tests.security.description import check_reply
 from tests.support.specimens import SPECIMENS
 
 
@@ -10,10 +11,11 @@ def test_every_route_has_a_specimen():
     assert not missing, "Add a call for each to tests/support/specimen_calls.py"
 
 
-def test_each_succeeds_for_its_rightful_caller_and_changes_something_if_it_should(specimens):
+def test_each_succeeds_as_described_and_changes_something_if_it_should(specimens):
     faults = {}
     for name, specimen in SPECIMENS.items():
         reply = specimens.send(specimen)
+        check_reply(specimen, reply)
         changed = any(
             not (before or after).pk.startswith(("rate:", "system:cursors", "token:"))
             for before, after in specimens.checkpoint.changes()
