@@ -1,0 +1,1 @@
+from tests.security.neighbours import neighbours  # noqa: F401
