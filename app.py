@@ -2,50 +2,11 @@
 
 from typing import Any
 
-from chalicelib import (
-    about,
-    approvals,
-    audit,
-    blueprints,
-    checks,
-    clients,
-    commands,
-    declarations,
-    devices,
-    events,
-    files,
-    grants,
-    networks,
-    people,
-    roles,
-    telemetry,
-    tenants,
-    ui_config,
-)
+from chalicelib import declarations
 from chalicelib.store import outbox
 from chalicelib.web.application import Application, blueprint
 
-declarations.discover(
-    [
-        about,
-        approvals,
-        audit,
-        blueprints,
-        checks,
-        clients,
-        commands,
-        devices,
-        events,
-        files,
-        grants,
-        networks,
-        people,
-        roles,
-        telemetry,
-        tenants,
-        ui_config,
-    ]
-)
+declarations.discover()
 
 app = Application(app_name="fleetward", configure_logs=False)
 app.register_blueprint(blueprint())

@@ -12,6 +12,7 @@ from benchmarks.report import Findings, Row, at_most
 from benchmarks.setting import Setting
 from benchmarks.timing import milliseconds
 from benchmarks.workload import TINY
+from chalicelib.declarations import INDEX_FILE
 from fleetward.deploy.package import build_package
 
 _OURS = ("app", "chalicelib")
@@ -47,26 +48,35 @@ def measure(setting: Setting) -> Findings:
     with zipfile.ZipFile(package.zip_file) as archive:
         archive.extractall(folder)
 
-    loaded = _imported(folder, ["app"], whole_zip=whole_zip)["modules"]
-    not_third_party = {*_OURS, *sys.stdlib_module_names}
-    dependencies = [name for name in loaded if name.partition(".")[0] not in not_third_party]
-    runs = [
-        [_imported(folder, names, whole_zip=whole_zip) for names in (["app"], dependencies)]
-        for _ in range(2 * setting.size.rounds - 1)
-    ]
-    ours, theirs = (median(pair[side]["seconds"] for pair in runs) for side in (0, 1))
-    ratio = median(pair[0]["seconds"] / pair[1]["seconds"] for pair in runs)
-    megabytes = max(pair[0]["bytes"] for pair in runs) / 2**20
+    def compare(modules: list[str]) -> tuple[float, str, float]:
+        """The ratio to these modules' dependencies, the two times, and the megabytes held."""
+        loaded = _imported(folder, modules, whole_zip=whole_zip)["modules"]
+        not_third_party = {*_OURS, *sys.stdlib_module_names}
+        dependencies = [name for name in loaded if name.partition(".")[0] not in not_third_party]
+        runs = [
+            [_imported(folder, names, whole_zip=whole_zip) for names in (modules, dependencies)]
+            for _ in range(2 * setting.size.rounds - 1)
+        ]
+        ours, theirs = (median(pair[side]["seconds"] for pair in runs) for side in (0, 1))
+        return (
+            median(pair[0]["seconds"] / pair[1]["seconds"] for pair in runs),
+            f"{milliseconds(ours)} against {milliseconds(theirs)}",
+            max(pair[0]["bytes"] for pair in runs) / 2**20,
+        )
+
+    routes = json.loads((folder / "chalicelib" / INDEX_FILE).read_bytes())["routes"]
+    ratio, times, _ = compare(["app"])
+    check_ratio, check_times, _ = compare(["app", routes["POST /v1/check"]])
+    all_ratio, all_times, megabytes = compare(["app", *sorted(set(routes.values()))])
     return Findings(
         [
             at_most(
-                "Cold import of the API handler, against its dependencies alone",
-                ratio,
-                1.3,
-                f"{milliseconds(ours)} against {milliseconds(theirs)}",
+                "Cold import of the API handler, against its dependencies alone", ratio, 1.3, times
             ),
+            Row("The same, with what a first check imports", f"{check_ratio:.2f}×", check_times),
+            Row("The same, with what all the routes import", f"{all_ratio:.2f}×", all_times),
             Row(
-                "Memory after that import",
+                "Memory with all the routes imported",
                 f"{megabytes:.0f} MB",
                 f"the zip is {package.zip_file.stat().st_size / 2**20:.0f} MB",
                 "under 128 MB",

@@ -8,9 +8,7 @@ modules that its work needs.
 import importlib
 import json
 import pkgutil
-from collections.abc import Iterable
 from pathlib import Path
-from types import ModuleType
 from typing import Literal
 
 Kind = Literal["routes", "intents", "tokens"]
@@ -24,12 +22,11 @@ _modules: dict[Kind, dict[str, str]] = (
 )
 
 
-def discover(features: Iterable[ModuleType]) -> None:
-    """Import every module of each feature, unless the index says what they declare."""
+def discover() -> None:
+    """Import every module of the service, unless the index says what they declare."""
     if not _INDEXED:
-        for feature in features:
-            for module in pkgutil.walk_packages(feature.__path__, f"{feature.__name__}."):
-                importlib.import_module(module.name)
+        for module in pkgutil.walk_packages([str(_index.parent)], f"{__package__}."):
+            importlib.import_module(module.name)
 
 
 def note(kind: Kind, name: str, module: str) -> None:
