@@ -86,8 +86,7 @@ class Stack:
 
 @contextlib.contextmanager
 def moto():
-    """moto has no locks. It copies a whole table deeply for each item of a transaction, and sorts
-    a whole table for each query."""
+    """moto has no locks. It copies a whole table deeply for each item of a transaction."""
     lock = threading.RLock()
     call_action = DynamoHandler.call_action
 
@@ -100,13 +99,6 @@ def moto():
         twin = copy.copy(table)
         twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
         return twin
-
-    query = Table.query
-
-    def query_one_partition(table, hash_key, *more, **options):
-        twin = copy.copy(table)
-        twin.items = {hash_key: table.items.get(hash_key, {})}
-        return query(twin, hash_key, *more, **options)
 
     update_item = DynamoDBBackend.update_item
 
@@ -132,7 +124,6 @@ def moto():
         shortcuts(),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(DynamoDBBackend, "update_item", update_a_copy),
-        patch.object(Table, "query", query_one_partition),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),
     ):
         yield
