@@ -45,6 +45,34 @@ def stored_files():
     return {name: key.value for name, key in _s3().buckets[settings().file_bucket].keys.items()}
 
 
+def save_users():
+    return pickle.dumps(user_pool().users)
+
+
+def restore_users(saved):
+    user_pool().users = pickle.loads(saved)
+
+
+def save_iot():
+    return pickle.dumps({name: getattr(iot_registry(), name) for name in _OF_IOT})
+
+
+def restore_iot(saved):
+    vars(iot_registry()).update(pickle.loads(saved))
+
+
+def save_files():
+    return frozenset(stored_files().items())
+
+
+def restore_files(saved):
+    bucket, files = settings().file_bucket, save_files()
+    for name, _ in files - saved:
+        _s3().delete_object(bucket, name)
+    for name, content in saved - files:
+        _s3().put_object(bucket, name, content)
+
+
 def _copy_of(items):
     """Items are replaced and never edited (see `stack.moto`), so they can be shared."""
     return defaultdict(dict, {pk: copy.copy(rows) for pk, rows in items.items()})
@@ -59,19 +87,13 @@ class Checkpoint:
 
     def __init__(self):
         self._items = _copy_of(stored_table().items)
-        self._users = pickle.dumps(user_pool().users)
-        self._iot = pickle.dumps({name: getattr(iot_registry(), name) for name in _OF_IOT})
-        self._files = stored_files()
+        self._users, self._iot, self._files = save_users(), save_iot(), save_files()
 
     def restore(self):
         stored_table().items = _copy_of(self._items)
-        user_pool().users = pickle.loads(self._users)
-        vars(iot_registry()).update(pickle.loads(self._iot))
-        bucket, files = settings().file_bucket, stored_files()
-        for name in files.keys() - self._files.keys():
-            _s3().delete_object(bucket, name)
-        for name, content in self._files.items() - files.items():
-            _s3().put_object(bucket, name, content)
+        restore_users(self._users)
+        restore_iot(self._iot)
+        restore_files(self._files)
         for queue in _regional(sqs_backends).queues.values():
             queue._messages.clear()
         process.forget(hints, cursors.cipher)
