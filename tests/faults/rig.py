@@ -9,8 +9,8 @@ import copy
 import functools
 import json
 import logging
-import random
 import secrets
+from random import Random
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -23,6 +23,7 @@ from chalicelib import aws, clock, ids, process
 from chalicelib.observability import logger
 from chalicelib.store import connection, outbox
 from chalicelib.store.items.system import Intent
+from chalicelib.telemetry import simulation_routes
 from tests.faults.injection import Call, error
 from tests.faults.memory import Memory, rows_in
 from tests.support import checkpoint, gateway
@@ -63,7 +64,7 @@ class Rig:
         self.calls = []
         requests = (self.company[name] for name in ("role_request", "grant_request"))
         self.around = Surroundings(clock.now(), {f"task-token-of-{id}": id for id in requests})
-        self._random = random.Random(0)
+        self._random = Random(0)
         self._memory = Memory()
 
     @contextlib.contextmanager
@@ -89,6 +90,7 @@ class Rig:
             patch.object(ids, "time", still),
             patch.object(secrets, "token_bytes", self._random.randbytes),
             patch.object(secrets, "choice", self._random.choice),
+            patch.object(simulation_routes, "random", SimpleNamespace(Random=lambda: Random(0))),
             patch.object(gateway, "uuid", mock_random),
             patch.object(ids, "_last_microsecond", 0),
             # Any key will do for a certificate, and moto would spend most of a run on making one.
