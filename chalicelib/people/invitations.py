@@ -104,7 +104,7 @@ def _send(
     shown = views.invitation(call, invitation)
     opens_account = call.access.allows("user:create", tenant)
     if opens_account:
-        call.then("people.open_account", {"invitation": list(invitation.key())})
+        call.then("people.open_account", {"invitation": list(invitation.key()), "at": call.now})
     letters.invitation(call, shown, opens_account=opens_account)
     call.audit(action, invitation.ref, tenant, after=shown)
     return invitation

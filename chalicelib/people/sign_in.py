@@ -95,17 +95,22 @@ def open_account(payload: outbox.Payload) -> None:
     if invitation is None:
         return
     with accounts.unless_gone_from_cognito(invitation.email):
-        user = perform(OPENER, lambda work: _open(work, invitation.email))
-        sync({"user": user})
-        accounts.send_first_password({"email": invitation.email})
+        user = perform(OPENER, lambda work: _open(work, invitation.email, payload["at"]))
+        if user is not None:
+            sync({"user": user})
+            accounts.send_first_password({"email": invitation.email})
 
 
-def _open(work: Work, email: str) -> str:
+def _open(work: Work, email: str, invited_at: int) -> str | None:
+    """None if the account was deleted after the invitation, which must not undo that."""
     profile = accounts.find(work, email)
     if profile is None:
         profile = accounts.create(work, email)
         work.audit("user.create", profile.ref, PLATFORM, after={"email": email})
     elif accounts.is_deleted(work, profile.ref):
+        account = writing.account_of(work, profile.ref)
+        if account is not None and (account.deleted_at or 0) > invited_at:
+            return None
         # The mailbox may have passed to someone else, so its last holder must not get back in.
         sync({"user": profile.ref})  # if their deletion has yet to reach Cognito
         accounts.void_credentials(profile.id)
