@@ -79,16 +79,20 @@ def put_behind(work: Work, device: Device, old: Hardware | None) -> Hardware:
     return work.write.save(old, taken)
 
 
+def _vacated(hardware: Hardware) -> Hardware:
+    return hardware.but(device=None, second_hand=True)
+
+
 def release(work: Work, old: Hardware, tenant: str) -> Claimable:
     owners = [key for key, each in old.certificates.items() if each["issuer"] == "owner"]
     new, claimable = with_new_code(certificates.end(work, old, owners))
-    work.write.save(old, new.but(state="released", device=None, released_by=tenant))
+    work.write.save(old, _vacated(new).but(state="released", released_by=tenant))
     return claimable
 
 
 def retire(work: Work, old: Hardware) -> None:
     """Lock it out. Only registering it again, if its id was issued, brings it back."""
     new = certificates.end(work, old, list(old.certificates))
-    work.write.save(old, new.but(state="retired", device=None, blueprint=None, details={}))
+    work.write.save(old, _vacated(new).but(state="retired", blueprint=None, details={}))
     if not old.certificates:
         work.then(certificates.CLEAR_HARDWARE, {"hardware_id": old.id})

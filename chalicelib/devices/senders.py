@@ -94,6 +94,11 @@ class Senders:
             raise UnknownSender("unknown_alias", detail, gateway.device)
         return self.by_ref(device.ref, readings_from=gateway.readings_from)
 
+    def has_first_owner(self, device: Device) -> bool:
+        """Whether its hardware was never behind another device."""
+        hardware = self._read.get(Hardware, Hardware.key_of(device.hardware_id or ""))
+        return hardware is not None and not hardware.second_hand
+
     def _bound_networks(self, gateway: Device) -> list[Network]:
         if gateway.ref not in self._networks:
             self._networks[gateway.ref] = [

@@ -14,7 +14,7 @@ from chalicelib.telemetry.readings import Specs, time_of
 Side = Literal["above", "below"]
 
 
-def _breach(spec: FieldSpec | None, value: Any) -> tuple[Side | None, Any]:
+def breach(spec: FieldSpec | None, value: Any) -> tuple[Side | None, Any]:
     if spec and spec.alert_above is not None and value > spec.alert_above:
         return "above", spec.alert_above
     if spec and spec.alert_below is not None and value < spec.alert_below:
@@ -39,16 +39,18 @@ class Crossings:
         value, alarm = reading.data[name], self.alarms.get(name)
         if not is_number(value):
             return
-        side, threshold = _breach(self._specs.get(name), value)
+        if alarm and reading.source == "simulation" and alarm.get("source") != "simulation":
+            return  # a made-up value must not silence a real alarm
+        side, threshold = breach(self._specs.get(name), value)
         if side == (alarm["side"] if alarm else None):
             return
         if alarm:
             self._cleared[Event.key_of(reading.device, alarm["event"])] = reading
             del self.alarms[name]
         if side:
-            event = _raised(reading, name, side, threshold)
+            event = raised(reading, name, side, threshold)
             self._raised[event.key()] = event
-            self.alarms[name] = {"side": side, "event": event.id}
+            self.alarms[name] = {"side": side, "event": event.id, "source": reading.source}
 
     def stage(self, transaction: Transaction) -> None:
         stored = table.get_many([*self._raised, *self._cleared])
@@ -58,12 +60,12 @@ class Crossings:
             if event is None:  # it outlasted its retention
                 continue
             if key in self._cleared and event.cleared_at is None:
-                event = _cleared(event, self._cleared[key])
+                event = cleared(event, self._cleared[key])
             if event is not old:
                 transaction.save(old, event)
 
 
-def _raised(reading: Reading, name: str, side: Side, threshold: Any) -> Event:
+def raised(reading: Reading, name: str, side: Side, threshold: Any) -> Event:
     at = time_of(reading.position)
     return Event(
         device=reading.device,
@@ -79,7 +81,7 @@ def _raised(reading: Reading, name: str, side: Side, threshold: Any) -> Event:
     )
 
 
-def _cleared(event: Event, reading: Reading) -> Event:
+def cleared(event: Event, reading: Reading) -> Event:
     changed_at = max(event.changed_at, reading.received_at)
     return event.but(
         cleared_at=time_of(reading.position),

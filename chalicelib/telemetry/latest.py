@@ -1,9 +1,11 @@
 """Each field's newest value, whatever order readings come in and however many writers race."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from chalicelib import clock, exact_json, limits
+from chalicelib.events import overtaken
 from chalicelib.events.crossings import Crossings
 from chalicelib.store import table
 from chalicelib.store.items.telemetry import Latest, Reading
@@ -32,13 +34,26 @@ def advance(device: str, readings: list[Reading], specs: Specs) -> None:
     value that is there already is not newer than itself."""
 
     def step() -> bool:
-        transaction = Transaction()
-        finished = stage(transaction, device, of(device), readings, specs, _EVENTS_AT_ONCE)
+        transaction, old = Transaction(), of(device)
+        if old and _stage_missed_events(transaction, old, readings, specs):
+            finished = False
+        else:
+            finished = stage(transaction, device, old, readings, specs, _EVENTS_AT_ONCE)
         transaction.commit_plainly()
         return finished
 
     while not until_fresh(step):
         pass
+
+
+def _stage_missed_events(
+    transaction: Transaction, old: Latest, readings: list[Reading], specs: Specs
+) -> bool:
+    for event in islice(overtaken.missed_events(old, readings, specs), _EVENTS_AT_ONCE):
+        transaction.create(event)
+    if transaction.writes:
+        transaction.save(old, old.but())  # so that two writers cannot each raise one crossing
+    return transaction.writes
 
 
 def stage(

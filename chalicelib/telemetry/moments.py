@@ -21,8 +21,9 @@ class Moment(NamedTuple):
     nanoseconds: int = 0  # within the millisecond: they only order and tell apart
 
 
-def read(timestamp: object, received_at: int) -> Moment:
-    moment = Moment(received_at) if timestamp is None else _parse(timestamp)
+def read(timestamp: object, received_at: int, index: int = 0) -> Moment:
+    """`index` is the reading's place in its message, which orders those that give no time."""
+    moment = Moment(received_at, index) if timestamp is None else _parse(timestamp)
     if moment.at < _EARLIEST:
         raise _too_old()
     if moment.at > received_at + MOST_AHEAD:

@@ -60,7 +60,12 @@ class Sorter:
                 acknowledged=acknowledgements.read(device.ref, message.payload, message.received_at)
             )
         except (Invalid, UnknownSender) as error:
-            return self._whole(message, _refusal(error, device, since))
+            own = self._is_its_owners(device, relayed=message.relayed)
+            return self._whole(message, _refusal(error, device, since, own=own))
+
+    def _is_its_owners(self, device: Device, *, relayed: bool) -> bool:
+        """Whether all that the sender holds is its present owner's. A gateway cannot tell."""
+        return not relayed and self._senders.has_first_owner(device)
 
     def _sender(self, envelope: Published | Submitted, message: Message) -> Sender | UnknownSender:
         try:
@@ -80,7 +85,7 @@ class Sorter:
         result = Sorted()
         refused: dict[tuple[object, ...], tuple[Refusal, list[Any]]] = {}
         for index, entry in enumerate(entries):
-            outcome = self._sort_reading(message, sender, entry)
+            outcome = self._sort_reading(message, sender, entry, index)
             if isinstance(outcome, Reading):
                 result.readings.append(outcome)
                 continue
@@ -94,7 +99,7 @@ class Sorter:
         return result
 
     def _sort_reading(
-        self, message: Message, sender: Sender | UnknownSender, entry: Any
+        self, message: Message, sender: Sender | UnknownSender, entry: Any, index: int
     ) -> Reading | Refusal:
         device, since, relayed = sender.device, sender.readings_from, message.relayed
         assert device is not None
@@ -105,7 +110,7 @@ class Sorter:
             if alias and not relayed:
                 sender = self._senders.by_alias(sender, *alias)
                 device, since, relayed = sender.device, sender.readings_from, True
-            moment = moments.read(entry.get("timestamp"), message.received_at)
+            moment = moments.read(entry.get("timestamp"), message.received_at, index)
             if min(moment.at, message.received_at) < since:
                 return _before_claim(message, device, since)
             return self._reading(message, sender, moment, messages.data_of(entry))
@@ -115,7 +120,8 @@ class Sorter:
             taken_at = _taken_at(entry, message.received_at)
             if min(taken_at or message.received_at, message.received_at) < since:
                 return _before_claim(message, device, since)
-            return replace(_refusal(error, device, since, dated=bool(taken_at)), relayed=relayed)
+            own = bool(taken_at) or self._is_its_owners(device, relayed=relayed)
+            return replace(_refusal(error, device, since, own=own), relayed=relayed)
 
     def _reading(
         self, message: Message, sender: Sender, moment: moments.Moment, data: dict[str, Any]
@@ -153,11 +159,11 @@ def _taken_at(entry: Any, received_at: int) -> int | None:
 
 
 def _refusal(
-    error: Invalid | UnknownSender, device: Device | None, since: int, *, dated: bool = False
+    error: Invalid | UnknownSender, device: Device | None, since: int, *, own: bool = False
 ) -> Refusal:
-    """What cannot be dated may be a former owner's, so its payload is not kept."""
+    """Unless it is known to be the owner's `own`, the payload may be a former owner's."""
     code = error.members.get("limit", error.code) if isinstance(error, Invalid) else error.code
-    return Refusal(code, error.detail, device, since, withheld=since > 0 and not dated)
+    return Refusal(code, error.detail, device, since, withheld=since > 0 and not own)
 
 
 def _before_claim(message: Message, device: Device, since: int) -> Refusal:

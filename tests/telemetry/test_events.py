@@ -1,5 +1,7 @@
+import itertools
+
 from chalicelib import clock, timestamps
-from tests.support.ingest import reading
+from tests.support.ingest import deliver, drain, reading
 from tests.support.world import ok, refused
 from tests.telemetry.site import T0
 
@@ -41,6 +43,62 @@ def test_a_late_old_reading_neither_raises_nor_clears(site):
     site.thing.publish(*temperatures(20, start=15))
     assert outline(site.events()) == [("temperature is above 40", 20, None)]
     assert len(site.history()) == 4
+
+
+def as_received(thing, *messages):
+    """The envelopes of messages that reached the broker in this order, a second apart."""
+    first = clock.now() - clock.MINUTE
+    return [
+        thing.envelope(message, received_at=first + n * clock.SECOND)
+        for n, message in enumerate(messages)
+    ]
+
+
+def test_a_crossing_that_is_overtaken_in_the_queue_still_gets_its_one_event(site):
+    for order in itertools.permutations(range(3)):
+        site.device, thing = site.another()
+        site.url = f"/v1/devices/{site.device}"
+        envelopes = as_received(thing, *temperatures(50, 51, 20))
+        for n in (*order, *order):
+            assert deliver(envelopes[n]) == []
+        ((title, raised, cleared),) = outline(site.events())
+        assert (title, cleared) == ("temperature is above 40", 2), order
+        assert raised == next(n for n in order if n < 2), order
+
+
+def test_a_delayed_message_raises_each_crossing_in_it_and_a_late_one_none(site):
+    spikes = {"readings": temperatures(*[50, 20, -5] * 51, start=10)}
+    newer, newest = temperatures(20, 45, start=500)
+    backlog = {"readings": temperatures(99, 20)}
+    delayed, first, late, second = as_received(site.thing, spikes, newer, backlog, newest)
+    for batch in ([first], [second], [late, delayed], [delayed], [late]):
+        assert deliver(*batch) == []
+    assert [(raised, cleared) for _, raised, cleared in outline(site.events())] == [
+        *((n, n + 1) for n in range(10, 162) if n % 3 != 2),
+        (162, 500),
+        (501, None),
+    ]
+    assert site.values() == {"temperature": 45}
+
+
+def test_readings_without_a_time_count_in_the_order_of_their_message(site):
+    values = [20, 50, 50, 21, 22, 23, 24]
+    envelope = site.thing.envelope({"readings": [reading({"temperature": n}) for n in values]})
+    assert deliver(envelope) == deliver(envelope) == []
+    assert [data["temperature"] for data in site.data()] == values
+    assert site.values() == {"temperature": 24}
+    assert [event["status"] for event in site.events()] == ["cleared"]
+
+
+def test_a_simulation_does_not_clear_a_real_alarm(site):
+    site.thing.publish(*temperatures(45))
+    ok(site.holder("device:runSimulation").post(f"{site.url}/simulate", json={"count": 1}))
+    drain()
+    assert site.fields()["temperature"]["source"] == "simulation"
+    assert [event["status"] for event in site.events()] == ["open"]
+    site.world.advance(clock.SECOND)
+    site.thing.report({"temperature": 20})
+    assert [event["status"] for event in site.events()] == ["cleared"]
 
 
 def test_more_crossings_than_one_transaction_holds(site):

@@ -164,3 +164,19 @@ def test_readings_from_before_a_claim_stay_behind_the_wall(site):
     assert "seller" not in json.dumps(site.rejected("platform"))
     assert site.rejected("acme") == []
     assert ok(bo.post(f"/v1/devices/{new}/simulate", json={"count": 50}))["count"] == 2
+
+
+def test_a_payload_that_cannot_be_dated_is_kept_until_the_hardware_has_had_another_owner(site):
+    def payloads_kept(registered):
+        device = ok(claim(site.admin, "acme", registered))["id"]
+        Thing(registered["certificate"]).publish(b"broken", reading({"total": 1}, 0))
+        return device, [each["payload"] is not None for each in site.rejected(device_id=device)]
+
+    new = site.fleet.register("acme", "sensor", certificate={})
+    device, kept = payloads_kept(new)
+    assert kept == [True, True]
+
+    ok(site.admin.post(f"/v1/devices/{device}/replace"))
+    body = {"blueprint": "sensor", "certificate": {}}
+    refurbished = ok(site.admin.post(f"/v1/hardware-ids/{new['hardware_id']}/register", json=body))
+    assert payloads_kept(refurbished)[1] == [False, False]

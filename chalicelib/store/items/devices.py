@@ -25,6 +25,7 @@ class Hardware(Item, discriminator="hardware"):
     claim_code_digest = OptionalText()
     released_by = OptionalText()  # the tenant that may renew the code, until the next claim
     readings_from = OptionalInteger()  # what it measured before then was someone else's
+    second_hand = Flag()  # it has left a device, and may still hold that one's readings
     # By certificate id. Those in force, and those ended but not yet deleted at AWS.
     certificates = Json(default=dict)
     ended_certificates = Json(default=dict)
