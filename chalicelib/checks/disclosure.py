@@ -22,3 +22,11 @@ def masked(names: Iterable[str]) -> set[str]:
 def name_of(work: Work, ref: str) -> str:
     """The name of a tenant or device that the caller may see."""
     return (work.access.device(ref) if is_device(ref) else work.access.tenant(ref)).name
+
+
+def scope_name(work: Work, scope: str) -> str | None:
+    """Knowing of a grant on a device gives no right to its header."""
+    allows = work.access.allows_once_restored
+    if is_device(scope) and not (allows("device:read", scope) or allows("device:list", scope)):
+        return None
+    return name_of(work, scope)

@@ -84,7 +84,7 @@ class Preview:
         return GrantImpact(
             principal=principal,
             scope=scope,
-            scope_name=disclosure.name_of(work, scope),
+            scope_name=disclosure.scope_name(work, scope),
             status=status,
             gains=gained,
             losses=lost,

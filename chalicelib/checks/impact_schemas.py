@@ -49,7 +49,7 @@ class GrantImpact(Reply):
     name: str | None = None
     email: str | None = None
     scope: str
-    scope_name: str
+    scope_name: str | None = Field(description="Null for a device that one may not read or list.")
     status: str | None = Field(description="The grant's, today. Null for a new grant.")
     gains: list[Shift]
     losses: list[Shift]

@@ -61,6 +61,7 @@ def _above(work: Work, tenant: str, after: Position | None) -> Iterator[Row]:
 
 def _shown(work: Work, grants: list[Grant], *, inherited: bool) -> list[ReviewRow | None]:
     shown: list[ReviewRow | None] = []
+    work.access.load(*(grant.scope for grant in grants))
     for grant, holder in zip(grants, records.holders(work, grants), strict=True):
         if holder is None:
             shown.append(None)
@@ -70,7 +71,7 @@ def _shown(work: Work, grants: list[Grant], *, inherited: bool) -> list[ReviewRo
             ReviewRow(
                 **{name: value for name, value in holder if name != "version"},
                 inherited=inherited,
-                scope_name=disclosure.name_of(work, grant.scope),
+                scope_name=disclosure.scope_name(work, grant.scope),
                 tenant_id=id_of(grant.tenant),
                 tenant_name=disclosure.name_of(work, grant.tenant),
                 role_permissions=list(role.permissions) if role and not role.deleted else [],

@@ -30,7 +30,8 @@ def header(work: Work, device: Device) -> Header:
 
 def if_readable(work: Work, shown: Header) -> Header | None:
     """The reply to a change must not be a way to read without `device:read`."""
-    return shown if work.access.allows("device:read", device_ref(shown.id)) else None
+    readable = work.access.allows_once_restored("device:read", device_ref(shown.id))
+    return shown if readable else None
 
 
 def change(work: Work, action: str, old: Device, new: Device) -> Header:

@@ -36,8 +36,8 @@ _DELETES = needs("device:delete", on=DEVICE)
 _LISTS = decided(
     "device:list",
     "device:delete",
-    how="It shows the devices on which `device:list` holds, or the deleted ones on which "
-    "`device:delete` does.",
+    how="It shows the devices on which `device:list` holds, or the deleted ones on which it "
+    "would and `device:delete` does.",
 )
 
 
@@ -64,7 +64,6 @@ def _list(
     call: Call, place: str, prefix: str, query: DeviceFilter, keep: Callable[[Device], bool]
 ) -> Page[Header]:
     call.access.require_sight(place)
-    permission = "device:delete" if query.deleted else "device:list"
     search = (query.search or "").casefold()
 
     def matches(device: Device) -> bool:
@@ -76,13 +75,21 @@ def _list(
             and place in (device.tenant, device.parent)
         )
 
+    def listable(ref: str) -> bool:
+        access = call.access
+        if not query.deleted:
+            return access.allows("device:list", ref)
+        return access.allows("device:delete", ref) and access.allows_once_restored(
+            "device:list", ref
+        )
+
     def rows(after: str | None) -> Iterator[tuple[str, Header | None]]:
         size = max(query.limit + 1, table.KEYS_PER_READ)
         for page in table.follow_pages(Device, place, prefix, after=after, page_size=size):
             call.read.adopt(device for _, device in page)
             call.access.load(*(device.ref for _, device in page if matches(device)))
             for position, device in page:
-                shown = matches(device) and call.access.allows(permission, device.ref)
+                shown = matches(device) and listable(device.ref)
                 yield position, headers.header(call, device) if shown and keep(device) else None
 
     return call.page(query, rows)
@@ -138,12 +145,16 @@ def delete_device(call: Call, device_id: str) -> None:
 
 
 @api.post("/v1/devices/{device_id}/restore", _DELETES, action="device.restore")
-def restore_device(call: Call, device_id: str) -> Header:
-    """Bring a deleted device back to its place, with its data, aliases, certificates and grants."""
+def restore_device(call: Call, device_id: str) -> Header | None:
+    """Bring a deleted device back to its place, with its data, aliases, certificates and grants.
+
+    The reply is empty without `device:read`.
+    """
     old = call.access.device(device_ref(device_id))
     call.check_version(old.version)
     if old.deleted_at is None:
         raise Conflict("This device is not deleted.", code="not_deleted")
     if (parent := headers.parent_of(call, old)) is not None and old.relationship:
         placing.beneath(call, parent, old.blueprint, old.relationship)  # its place may be taken
-    return headers.change(call, "device.restore", old, old.but(deleted_at=None))
+    shown = headers.change(call, "device.restore", old, old.but(deleted_at=None))
+    return headers.if_readable(call, shown)

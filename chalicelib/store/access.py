@@ -1,6 +1,7 @@
 """One actor's questions to the core, answered from the table as it is now."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from chalicelib.authz import liveness
 from chalicelib.authz.decision import Decision, decide
@@ -61,6 +62,14 @@ class Access:
     def allows(self, permission: str, resource: str, *, blueprint: str | None = None) -> bool:
         """For filtering what is shown. A change calls `require`, or `rely_on` after this."""
         return self.decide(permission, resource, blueprint=blueprint).allowed
+
+    def allows_once_restored(self, permission: str, resource: str) -> bool:
+        """As `allows`, were nothing deleted: for what may be shown of a deleted thing."""
+        self.load(resource)
+        self.consulted = True
+        nodes = {node.ref: replace(node, deleted=False) for node in self.facts.path(resource)}
+        restored = replace(self.facts, nodes=nodes)
+        return decide(restored, self.actor, permission, resource, self.now).allowed
 
     def sees(self, resource: str) -> bool:
         """Whether the actor has any grant on or above it. If not, it must look absent."""

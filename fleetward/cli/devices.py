@@ -145,7 +145,7 @@ def delete(client: Client, names: Names, device: str, tenant: str | None) -> Non
 def restore(client: Client, names: Names, device: str, tenant: str | None) -> None:
     """Bring back a deleted device."""
     restored = client.devices.restore(names.device_id(device, tenant, deleted=True))
-    done(restored, f"Restored {restored.name}.")
+    done(restored, f"Restored {restored.name if restored else device}.")
 
 
 @command.command()

@@ -117,3 +117,14 @@ def test_a_delegate_who_may_not_list_users_gets_no_name(world, ada):
     bo = world.user("bo", "acme", "member")
     (row,) = ok(try_grant(dee, bo.ref, "acme", {"permissions": ["file:add"]}))["items"]
     assert (row["name"], row["email"], row["devices"]) == (None, None, 5)
+
+
+def test_a_preview_or_review_names_a_device_only_to_someone_who_may_read_or_list_it(world, ada):
+    bo = world.user("bo", "west", "member")
+    world.grant(bo, "device:barn", permissions=["device:control"])
+    for n, (held, name) in enumerate((("device:list/cow", None), ("device:list", "barn"))):
+        remover = world.user(f"remover{n}", "west", permissions=["member:remove", held])
+        _, on_barn = ok(try_grant(remover, bo.ref, "west", None))["items"]
+        auditor = world.user(f"auditor{n}", "west", permissions=["access:review", held])
+        review = {row["scope"]: row for row in auditor.all("/v1/tenants/west/access-review")}
+        assert on_barn["scope_name"] == review["device:barn"]["scope_name"] == name

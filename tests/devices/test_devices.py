@@ -107,6 +107,18 @@ def test_deleting_switches_a_device_off_and_restoring_brings_all_of_it_back(worl
     assert ok(vet.get(f"{path}/data"))["fields"]["temperature"]["value"] == 37
 
 
+def test_deleting_and_restoring_are_no_way_to_read_a_header(world, fleet):
+    cow = fleet.child(fleet.device("acme", "location"), "cow")
+    for name, others, shown in (
+        ("blind", ["device:list/cow@tenant", "device:read/cow@tenant"], False),
+        ("sighted", ["device:list/cow@location", "device:read/cow@location"], True),
+    ):
+        caller = member(world, name, "acme", ["device:delete", *others])
+        ok(caller.delete(f"/v1/devices/{cow}"), 204)
+        assert ids(caller, deleted=True) == [cow] * shown
+        ok(caller.post(f"/v1/devices/{cow}/restore"), 200 if shown else 204)
+
+
 def test_a_deleted_child_gives_up_its_place_and_cannot_come_back_while_it_is_taken(world, fleet):
     cow = fleet.device("acme", "cow")
     old, new = fleet.child(cow, "tracker"), fleet.device("acme", "tracker")

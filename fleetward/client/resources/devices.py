@@ -68,8 +68,8 @@ class Devices(Resource):
     def delete(self, device_id: str, *, version: int | None = None) -> None:
         self._api.send("DELETE", path_of("devices", device_id), version=version)
 
-    def restore(self, device_id: str) -> Device:
-        return self._api.post(Device, path_of("devices", device_id, "restore"))
+    def restore(self, device_id: str) -> Device | None:
+        return self._api.edit(Device, "POST", path_of("devices", device_id, "restore"), {})
 
     def issue_certificate(self, device_id: str, *, csr: str | None = None) -> Certificate:
         """Without a signing request, the reply holds the private key, this once."""

@@ -51,7 +51,7 @@ function holder(row) {
     person(row),
     h(
       ".impact-shifts",
-      h("small.muted", [`In ${row.scope_name}`, reach].filter(Boolean).join(" · ")),
+      h("small.muted", [`In ${row.scope_name ?? row.scope}`, reach].filter(Boolean).join(" · ")),
       same
         ? h("span.muted", "Nothing changes for them today.")
         : h(".chips", shifts(row.gains, "good", "+"), shifts(row.losses, "bad", "−")),
