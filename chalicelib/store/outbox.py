@@ -48,12 +48,12 @@ def intend(kind: str, payload: Payload, due_at: int) -> Intent:
     return Intent(id=new_id(), kind=kind, payload=payload, due_at=due_at)
 
 
-def attempt(intent: Intent, seconds: float = _PARTS_AT_ONCE_SECONDS) -> bool:
+def attempt(intent: Intent) -> bool:
     """Carry out an intent, or as much as fits the time. A failure is logged and left for later."""
     started = time.monotonic()
     try:
         rest = _handler(intent.kind)(intent.payload)
-        while rest is not None and time.monotonic() - started < seconds:
+        while rest is not None and time.monotonic() - started < _PARTS_AT_ONCE_SECONDS:
             rest = _handler(intent.kind)(rest)
         if rest is None:
             table.delete(intent.key())

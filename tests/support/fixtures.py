@@ -8,7 +8,7 @@ from botocore.client import BaseClient
 
 from chalicelib import process
 from chalicelib.settings import settings
-from chalicelib.store import connection, cursors
+from chalicelib.store import connection, cursors, outbox
 from chalicelib.store.hints import hints
 from fleetward.sandbox.emulator import aws_environment, use_environment
 from tests.support.stack import Stack, moto
@@ -53,6 +53,8 @@ def using(stack):
 
 @contextlib.contextmanager
 def empty_world(stack, monkeypatch):
+    # Or how much is left for the sweeper would depend on how busy the machine is.
+    monkeypatch.setattr(outbox, "_PARTS_AT_ONCE_SECONDS", 60)
     with using(stack):
         stack.empty()
         yield World(stack, monkeypatch)
