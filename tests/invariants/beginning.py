@@ -1,0 +1,82 @@
+"""Where every run begins: a small world in which each rule has something to refuse."""
+
+from chalicelib import clock
+from tests.support.approvals import edit, propose
+from tests.support.clients import create_client
+from tests.support.people import delete_user, invite, set_grant
+from tests.support.world import ok
+
+_MANAGING = (
+    *("user:manage", "user:assignRoles", "user:suspend", "user:delete", "member:add"),
+    *("member:remove", "role:manage", "role:delete", "apiAccess:manage", "apiAccess:delete"),
+    *("tenant:create", "tenant:delete", "device:view", "device:readData", "device:control"),
+)
+
+
+def build(world):
+    """Returns each API client's maker, and the reply that showed its secret."""
+    soon = (clock.now() // clock.DAY + 3) * clock.DAY
+    acme, bolt = world.tenant("acme"), world.tenant("bolt")
+    west = world.tenant("west", acme, settings={"members_may_leave_last_tenant": True})
+    farm, depot = world.tenant("farm", west, "site"), world.tenant("depot", acme, "system")
+    gone = world.tenant("gone", acme, deleted_at=1)
+    portal = world.tenant("portal", kind="portal")
+    hall = world.tenant("hall", portal, "site")
+    barn, lamp = world.bare_device("barn", west), world.bare_device("lamp", portal)
+    cow, calf = (world.bare_device(name, barn, "cow") for name in ("cow", "calf"))
+    world.role("manager", _MANAGING)
+    world.role("herder", ["device:read/cow", "device:delete"])
+    world.role("drover", ["device:read/cow", "device:delete"], deleted_at=1)
+
+    world.user("sue", "platform", "super-admin", expires_at=soon)
+    world.user("operator", "platform", "company-admin")
+    ada = world.user("ada", acme, "company-admin")
+    bea = world.user("bea", bolt, "company-admin")
+    wes = world.user("wes", west, "company-admin")
+    temp = world.user("temp", acme, "company-admin", expires_at=soon)
+    manager = world.user("manager", acme, "manager")
+    owner = world.user("owner", farm, "owner", ["member:add", "member:remove"])
+    setter = world.user("setter", west, None, ["delegate:device", "member:add", "apiAccess:manage"])
+    clerk = world.user("clerk", west, "drover", ["user:assignRoles", "member:remove"])
+    hand = world.user("hand", west, "member", expires_at=soon)
+    former = world.user("former", acme, "herder")
+    for holder, scope, role in (
+        (bea, portal, "company-admin"),
+        (bea, hall, "owner"),
+        (temp, bolt, "company-admin"),
+        (wes, depot, "manager"),
+        (manager, farm, "end-user"),
+        (manager, portal, "manager"),
+        (owner, portal, "member"),
+        (owner, lamp, "owner"),
+        (hand, gone, "end-user"),
+        (hand, barn, "herder"),
+        (hand, calf, "end-user"),
+        (setter, cow, "end-user"),
+        (former, depot, "end-user"),
+    ):
+        world.grant(holder, scope, role)
+    world.change(calf, deleted_at=1)
+    world.suspend(ada, west)
+    world.suspend(hand, bolt)
+    world.suspend(manager, farm)
+
+    ok(delete_user(ada, former))
+    ok(invite(manager, depot, clerk.email, role="end-user"))
+    ok(invite(owner, farm, bea.email, role="owner"))
+    ok(propose(manager, "auditor", ["audit:read"]), 202)
+    ok(edit(wes, "herder", ["device:read", "device:delete"], west), 202)
+    ok(
+        set_grant(
+            setter,
+            west,
+            setter,
+            role="herder",
+            permissions=["member:add", "apiAccess:manage", "delegate:device"],
+        ),
+        202,
+    )
+    return [
+        (maker.ref, ok(create_client(maker, tenant, role=role)))
+        for maker, tenant, role in ((ada, acme, "company-admin"), (manager, west, "manager"))
+    ]

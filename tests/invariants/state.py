@@ -1,0 +1,145 @@
+"""The table at one moment, and who holds what in it.
+
+This is a second reading of docs/concepts.md and docs/rules.md. It takes the contents of the
+catalogue and the built-in roles from the service, and none of its logic.
+"""
+
+from chalicelib.authz.catalogue import CATALOGUE
+from chalicelib.authz.roles import BUILT_IN_ROLES
+from chalicelib.store.items.access import Grant, Principal, Role, Suspension
+from chalicelib.store.items.approvals import Request
+from chalicelib.store.items.clients import Client
+from chalicelib.store.items.people import Invitation, Profile
+from chalicelib.store.items.tree import Device, Tenant
+
+PLATFORM = "tenant:platform"
+KEEPER_ROLES = {"platform": "super-admin", "company": "company-admin", "site": "owner"}
+_RESERVED = {name for name, entry in CATALOGUE.items() if entry.reserved}
+
+
+def is_client(principal):
+    return principal is not None and principal.startswith("client:")
+
+
+def is_delegate(permission):
+    return permission.startswith("delegate:")
+
+
+_DELEGATES = set(filter(is_delegate, CATALOGUE))
+
+
+def covers(held, permission):
+    wider = {permission, permission.partition("@")[0], permission.partition("/")[0]}
+    wider |= {each.replace(":updateData", ":updateAnyData") for each in wider}
+    return not wider.isdisjoint(held)
+
+
+def hands_out(held, permission):
+    """Rule 1, for someone who holds these."""
+    if is_delegate(permission):
+        return permission in held
+    delegated = f"delegate:{permission.partition(':')[0]}" in held and permission not in _RESERVED
+    return delegated or ("user:assignRoles" in held and covers(held, permission))
+
+
+def _within_dates(grant, at):
+    started = grant.starts_at is None or grant.starts_at <= at
+    return started and (grant.expires_at is None or at < grant.expires_at)
+
+
+class State:
+    """Every collection keeps the order of `items`. `shown` maps each client to who saw a secret."""
+
+    def __init__(self, items, shown, now):
+        def index(kind, key):
+            return {key(item): item for item in items if isinstance(item, kind)}
+
+        self.now, self.shown = now, dict(shown)
+        self.tenants = index(Tenant, lambda tenant: tenant.ref)
+        self.devices = index(Device, lambda device: device.ref)
+        self.nodes = self.tenants | self.devices
+        self.accounts = index(Principal, lambda account: account.ref)
+        self.profiles = index(Profile, lambda profile: profile.ref)
+        self.clients = index(Client, lambda client: client.ref)
+        self.grants = index(Grant, lambda grant: (grant.principal, grant.scope))
+        self.suspensions = index(Suspension, lambda each: (each.principal, each.tenant))
+        self.roles = index(Role, lambda role: role.name)
+        self.invitations = index(Invitation, lambda invitation: invitation.id)
+        self.requests = index(Request, lambda request: request.id)
+
+    def path(self, ref):
+        """The node and all above it. It stops short of the platform only in a cycle."""
+        found = []
+        while ref is not None and ref not in found:
+            found.append(ref)
+            ref = self.nodes[ref].parent
+        return found
+
+    def nearest_live(self, ref):
+        deleted = [each for each in self.path(ref) if self.nodes[each].deleted_at is not None]
+        return self.nodes[deleted[-1]].parent if deleted else ref
+
+    def is_live(self, ref):
+        return self.nearest_live(ref) == ref
+
+    def is_suspended(self, principal, ref):
+        return any((principal, each) in self.suspensions for each in self.path(ref))
+
+    def dates(self):
+        ends = (at for grant in self.grants.values() for at in (grant.starts_at, grant.expires_at))
+        return {at for at in ends if at is not None}
+
+    def carried(self, role):
+        if role in BUILT_IN_ROLES:
+            return BUILT_IN_ROLES[role].permissions.names
+        live = role is not None and self.roles[role].deleted_at is None
+        return frozenset(self.roles[role].permissions if live else ())
+
+    def stands(self, principal, scope, at):
+        """Whether there is a grant that is live at that time, but for a suspension or a deleted
+        device. Undoing either of those asks no ceiling, so what they hide is handed out already."""
+        grant = self.grants.get((principal, scope))
+        if grant is None or self.accounts[principal].deleted_at is not None:
+            return False
+        membership = self.grants.get((principal, grant.tenant))
+        return (
+            membership is not None
+            and membership.membership == grant.membership
+            and membership.deleted_at is None
+            and _within_dates(membership, at)
+            and _within_dates(grant, at)
+            and self.is_live(grant.tenant)
+        )
+
+    def given(self, principal, scope, at):
+        """By the one grant at exactly this scope."""
+        if not self.stands(principal, scope, at):
+            return frozenset()
+        grant = self.grants[principal, scope]
+        return self.carried(grant.role).union(grant.permissions)
+
+    def held(self, principal, scope, at=None):
+        """Here, or where this is deleted, just above."""
+        found = set()
+        for ref in self.path(self.nearest_live(scope)):
+            if (principal, ref) in self.grants and not self.is_suspended(principal, ref):
+                found |= self.given(principal, ref, at or self.now)
+        return found - _DELEGATES if is_client(principal) else found
+
+    def is_super_admin(self, principal):
+        return not is_client(principal) and "request:approve" in self.held(principal, PLATFORM)
+
+    def keepers(self, tenant):
+        role = KEEPER_ROLES.get(self.tenants[tenant].kind, "none")
+        return [
+            principal
+            for (principal, scope), grant in self.grants.items()
+            if (scope, grant.role, grant.starts_at, grant.expires_at) == (tenant, role, None, None)
+            and not is_client(principal)
+            and self.stands(principal, scope, self.now)
+            and not self.is_suspended(principal, scope)
+        ]
+
+    def behind(self, principal):
+        """Whoever can act as this principal."""
+        return self.shown.get(principal, frozenset()) | {principal}
