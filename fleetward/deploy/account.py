@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import boto3
 from botocore.exceptions import BotoCoreError, ClientError
 
-# A browser asks for dozens of the console's files at once, and ingest takes its own share.
+# One console page makes several calls at once, and ingest takes its own share.
 _ENOUGH_CONCURRENCY = 100
 
 
@@ -16,8 +16,8 @@ def restrictions(session: boto3.Session, *, sends_mail: bool) -> Iterator[str]:
         quotas = session.client("lambda").get_account_settings()["AccountLimit"]
         if (most := quotas["UnreservedConcurrentExecutions"]) < _ENOUGH_CONCURRENCY:
             yield (
-                f"Lambda runs only {most} functions at once in this account and region, so the "
-                "console may fail to load and busy moments will get errors. In Service Quotas, "
+                f"Lambda runs only {most} functions at once in this account and region, so "
+                "busy moments will get errors. In Service Quotas, "
                 f"raise Lambda's concurrent executions to {_ENOUGH_CONCURRENCY} or more."
             )
     with contextlib.suppress(BotoCoreError, ClientError):
