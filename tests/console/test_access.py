@@ -1,5 +1,6 @@
 import re
 
+import httpx
 from playwright.sync_api import expect
 
 from fleetward.sandbox.running import SUPER_ADMIN
@@ -96,6 +97,48 @@ def test_the_grid_is_edited_by_keyboard_and_offers_only_what_may_be_handed_out(v
     assert not farm.allows(delegate, "file:read")
     [request] = farm.root.requests.list(farm.id, status="pending")
     assert request.added == ["file:read"]
+
+
+def test_a_person_is_found_beyond_the_first_page_and_their_device_grant_taken_away(visit, farm):
+    people = [farm.member(who, role="member") for who in ("vet", "hand")]
+    # People are listed by id, so on pages of one the later of them is never on the first.
+    person = max(people, key=lambda each: each.principal)
+    farm.root.grants.set(farm.barn.ref, person.principal, permissions=["device:readData"])
+    console = visit(farm.admin.email, farm.route("devices"))
+    console.page.route(
+        re.compile(r"/(grid|users)(\?|$)"),
+        lambda route: route.continue_(
+            url=str(httpx.URL(route.request.url).copy_set_param("limit", 1))
+        ),
+    )
+    headings = console.page.locator(".grid-person")
+
+    def find(text):
+        console.page.get_by_label("Find a person").fill(text)
+        console.page.keyboard.press("Enter")
+
+    console.open(farm.route("members"))
+    expect(console.button("Show more")).to_be_visible()
+    expect(console.row(person.email)).to_have_count(0)
+    find(person.email.upper())
+    expect(console.row(person.email)).to_be_visible()
+
+    console.open(farm.route(f"devices/{farm.barn.id}/access"))
+    find("no such person")
+    expect(console.main).to_contain_text("Nobody matches")
+    find(person.email)
+    expect(headings).to_contain_text([person.name])
+
+    find("")
+    expect(console.button("Next people")).to_be_visible()
+    expect(headings).not_to_contain_text([person.name])
+    while person.name not in (shown := headings.inner_text()):
+        console.button("Next people").click()
+        expect(headings).not_to_have_text(shown, use_inner_text=True)
+    console.choose(person.name, "Take away the grant")
+    console.confirm("Take away")
+    expect(headings).to_contain_text([re.compile(f"{person.name}.*No grant")])
+    assert not farm.allows(person, "device:readData", farm.barn.ref)
 
 
 def test_a_decision_is_drawn_from_the_grant_to_the_resource(visit, farm):

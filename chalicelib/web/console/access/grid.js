@@ -6,6 +6,7 @@ import { fill, h, keepingFocus } from "../core/dom.js";
 import { idOf, kindOf } from "../core/format.js";
 import { learnPerson } from "../core/names.js";
 import { withQuery } from "../core/router.js";
+import { nobodyMatches, peopleSought, personSearch } from "../people/search.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
 import { displayName } from "../ui/labels.js";
@@ -21,7 +22,10 @@ const openSections = { tenant: new Set(), device: new Set(["device"]) };
 
 /** `place` is {ref, name, powers}: a tenant or a device. */
 export function permissionGrid(context, place) {
-  const fetchPage = pages(path`${kindOf(place.ref)}s/${idOf(place.ref)}/grid`);
+  const fetchPage = peopleSought(
+    context,
+    pages(path`${kindOf(place.ref)}s/${idOf(place.ref)}/grid`),
+  );
   const view = {
     open: openSections[kindOf(place.ref)],
     hidden: new Set(),
@@ -38,9 +42,13 @@ export function permissionGrid(context, place) {
 
   async function load() {
     grid = await fetchPage(cursors.at(-1));
+    cursors[cursors.length - 1] = grid.cursor;
     for (const column of grid.items) learnPerson(column);
     draw();
   }
+
+  // Unlike drawing the whole page again, this stays with the people on show.
+  const reload = () => load().catch(toastProblem);
 
   function draw() {
     const turn = (step) => () => {
@@ -48,7 +56,10 @@ export function permissionGrid(context, place) {
       return load();
     };
     keepingFocus(() => {
-      fill(holder, gridTable(grid, view, { draw, choose, personMenu }));
+      fill(
+        holder,
+        grid.items.length ? gridTable(grid, view, { draw, choose, personMenu }) : nobody(),
+      );
       fill(
         paging,
         view.hidden.size > 0 &&
@@ -72,6 +83,12 @@ export function permissionGrid(context, place) {
     });
   }
 
+  function nobody() {
+    if (cursors.length > 1) return empty("members", "Nobody else");
+    if (context.query.person) return nobodyMatches();
+    return empty("members", "Nobody to show", "Members, and those who are invited, appear here.");
+  }
+
   function choose(column, name, key) {
     const fixed = whyFixed(column, column.cells[name], name);
     const give = !column.permissions.includes(name);
@@ -84,7 +101,7 @@ export function permissionGrid(context, place) {
       const latest = grid.items.find(({ principal }) => principal === column.principal) ?? column;
       await save(latest, name, give).catch(toastProblem);
       view.saving.delete(key);
-      await load().catch(toastProblem);
+      await reload();
     });
   }
 
@@ -106,7 +123,7 @@ export function permissionGrid(context, place) {
       text: `You would ${give ? "gain" : "lose"} “${describe(name) || name}”. A Super Admin must approve that.`,
       action: "Ask for approval",
       submit: () => save(column, name, give),
-      after: load,
+      after: reload,
     });
   }
 
@@ -118,7 +135,10 @@ export function permissionGrid(context, place) {
       draw();
     };
     return [
-      assigns && { label: "Change role and dates", run: () => editGrant(context, place, column) },
+      assigns && {
+        label: "Change role and dates",
+        run: () => editGrant(context, place, column, reload),
+      },
       principal &&
         place.powers.may("access:check") && {
           label: "Explain access",
@@ -130,7 +150,7 @@ export function permissionGrid(context, place) {
         kindOf(place.ref) === "device" && {
           label: "Take away the grant",
           danger: true,
-          run: () => removeDeviceGrant(place, column),
+          run: () => removeDeviceGrant(place, column, reload),
         },
     ];
   }
@@ -149,13 +169,9 @@ export function permissionGrid(context, place) {
     {},
     later(async () => {
       await load();
-      if (!grid.items.length)
-        return empty(
-          "members",
-          "Nobody to show",
-          "Members, and those who are invited, appear here.",
-        );
-      return [h(".toolbar.grid-tools", search, paging, h("span.spacer"), legend()), holder];
+      if (!grid.items.length && !context.query.person) return holder;
+      const tools = [search, personSearch(context), paging, h("span.spacer"), legend()];
+      return [h(".toolbar.grid-tools", tools), holder];
     }),
   );
 }

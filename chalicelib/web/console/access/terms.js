@@ -98,7 +98,7 @@ async function roleControl({ tenant, powers: inTenant }, powers, grant) {
 }
 
 /** `place` is {ref, name, powers}. Each edit is rehearsed, to show its effect or its refusal. */
-export async function editGrant(context, place, grant) {
+export async function editGrant(context, place, grant, after) {
   const preview = h(".stack", { "aria-live": "polite" });
   let latest;
   const rehearse = async () => {
@@ -114,6 +114,7 @@ export async function editGrant(context, place, grant) {
     wide: true,
     fields: [terms.fields, preview],
     action: own ? "Ask for approval" : "Save",
+    after,
     async submit() {
       latest = fill(preview);
       const reply = await put(grantPath(place.ref, grant.principal), terms.read(), {
@@ -131,11 +132,12 @@ function effect(impact) {
   ];
 }
 
-export function removeDeviceGrant(place, grant) {
+export function removeDeviceGrant(place, grant, after) {
   confirmDanger({
     title: `Take away the grant of ${displayName(grant)} on ${place.name}?`,
     text: "Their membership, and what it gives, stay.",
     action: "Take away",
+    after,
     async submit() {
       const reply = await remove(grantPath(place.ref, grant.principal), { version: grant.version });
       return isRequest(reply) ? WAITS : "The grant is gone.";

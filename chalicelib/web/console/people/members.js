@@ -11,6 +11,7 @@ import { moreMenu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { invite, memberActions } from "./member-actions.js";
+import { nobodyMatches, peopleSought, personSearch } from "./search.js";
 
 export default function members(context) {
   const { me, tenant, powers } = context;
@@ -56,8 +57,10 @@ export default function members(context) {
   const source = listsAll
     ? pages(path`tenants/${tenant.id}/users`)
     : pages(path`tenants/${tenant.id}/invitations`);
+  const whenEmpty = context.query.person ? nobodyMatches() : none;
   return page(
     { title: "Members", lead, actions: inviteButton },
-    card({}, pagedTable("Members", columns, source, none)),
+    h(".toolbar", personSearch(context)),
+    card({}, pagedTable("Members", columns, peopleSought(context, source), whenEmpty)),
   );
 }
