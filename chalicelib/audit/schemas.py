@@ -6,15 +6,18 @@ from chalicelib.errors import Invalid
 from chalicelib.web.schemas import Id, PageQuery, Reply, TimeIn, TimeOut, matching
 
 Outcome = Literal["done", "refused"]
-Reference = Annotated[str, Field(max_length=300), matching(r"[A-Za-z_-]+:[^\x00-\x20]+")]
+Reference = Annotated[
+    str, Field(max_length=300), matching(r"[A-Za-z_-]+:[^\x00-\x20]+", "KIND:ID, such as user:ID")
+]
 
 
 class AuditQuery(PageQuery):
     actor: Reference | None = Field(None, description="Such as `user:ID` or `system:workflow`.")
     subject: Reference | None = Field(None, description="Such as `device:ID` or `role:NAME`.")
-    action: Annotated[str, matching(r"[A-Za-z_.]{1,64}")] | None = Field(
-        None, description="An action such as `grant.set`, or its first word."
-    )
+    action: (
+        Annotated[str, matching(r"[A-Za-z_.]{1,64}", "an action, such as grant or grant.set")]
+        | None
+    ) = Field(None, description="An action such as `grant.set`, or its first word.")
     outcome: Outcome | None = None
     request_id: Id | None = Field(None, description="The request that the changes came through.")
     from_: TimeIn | None = Field(None, alias="from", description="At or after this time.")

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from chalicelib.store.items.blueprints import Blueprint
-from chalicelib.web.schemas import Body, Name, Prose, matching
+from chalicelib.web.schemas import IDENTIFIER_WORDS, Body, Name, Prose, matching
 
 FIELD_NAME = r"[A-Za-z][A-Za-z0-9_-]{0,63}"
-FieldName = Annotated[str, matching(FIELD_NAME)]
+FieldName = Annotated[str, matching(FIELD_NAME, IDENTIFIER_WORDS)]
 FieldType = Literal["number", "integer", "boolean", "string", "location", "json"]
 
 _LARGEST = 10**38

@@ -12,8 +12,8 @@ from chalicelib.web.schemas import Body, Id, matching
 KindName = Literal["message", "control", "reset", "beacon", "flash", "file_transfer", "set_server"]
 
 _URL_LENGTH = StringConstraints(max_length=limits.TEXT_CHARACTERS)
-_Url = Annotated[str, matching(r"[a-z][a-z0-9+.-]*://[!-~]+"), _URL_LENGTH]
-_Sha256 = Annotated[str, matching("[0-9a-fA-F]{64}")]
+_Url = Annotated[str, matching(r"[a-z][a-z0-9+.-]*://[!-~]+", "a URL, in ASCII"), _URL_LENGTH]
+_Sha256 = Annotated[str, matching("[0-9a-fA-F]{64}", "64 hexadecimal digits")]
 
 
 class _Reset(Body):

@@ -9,7 +9,9 @@ from chalicelib.web.schemas import Body, Name, Reply, TimeOut, matching
 
 _TOKEN = r"[A-Za-z0-9][A-Za-z0-9.+_-]*"
 MediaType = Annotated[
-    str, matching(f"{_TOKEN}/{_TOKEN}(?:; ?{_TOKEN}={_TOKEN})*"), StringConstraints(max_length=200)
+    str,
+    matching(f"{_TOKEN}/{_TOKEN}(?:; ?{_TOKEN}={_TOKEN})*", "a media type, such as text/csv"),
+    StringConstraints(max_length=200),
 ]
 
 

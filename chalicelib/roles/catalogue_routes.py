@@ -47,7 +47,9 @@ class PresetRecord(Reply):
 
 
 class NewCustomPermission(Body):
-    name: Annotated[str, matching(f"{CUSTOM}:{CUSTOM_NAME}")]
+    name: Annotated[
+        str, matching(f"{CUSTOM}:{CUSTOM_NAME}", "custom:NAME, such as custom:open-gate")
+    ]
     description: Prose = ""
 
 

@@ -51,7 +51,12 @@ class HistoryRange(TimeRange):
 
 
 class HistoryQuery(HistoryRange):
-    field: Annotated[str, matching(f"{FIELD_NAME}(?:,{FIELD_NAME})*")] | None = Field(
+    field: (
+        Annotated[
+            str, matching(f"{FIELD_NAME}(?:,{FIELD_NAME})*", "field names, with commas between")
+        ]
+        | None
+    ) = Field(
         None, description="Only these fields, separated by commas, and the readings that hold one."
     )
     order: Order = "desc"
@@ -125,7 +130,7 @@ class Simulated(Reply):
 
 class RejectedQuery(TimeRange):
     device_id: Id | None = None
-    code: Annotated[str, matching("[a-z_]{1,64}")] | None = None
+    code: Annotated[str, matching("[a-z_]{1,64}", "a code, such as out_of_range")] | None = None
 
 
 class Rejection(Reply):

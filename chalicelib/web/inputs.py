@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from chalicelib import exact_json, limits
 from chalicelib.errors import Invalid, NotFound, TooLarge, UnsupportedMediaType
 from chalicelib.web.routing import Route
-from chalicelib.web.schemas import Query
+from chalicelib.web.schemas import PATTERN_WORDS, Query
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -85,4 +85,6 @@ def validate(model: type[M], value: Any) -> M:
 def _words(fault: Any) -> str:
     if fault["type"] == "extra_forbidden":
         return "There is no such field"
+    if fault["type"] == "string_pattern_mismatch":
+        return PATTERN_WORDS.get(fault["ctx"]["pattern"], str(fault["msg"]))
     return str(fault["msg"]).removeprefix("Value error, ")

@@ -97,22 +97,31 @@ def _grantable(names: list[str]) -> list[str]:
     return expanded
 
 
-def matching(pattern: str) -> StringConstraints:
-    return StringConstraints(pattern=f"^(?:{pattern})$")
+# What to tell someone whose text does not fit a pattern.
+PATTERN_WORDS: dict[str, str] = {}
+
+
+def matching(pattern: str, must_be: str) -> StringConstraints:
+    whole = f"^(?:{pattern})$"
+    PATTERN_WORDS[whole] = f"must be {must_be}"
+    return StringConstraints(pattern=whole)
 
 
 _DATE_TIME = WithJsonSchema({"type": "string", "format": "date-time"})
 ID = r"[A-Za-z0-9_-]{1,64}"
+IDENTIFIER_WORDS = "a letter, then up to 63 letters, digits, - and _"
 
 # Milliseconds in the code, RFC 3339 on the wire.
 TimeIn = Annotated[int, PlainValidator(_time), _DATE_TIME]
 TimeOut = Annotated[int, PlainSerializer(timestamps.rfc3339), _DATE_TIME]
 
-Id = Annotated[str, matching(ID)]
-PrincipalRef = Annotated[str, matching(f"(?:user|client):{ID}")]
-ResourceRef = Annotated[str, matching(f"(?:tenant|device):{ID}")]
-RoleName = Annotated[str, matching(ROLE_NAME)]
-BlueprintName = Annotated[str, matching(permissions.BLUEPRINT_NAME)]
+Id = Annotated[str, matching(ID, "an id")]
+PrincipalRef = Annotated[str, matching(f"(?:user|client):{ID}", "user:ID or client:ID")]
+ResourceRef = Annotated[str, matching(f"(?:tenant|device):{ID}", "tenant:ID or device:ID")]
+RoleName = Annotated[
+    str, matching(ROLE_NAME, "a lower-case letter or digit, then up to 63 of those, - and _")
+]
+BlueprintName = Annotated[str, matching(permissions.BLUEPRINT_NAME, IDENTIFIER_WORDS)]
 Name = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=limits.NAME_CHARACTERS),

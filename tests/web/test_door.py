@@ -75,6 +75,11 @@ def test_a_bad_body_is_refused_by_its_cause(world, body, code, words):
     )
 
 
+def test_text_of_the_wrong_shape_is_told_the_right_one_in_words(world):
+    problem = world.root.post("/v1/check", json={"permission": "device:read", "resource": "Daisy"})
+    assert problem.json()["detail"] == "resource: must be tenant:ID or device:ID"
+
+
 def test_unknown_and_repeated_inputs_are_errors(world):
     refused(world.root.post("/v1/check", json=QUESTION | {"as": "x"}), 400, field="as")
     refused(world.root.get("/v1/me?verbose=1"), 400, field="verbose")
