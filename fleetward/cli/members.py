@@ -9,7 +9,7 @@ from fleetward.cli._importing import import_options, run_import
 from fleetward.cli._names import Names
 from fleetward.cli._output import csv_option, done, show_list
 from fleetward.cli._terms import TERMS_COLUMNS, in_words, terms_options
-from fleetward.client import Client, Request
+from fleetward.client import Client, Forbidden, NotFound, Request
 from fleetward.client.models.access import HeldGrant
 from fleetward.client.models.people import Member
 from fleetward.client.resources.grants import GrantTerms
@@ -107,7 +107,17 @@ def grant(
     if not (terms["role"] or terms["permissions"]):
         raise click.UsageError("Name a --role, a --permission, or both.")
     scope = _scope(names, tenant, device)
-    result = client.grants.set(scope, names.principal_at(member, scope, tenant), **terms)
+    principal = names.principal_at(member, scope, tenant)
+    if not (tenant or device):
+        # A forgotten --tenant must not give a site's member the whole company.
+        try:
+            client.grants.get(scope, principal)
+        except (Forbidden, NotFound):
+            raise click.UsageError(
+                f"You can see no grant of {member} on {names.label(scope)}. "
+                "Name the tenant with --tenant."
+            ) from None
+    result = client.grants.set(scope, principal, **terms)
     words = "" if isinstance(result, Request) else in_words(result)
     done_or_requested(result, f"{member} now has {words} on {names.label(scope)}.")
 

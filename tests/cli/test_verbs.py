@@ -66,6 +66,16 @@ def test_a_member_s_way_from_invitation_to_removal(world, admin):
     assert entry["before"]["role"] == "member"
 
 
+def test_a_forgotten_tenant_does_not_give_a_subsidiary_s_member_the_whole_company(world, admin):
+    world.user("vet", admin.json("tenants", "create", "West")["id"], "member")
+    grant = ("members", "grant", "vet@example.com", "--role", "end-user")
+    assert "--tenant" in admin(*grant, status=2)
+    admin("check", "device:read", "acme", "--user", "vet@example.com", status=1)
+    assert "on West" in admin(*grant, "--tenant", "West")
+    assert "on acme" in admin(*grant, "--tenant", "acme")
+    assert "on acme" in admin(*grant)
+
+
 def test_a_role_s_way_through_approval(world, admin, monkeypatch):
     root = Terminal(world.root)
     request = admin.json("roles", "create", "vet", "device:view", "--title", "Vet")
