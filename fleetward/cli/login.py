@@ -8,7 +8,7 @@ from fleetward.cli._logins import Login, read_logins, write_logins
 from fleetward.cli._output import say
 from fleetward.cli._sandbox import folder_option
 from fleetward.client import Client, sign_in
-from fleetward.client.connection import base_url
+from fleetward.client.connection import base_url, checked_address
 from fleetward.sandbox.errors import SandboxError
 
 
@@ -25,6 +25,7 @@ def command(email: str | None, url: str | None, folder: Path, password_stdin: bo
     chose_folder = click.get_current_context().get_parameter_source("folder")
     last = read_logins().current if chose_folder is click.core.ParameterSource.DEFAULT else None
     url = base_url(url or last or _sandbox_url(folder))
+    checked_address(url)  # before anyone types a password for it
     say(f"Signing in at {url}", err=True)
     email = email or click.prompt("E-mail", err=True)
     if password_stdin:

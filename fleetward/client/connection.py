@@ -2,6 +2,7 @@
 
 import ipaddress
 import random
+import re
 import time
 from typing import Any
 
@@ -18,8 +19,8 @@ pause = time.sleep
 
 
 def base_url(url: str) -> str:
-    """The address is given with /v1 as often as without."""
-    return url.strip().rstrip("/").removesuffix("/v1")
+    """The address is given with /v1 as often as without, or copied from the console's page."""
+    return re.sub(r"(?<!/)/(v1|console)$", "", url.strip().partition("#")[0].rstrip("/"))
 
 
 class Connection:
@@ -33,7 +34,7 @@ class Connection:
     ) -> None:
         self.url = base_url(url)
         self._timeout, self._retries, self._transport = timeout, retries, transport
-        address = _checked(self.url)
+        address = checked_address(self.url)
         self._http = httpx.Client(
             timeout=timeout,
             transport=transport,
@@ -75,7 +76,7 @@ class Connection:
             attempt += 1
 
 
-def _checked(url: str) -> httpx.URL:
+def checked_address(url: str) -> httpx.URL:
     try:
         address = httpx.URL(url)
     except httpx.InvalidURL as error:

@@ -14,7 +14,10 @@ def listen(port: int = 0) -> socket.socket:
         return socket.create_server((LOOPBACK, port), backlog=256)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise SandboxError(f"Port {port} is in use by another program.") from error
+            raise SandboxError(
+                f"Port {port} is in use by another program. "
+                "Name a free one with --port, or --mqtt-port for MQTT."
+            ) from error
         raise SandboxError(f"Cannot listen on port {port}: {error.strerror}") from error
 
 

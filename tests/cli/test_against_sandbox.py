@@ -98,6 +98,11 @@ def test_a_session_from_first_password_through_second_factor_to_logout(run, sand
     assert stat.S_IMODE(logins_file().stat().st_mode) == 0o600
     assert "not signed in" in invoke("whoami", "--url", "http://127.0.0.1:9", status=1).output
 
+    assert email in invoke("whoami", "--url", f"{sandbox.api_url}/console#/account").output
+    told = invoke("login", email, "--url", "127.0.0.1:8000", status=1).output
+    assert "is not an address" in told
+    assert "Password" not in told
+
     logins = read_logins()
     logins.by_url[sandbox.api_url].token = Token("expired", 0)
     write_logins(logins)
