@@ -91,7 +91,9 @@ def _restore(backup: "Backup", service: Service, *, replace: bool, ask: bool) ->
 
 
 def _report(outcome: "Outcome", ids_file: Path, service: Service) -> None:
-    click.echo(f"Restored {outcome.items:,} items. Now run `fleetward doctor`.")
+    click.echo(
+        f"Restored {outcome.items:,} items, and made their links again. Now run `fleetward doctor`."
+    )
     if outcome.new_ids:
         with ids_file.open("w", newline="", encoding="utf-8") as stream:
             csv.writer(stream).writerows([("old_id", "new_id"), *outcome.new_ids.items()])
