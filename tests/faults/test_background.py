@@ -1,6 +1,5 @@
 """The three functions that no caller waits on: the workflow's steps, ingest and the sweeper."""
 
-from functools import partial
 from unittest.mock import patch
 
 import pytest
@@ -78,5 +77,5 @@ def test_the_sweeper_doing_its_work_in_parts(rig, fail_each_call, name):
     with clean_up_held_back():
         send(rig, name)
     rig.around.now += 2 * clock.HOUR
-    with patch.object(outbox, "attempt", partial(outbox.attempt, seconds=0)):
+    with patch.object(outbox, "_PARTS_AT_ONCE_SECONDS", 0):
         assert "TransactWriteItems" in fail_each_call(lambda: app.sweeper({}, None)).operations
