@@ -31,6 +31,8 @@ class Decision(NamedTuple):
 
 
 NO_GRANT = Decision(False, "no_grant")
+# For the two commonest answers: calling the class runs Python code to fill in its defaults.
+_make = tuple.__new__
 
 NOT_FOR_CLIENTS = frozenset(
     {"request:approve"} | {name for name, entry in CATALOGUE.items() if entry.section == DELEGATE}
@@ -76,7 +78,7 @@ def decide(
             return Decision(False, "not_for_clients")
 
     if deleted is None and permission in CATALOGUE and _plainly_lacks(facts, found, permission):
-        return Decision(False, "missing_permission", found[0][0])
+        return _make(Decision, (False, "missing_permission", found[0][0], None, None, None))
 
     blueprint, place = narrowing(facts, node, permission, blueprint)
     for grant, obstacle, _ in found:
@@ -85,7 +87,7 @@ def decide(
             if role is not None and not role.deleted:
                 carried = role.permissions.match(permission, blueprint, place)
                 if carried is not None:
-                    return Decision(True, "granted", grant, carried, role.name)
+                    return _make(Decision, (True, "granted", grant, carried, role.name, None))
             carried = grant.permissions.match(permission, blueprint, place)
             if carried is not None:
                 return Decision(True, "granted", grant, carried)

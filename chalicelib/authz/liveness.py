@@ -55,7 +55,7 @@ def standings(
         if node.deleted:
             deleted = node
             found = [(below[0], "deleted", ref) for below in found]
-        if ref in suspended_at:
+        if suspended_at and ref in suspended_at:
             found = [(below[0], "suspended", ref) for below in found]
         if node.parent is None:
             return (found, deleted) if ref == PLATFORM else ([], None)
