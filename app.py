@@ -3,13 +3,14 @@
 from typing import Any
 
 from chalicelib import declarations
+from chalicelib.console.serving import PAGES
 from chalicelib.store import outbox
 from chalicelib.web.application import Application, blueprint
 
 declarations.discover()
 
 app = Application(app_name="fleetward", configure_logs=False)
-app.register_blueprint(blueprint())
+app.register_blueprint(blueprint(PAGES))
 
 
 # Each function imports its own code, so that the API's cold start does not.
@@ -22,7 +23,7 @@ def approval(event: dict[str, Any], context: Any) -> dict[str, str]:
 
 @app.lambda_function(name="ingest")
 def ingest(event: dict[str, Any], context: Any) -> Any:
-    from chalicelib.telemetry.ingest import handle
+    from chalicelib.ingest.batch import handle
 
     return handle(event, context)
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from chalicelib.authz.refs import kind_of
-from chalicelib.people.reach import tenant_giving
+from chalicelib.grants.reach import tenant_giving
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Profile
 from chalicelib.store.work import Work

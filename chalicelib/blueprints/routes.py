@@ -8,7 +8,7 @@ from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.ids import new_id
 from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import BLUEPRINT, Blueprint
-from chalicelib.tenants import inherited
+from chalicelib.tree import inherited
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, TENANT, Place, needs
 from chalicelib.web.routing import Router

@@ -16,6 +16,10 @@ def _not_reserved(name: str) -> str:
 
 
 RelationshipName = FieldName
+RelationshipChoice = Annotated[
+    RelationshipName | None,
+    Field(description="One of the parent's. It may be left out where only one fits."),
+]
 
 
 class Relationship(Body):

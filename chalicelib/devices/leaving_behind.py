@@ -13,7 +13,7 @@ from chalicelib.store.items.networks import NETWORK, Alias, GatewayBinding, Netw
 from chalicelib.store.items.tree import DEVICES, Device
 from chalicelib.store.table import ItemT
 from chalicelib.store.work import Work
-from chalicelib.tenants import tree
+from chalicelib.tree import walking
 
 
 def _defined_in(kind: type[ItemT], tenants: list[str], prefix: str) -> Iterator[ItemT]:
@@ -23,7 +23,7 @@ def _defined_in(kind: type[ItemT], tenants: list[str], prefix: str) -> Iterator[
 def check_tenant(work: Work, tenant: str, left_behind: list[str]) -> None:
     groups = (
         [device for _, device in page]
-        for moving, _ in tree.beneath(work, tenant)
+        for moving, _ in walking.beneath(work, tenant)
         for page in table.follow_pages(Device, moving.ref, DEVICES)
     )
     check_devices(groups, left_behind, (Alias, GatewayBinding))

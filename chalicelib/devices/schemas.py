@@ -3,7 +3,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from chalicelib import limits
-from chalicelib.blueprints.schemas import RelationshipName
+from chalicelib.blueprints.schemas import RelationshipChoice
 from chalicelib.errors import OverLimit
 from chalicelib.web.schemas import (
     BlueprintName,
@@ -17,10 +17,6 @@ from chalicelib.web.schemas import (
     TimeOut,
 )
 
-RelationshipChoice = Annotated[
-    RelationshipName | None,
-    Field(description="One of the parent's. It may be left out where only one fits."),
-]
 ClaimCode = Annotated[str, StringConstraints(min_length=1, max_length=100)]
 Csr = Annotated[str, StringConstraints(max_length=4096)]  # AWS IoT's own limit
 

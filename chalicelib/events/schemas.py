@@ -3,8 +3,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from chalicelib.errors import Invalid
-from chalicelib.events.crossings import Side
 from chalicelib.store.items.telemetry import Event
+from chalicelib.telemetry.crossings import Side
 from chalicelib.telemetry.readings import Source
 from chalicelib.telemetry.schemas import Number, Order, TimeRange
 from chalicelib.web.schemas import Body, Name, Prose, Reply, TimeIn, TimeOut

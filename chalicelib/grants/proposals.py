@@ -6,8 +6,8 @@ from chalicelib.authz.rules.ceiling import ASSIGNING
 from chalicelib.errors import NotFound
 from chalicelib.grants import drafts, records
 from chalicelib.grants.drafts import Draft
+from chalicelib.grants.reach import require_may_add_directly
 from chalicelib.grants.schemas import Terms
-from chalicelib.people.reach import require_may_add_directly
 from chalicelib.store.items.clients import Client
 from chalicelib.store.work import Work
 

@@ -10,7 +10,7 @@ from chalicelib.networks.schemas import NetworkChange, NetworkRecord, NewNetwork
 from chalicelib.store import table
 from chalicelib.store.item import Key
 from chalicelib.store.items.networks import NETWORK, Network
-from chalicelib.tenants import inherited
+from chalicelib.tree import inherited
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, Place, needs
 from chalicelib.web.routing import Router

@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field, StringConstraints
 
 from chalicelib import limits
-from chalicelib.devices.schemas import RelationshipChoice
+from chalicelib.blueprints.schemas import RelationshipChoice
 from chalicelib.web.schemas import Body, Id, Name, Prose, Query, Reply, TimeOut, one_line
 
 AliasText = Annotated[

@@ -33,11 +33,6 @@ def profile_of(work: Work, user: str) -> Profile:
     return profile
 
 
-def is_deleted(work: Work, user: str) -> bool:
-    account = work.read.get(Principal, Principal.key_of(user))
-    return account is None or account.deleted_at is not None
-
-
 def in_use(work: Work, user: str) -> bool:
     """Whether anything hangs on the account. Being invited is not enough."""
     if records.grants_of(work, user):

@@ -10,8 +10,8 @@ from chalicelib.authz.refs import PLATFORM, tenant_ref
 from chalicelib.authz.rules import clients, portals, suspending
 from chalicelib.authz.rules.grant_change import everything_in
 from chalicelib.errors import Conflict
-from chalicelib.grants import drafts, records, writing
-from chalicelib.people import accounts, reach, sign_in, switching
+from chalicelib.grants import drafts, reach, records, writing
+from chalicelib.people import accounts, sign_in, switching
 from chalicelib.store.items.access import Grant
 from chalicelib.store.work import Work, perform
 
@@ -103,7 +103,7 @@ def _resume(user: str, within: str | None, only: Container[str] | None, work: Wo
         work.read.load((None, grant.scope) for grant in paused)
         paused = [grant for grant in paused if within in work.access.path(grant.scope)]
     coming = _in_reach(work, "user:restore", paused, only)
-    was_deleted = accounts.is_deleted(work, user)
+    was_deleted = reach.is_deleted(work, user)
     if not coming:
         _require_bare_account(work, user, paused)
     clients.check_not_for_secret_holder(work.read.facts, work.actor, user)
@@ -124,7 +124,7 @@ def _resume(user: str, within: str | None, only: Container[str] | None, work: Wo
 def _require_bare_account(work: Work, user: str, paused: list[Grant]) -> None:
     """With no membership to restore, only an admin of the platform may restore the account."""
     seen = next((grant.scope for grant in paused if work.access.sees(grant.scope)), None)
-    if seen is None and not accounts.is_deleted(work, user):
+    if seen is None and not reach.is_deleted(work, user):
         reach.require(work, "user:restore", user)
         raise Conflict("This user is not deleted anywhere within your reach.", code="not_deleted")
     work.access.require("user:restore", seen or PLATFORM, noun="user")

@@ -1,8 +1,8 @@
 """Creating a user: at once where the actor already has charge of them, else by invitation."""
 
 from chalicelib.authz.refs import PLATFORM
-from chalicelib.grants import drafts, records, writing
-from chalicelib.people import accounts, invitations, reach, views
+from chalicelib.grants import drafts, reach, records, writing
+from chalicelib.people import accounts, invitations, views
 from chalicelib.people.schemas import Member, Newcomer
 from chalicelib.store.items.people import Profile
 from chalicelib.web.call import Call
@@ -16,7 +16,7 @@ def enrol(call: Call, tenant: str, newcomer: Newcomer) -> Member:
     profile = accounts.find(call, newcomer.email)
     if profile is None:
         in_charge_at = PLATFORM if call.access.allows("user:update", PLATFORM) else None
-    elif accounts.is_deleted(call, profile.ref):
+    elif reach.is_deleted(call, profile.ref):
         in_charge_at = None
     else:
         in_charge_at = reach.tenant_giving(call, "user:update", profile.ref)

@@ -6,7 +6,7 @@ from botocore.exceptions import ClientError
 
 from chalicelib import aws, clock
 from chalicelib.authz.refs import PLATFORM, id_of, user_ref
-from chalicelib.grants import writing
+from chalicelib.grants import reach, writing
 from chalicelib.people import accounts
 from chalicelib.settings import settings
 from chalicelib.store import outbox, table
@@ -107,7 +107,7 @@ def _open(work: Work, email: str, invited_at: int) -> str | None:
     if profile is None:
         profile = accounts.create(work, email)
         work.audit("user.create", profile.ref, PLATFORM, after={"email": email})
-    elif accounts.is_deleted(work, profile.ref):
+    elif reach.is_deleted(work, profile.ref):
         account = writing.account_of(work, profile.ref)
         if account is not None and (account.deleted_at or 0) > invited_at:
             return None

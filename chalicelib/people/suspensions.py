@@ -4,8 +4,8 @@ from chalicelib.authz.refs import PLATFORM, id_of, is_client
 from chalicelib.authz.rules import clients, suspending
 from chalicelib.clients.operations import check_reinstating
 from chalicelib.errors import NotFound
-from chalicelib.grants import records, writing
-from chalicelib.people import accounts, sign_in, switching
+from chalicelib.grants import reach, records, writing
+from chalicelib.people import sign_in, switching
 from chalicelib.people.schemas import SuspensionRecord
 from chalicelib.store.items.access import Grant, Suspension
 from chalicelib.store.work import Work
@@ -32,7 +32,7 @@ def suspend(work: Work, principal: str, tenant: str, reason: str) -> Suspension:
     switching.hold_keepers(work, memberships)
     affected = _at_or_beneath(work, memberships, tenant)
     known_here = affected or earlier or tenant == PLATFORM
-    if not known_here or accounts.is_deleted(work, principal):
+    if not known_here or reach.is_deleted(work, principal):
         raise NotFound("member")
     switching.check_authority(work, affected)
     switching.check_keepers_remain(work, affected)

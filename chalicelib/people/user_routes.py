@@ -2,7 +2,8 @@ from collections.abc import Iterator
 
 from chalicelib.authz.refs import PLATFORM, tenant_ref, user_ref
 from chalicelib.errors import Forbidden
-from chalicelib.people import accounts, deleting, enrolling, members, profiles, reach, views
+from chalicelib.grants import reach
+from chalicelib.people import accounts, deleting, enrolling, members, profiles, views
 from chalicelib.people.caller import own_profile
 from chalicelib.people.schemas import (
     Member,

@@ -5,12 +5,12 @@ from itertools import islice
 from typing import Any
 
 from chalicelib import clock, exact_json, limits
-from chalicelib.events import overtaken
-from chalicelib.events.crossings import Crossings
 from chalicelib.store import table
 from chalicelib.store.items.telemetry import Latest, Reading
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
+from chalicelib.telemetry import overtaken
+from chalicelib.telemetry.crossings import Crossings
 from chalicelib.telemetry.readings import Specs
 
 # One value can clear one event and raise another, and the latest data goes with them.

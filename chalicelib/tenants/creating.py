@@ -5,9 +5,9 @@ from chalicelib.authz.rules import clients, moving, new_tenants
 from chalicelib.errors import Invalid
 from chalicelib.grants import drafts, writing
 from chalicelib.grants import records as grant_records
+from chalicelib.grants.reach import require_may_add_directly
 from chalicelib.grants.schemas import GrantRecord, Terms
 from chalicelib.ids import new_id
-from chalicelib.people.reach import require_may_add_directly
 from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant
 from chalicelib.store.work import Work
 from chalicelib.tenants import records

@@ -15,7 +15,8 @@ from chalicelib.store import table
 from chalicelib.store.items.access import DEVICE_HOLDER, HOLDER, Grant
 from chalicelib.store.items.tree import Tenant
 from chalicelib.store.work import Work
-from chalicelib.tenants import records, tree
+from chalicelib.tenants import records
+from chalicelib.tree import walking
 
 
 def delete(work: Work, tenant: Tenant) -> None:
@@ -54,8 +55,10 @@ def _check_ceiling(work: Work, tenant: Tenant, parent: str) -> None:
     lasting = Holdings(facts, actor, parent, work.now).until("tenant:restore") == FOREVER
     if lasting and not is_client(actor):
         return  # only admins restore, and one with no end date may hand out all that is there
-    for _, revived in tree.walk(work, tenant, lambda each: each is tenant or tree.is_live(each)):
-        if revived is tenant or tree.is_live(revived):
+    for _, revived in walking.walk(
+        work, tenant, lambda each: each is tenant or walking.is_live(each)
+    ):
+        if revived is tenant or walking.is_live(revived):
             for grant in _grants_in(work, revived.ref):
                 drafts.check_reviving(work, actor, grant, parent, "tenant:restore")
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from chalicelib.grants import records as grant_records
 from chalicelib.store.items.tree import Tenant
 from chalicelib.store.work import Work
-from chalicelib.tenants import records, tree
+from chalicelib.tenants import records
 from chalicelib.tenants.schemas import TenantInTree, TenantRecord
+from chalicelib.tree import walking
 
 Row = tuple[list[str], TenantInTree | None]
 
@@ -28,8 +29,8 @@ def branches(
         if after and top.id < after[0]:
             continue
         resumed = after[1:] if after and top.id == after[0] else None
-        enters = tree.is_live if work.access.allows("tenant:list", top.ref) else lambda _: False
-        for trail, tenant in tree.walk(work, top, enters, resumed):
+        enters = walking.is_live if work.access.allows("tenant:list", top.ref) else lambda _: False
+        for trail, tenant in walking.walk(work, top, enters, resumed):
             found = listed(work, tenant, deleted=deleted, under_seen_parent=bool(trail))
             yield [top.id, *trail], TenantInTree(**dict(found), depth=len(trail)) if found else None
 
@@ -37,7 +38,7 @@ def branches(
 def listed(
     work: Work, tenant: Tenant, *, deleted: bool, under_seen_parent: bool = True
 ) -> TenantRecord | None:
-    if tree.is_live(tenant) == deleted:
+    if walking.is_live(tenant) == deleted:
         return None
     if deleted and not work.access.allows("tenant:restore", tenant.ref):
         return None

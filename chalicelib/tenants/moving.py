@@ -11,7 +11,8 @@ from chalicelib.store.item import Link
 from chalicelib.store.items.access import HOLDER, KEEPERS_LATCH, SUSPENSION, Grant
 from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant
 from chalicelib.store.work import Work
-from chalicelib.tenants import records, tree
+from chalicelib.tenants import records
+from chalicelib.tree import walking
 
 
 def move(work: Work, ref: str, new_parent: str) -> Tenant:
@@ -32,7 +33,7 @@ def move(work: Work, ref: str, new_parent: str) -> Tenant:
     work.write.hold(TENANT_TREE_LATCH)
     work.write.hold(KEEPERS_LATCH)
     if len(facts.path(new_parent)) > len(facts.path(old_parent)):
-        for _, levels in tree.beneath(work, ref):
+        for _, levels in walking.beneath(work, ref):
             moving.check_depth(facts, new_parent, levels)
     _check_keepers_remain(work, ref, newly_above)
     leaving_behind.check_tenant(work, ref, moving.only_above(facts, old_parent, new_parent))

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.grants.records import status_of
 from chalicelib.store.items.tree import Tenant
-from chalicelib.tenants import creating, deleting, listing, moving, records, tree
+from chalicelib.tenants import creating, deleting, listing, moving, records
 from chalicelib.tenants.schemas import (
     Destination,
     NewTenant,
@@ -12,6 +12,7 @@ from chalicelib.tenants.schemas import (
     TenantQuery,
     TenantRecord,
 )
+from chalicelib.tree import walking
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, decided, needs, signed_in
 from chalicelib.web.routing import Router
@@ -86,7 +87,7 @@ def list_child_tenants(call: Call, tenant_id: str, query: TenantQuery) -> Page[T
     """The tenants directly beneath this one, oldest first."""
 
     def rows(after: str | None) -> Iterator[tuple[str, TenantRecord | None]]:
-        for child in tree.children(call, tenant_ref(tenant_id), after):
+        for child in walking.children(call, tenant_ref(tenant_id), after):
             yield child.id, listing.listed(call, child, deleted=query.deleted)
 
     return call.page(query, rows)

@@ -2,7 +2,7 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ from chalice.app import Blueprint, Chalice, Request, Response
 
 from chalicelib.errors import UnknownRoute
 from chalicelib.ids import new_id
-from chalicelib.web import console_files, door, responses, routing
+from chalicelib.web import door, responses, routing
 
 
 class Application(Chalice):
@@ -38,7 +38,8 @@ class Application(Chalice):
         return responses.to_chalice(reply, request_id, origin).to_dict()
 
 
-def blueprint() -> Blueprint:
+def blueprint(pages: Mapping[str, Callable[[Request], Response]] | None = None) -> Blueprint:
+    """`pages` are served by path, to anyone, without passing through the door."""
     routes = Blueprint(__name__)
 
     def mount(method: str, path: str, respond: Callable[[Request], Response]) -> None:
@@ -54,8 +55,8 @@ def blueprint() -> Blueprint:
         mount(method, path, partial(_through_the_door, method, path))
     for path, methods in methods_at.items():
         mount("OPTIONS", path, partial(_preflight, methods))
-    mount("GET", console_files.PAGE_PATH, console_files.page)
-    mount("GET", console_files.FILE_PATH, console_files.file)
+    for path, page in (pages or {}).items():
+        mount("GET", path, page)
     return routes
 
 

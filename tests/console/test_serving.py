@@ -5,7 +5,7 @@ import httpx
 import pytest
 
 import app
-from chalicelib.web.console_files import ROOT
+from chalicelib.console.serving import ROOT
 from tests.support import gateway
 
 pytestmark = pytest.mark.usefixtures("world")

@@ -3,7 +3,7 @@
 from tests.faults.trial import ThroughTheApi, Trial
 from tests.support.specimens import SPECIMENS
 
-_OF_PEOPLE = ("people", "tenants", "grants", "clients", "roles", "approvals")
+_OF_PEOPLE = ("people", "tenants", "grants", "clients", "roles", "approvals", "governance")
 
 
 def _group(specimen):

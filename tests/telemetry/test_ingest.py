@@ -8,8 +8,9 @@ import pytest
 from botocore.exceptions import EndpointConnectionError
 
 from chalicelib import clock, exact_json, limits, timestamps
+from chalicelib.ingest import batch as ingest
 from chalicelib.store.items.telemetry import Latest
-from chalicelib.telemetry import ingest, latest
+from chalicelib.telemetry import latest
 from tests.support.ingest import deliver, reading
 from tests.support.world import ok
 from tests.telemetry.site import T0

@@ -18,7 +18,7 @@ from chalicelib.settings import settings
 PAGE_PATH = "/console"
 FILE_PATH = "/console/{fingerprint}/{folder}/{file}"
 
-ROOT = Path(__file__).with_name("console")
+ROOT = Path(__file__).with_name("static")
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _FOR_GOOD = "public, max-age=31536000, immutable"
 
@@ -85,6 +85,9 @@ def file(request: Request) -> Response:
     if asked["fingerprint"] != release.fingerprint or name not in release.files:
         return _respond("There is no such file.", "text/plain", "no-store", status=404)
     return _respond(release.files[name], _TYPES[Path(name).suffix], _FOR_GOOD)
+
+
+PAGES = {PAGE_PATH: page, FILE_PATH: file}
 
 
 def _respond(

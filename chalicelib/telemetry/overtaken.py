@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from chalicelib.blueprints.fields import FieldSpec, is_number
-from chalicelib.events import crossings
 from chalicelib.store import table
 from chalicelib.store.items.telemetry import READING, Event, Latest, Reading, data_partition
+from chalicelib.telemetry import crossings
 from chalicelib.telemetry.readings import Specs
 
 _FURTHEST_BACK = 2000  # readings, from the field's latest

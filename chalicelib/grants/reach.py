@@ -3,8 +3,13 @@
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.errors import NotFound
 from chalicelib.grants.records import memberships_of
-from chalicelib.people.accounts import is_deleted
+from chalicelib.store.items.access import Principal
 from chalicelib.store.work import Work
+
+
+def is_deleted(work: Work, user: str) -> bool:
+    account = work.read.get(Principal, Principal.key_of(user))
+    return account is None or account.deleted_at is not None
 
 
 def tenant_giving(work: Work, permission: str, user: str) -> str | None:

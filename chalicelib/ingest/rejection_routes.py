@@ -6,12 +6,12 @@ from chalicelib.authz import holdings
 from chalicelib.authz.refs import device_ref, id_of, tenant_ref
 from chalicelib.errors import Conflict, Forbidden, NotFound
 from chalicelib.ids import dated_prefix
+from chalicelib.ingest.sorting import Sorter
 from chalicelib.store import table
 from chalicelib.store.item import Key, Link
 from chalicelib.store.items.telemetry import NO_DEVICE, RejectedMessage, rejected_feed
 from chalicelib.telemetry import envelopes, retention
 from chalicelib.telemetry.schemas import RejectedQuery, Rejection, Replayed
-from chalicelib.telemetry.sorting import Sorter
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, needs
 from chalicelib.web.routing import Router

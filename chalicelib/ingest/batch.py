@@ -13,13 +13,13 @@ from botocore.exceptions import BotoCoreError, ClientError
 from chalicelib import aws, clock
 from chalicelib.commands import acknowledgements
 from chalicelib.errors import Unavailable
+from chalicelib.ingest.sorting import Sorted, Sorter
 from chalicelib.observability import emit, logger
 from chalicelib.settings import settings
 from chalicelib.store import table
 from chalicelib.store.items.telemetry import Reading
 from chalicelib.telemetry import envelopes, latest, rejections
 from chalicelib.telemetry.envelopes import Published, Submitted
-from chalicelib.telemetry.sorting import Sorted, Sorter
 
 if TYPE_CHECKING:
     from aws_lambda_powertools.utilities.batch.types import PartialItemFailureResponse

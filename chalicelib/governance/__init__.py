@@ -1,0 +1,1 @@
+"""The routes for grants and roles, whose changes may have to wait for approval."""

@@ -1,0 +1,1 @@
+"""Walking the tree, and what a tenant defines for all beneath it."""
