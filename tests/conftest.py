@@ -27,3 +27,18 @@ from tests.support.ministack import emulator  # noqa: E402, F401
 from tests.support.policies import calls_outside_policy  # noqa: E402, F401
 from tests.support.sandbox import sandbox, sandbox_folder  # noqa: E402, F401
 from tests.support.specimens import specimens  # noqa: E402, F401
+
+
+def pytest_addoption(parser):
+    parser.addoption("--deep", action="store_true", help="run the deep tests, and no others")
+
+
+def pytest_collection_modifyitems(config, items):
+    named = {argument.rpartition("::")[2] for argument in config.args if "::" in argument}
+    kept, left_out = [], []
+    for item in items:
+        deep = item.get_closest_marker("deep") is not None
+        wanted = deep == config.getoption("deep") or named & {item.name, item.originalname}
+        (kept if wanted else left_out).append(item)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
