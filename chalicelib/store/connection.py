@@ -14,6 +14,7 @@ from pynamodb.exceptions import VerboseClientError
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.update import Action, Update
 
+from chalicelib import parallel
 from chalicelib.errors import Unavailable
 from chalicelib.process import kept
 from chalicelib.settings import settings
@@ -58,7 +59,7 @@ def connection() -> Connection:
         region=settings().region,
         connect_timeout_seconds=2,
         read_timeout_seconds=4,
-        max_pool_connections=32,
+        max_pool_connections=parallel.WIDTH,
         # `send` does the retrying, since only it knows whether an outcome is in doubt.
         retry_configuration={"mode": "standard", "total_max_attempts": 1},
     )

@@ -7,6 +7,7 @@ from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.update import Action
 
 import chalicelib.store.items  # noqa: F401  (PynamoDB must know every type before it reads one)
+from chalicelib import parallel
 from chalicelib.settings import settings
 from chalicelib.store.connection import attempts, expressions, send
 from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
@@ -37,20 +38,24 @@ def get(kind: type[ItemT], key: Key) -> ItemT | None:
 
 def get_many(keys: Iterable[Key]) -> dict[Key, Item]:
     """The items that exist. A key that DynamoDB leaves unprocessed is asked again, not missed."""
+    parts = parallel.each(_get_chunk, chunks(list(dict.fromkeys(keys)), KEYS_PER_READ))
+    return {key: item for part in parts for key, item in part.items()}
+
+
+def _get_chunk(keys: Sequence[Key]) -> dict[Key, Item]:
     name = settings().table
     found: dict[Key, Item] = {}
-    for chunk in chunks(list(dict.fromkeys(keys)), KEYS_PER_READ):
-        waiting = [key.raw() for key in chunk]
-        while waiting:
-            for _ in attempts():
-                request = {"RequestItems": {name: {"Keys": waiting, "ConsistentRead": True}}}
-                reply = send("BatchGetItem", request)
-                for raw in reply["Responses"].get(name, ()):
-                    found[Key(raw["pk"]["S"], raw["sk"]["S"])] = from_raw(raw)
-                asked = waiting
-                waiting = reply.get("UnprocessedKeys", {}).get(name, {}).get("Keys", [])
-                if len(waiting) < len(asked):
-                    break
+    waiting = [key.raw() for key in keys]
+    while waiting:
+        for _ in attempts():
+            request = {"RequestItems": {name: {"Keys": waiting, "ConsistentRead": True}}}
+            reply = send("BatchGetItem", request)
+            for raw in reply["Responses"].get(name, ()):
+                found[Key(raw["pk"]["S"], raw["sk"]["S"])] = from_raw(raw)
+            asked = waiting
+            waiting = reply.get("UnprocessedKeys", {}).get(name, {}).get("Keys", [])
+            if len(waiting) < len(asked):
+                break
     return found
 
 
@@ -144,15 +149,18 @@ def delete(key: Key, condition: Condition | None = None) -> None:
 
 
 def write_many(puts: Iterable[Item] = (), deletes: Iterable[Key] = ()) -> None:
-    """Bulk work that is safe to repeat: not atomic, unconditional, and blind to links."""
+    """Bulk work that is safe to repeat: not atomic or ordered, unconditional, blind to links."""
     writes: dict[Key, dict[str, Any]] = {
         item.key(): {"PutRequest": {"Item": item.raw()}} for item in puts
     }
     writes |= {key: {"DeleteRequest": {"Key": key.raw()}} for key in deletes}
-    for chunk in chunks(list(writes.values()), _ITEMS_PER_WRITE):
-        waiting = list(chunk)
-        for _ in attempts():
-            reply = send("BatchWriteItem", {"RequestItems": {settings().table: waiting}})
-            waiting = reply.get("UnprocessedItems", {}).get(settings().table, [])
-            if not waiting:
-                break
+    parallel.each(_write_chunk, chunks(list(writes.values()), _ITEMS_PER_WRITE))
+
+
+def _write_chunk(writes: Sequence[dict[str, Any]]) -> None:
+    waiting = list(writes)
+    for _ in attempts():
+        reply = send("BatchWriteItem", {"RequestItems": {settings().table: waiting}})
+        waiting = reply.get("UnprocessedItems", {}).get(settings().table, [])
+        if not waiting:
+            break

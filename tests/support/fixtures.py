@@ -11,6 +11,7 @@ from chalicelib.settings import settings
 from chalicelib.store import connection, cursors, outbox
 from chalicelib.store.hints import hints
 from fleetward.sandbox.emulator import aws_environment, use_environment
+from tests.support.series import with_threads
 from tests.support.stack import Stack, moto
 from tests.support.world import World
 
@@ -69,7 +70,7 @@ def world(moto_stack, monkeypatch):
 
 @pytest.fixture
 def emulated_world(emulated_stack, monkeypatch):
-    with empty_world(emulated_stack, monkeypatch) as made:
+    with with_threads(), empty_world(emulated_stack, monkeypatch) as made:
         yield made
 
 

@@ -17,6 +17,7 @@ from moto.iotdata.responses import IoTDataPlaneResponse
 
 from fleetward.scenarios.seeding import create_table
 from tests.support.quick_moto import shortcuts
+from tests.support.series import without_threads
 from tests.support.tokens import public_key_set
 
 STACK = "test"
@@ -122,6 +123,7 @@ def moto():
         patch.object(IoTDataPlaneResponse, "delete_connection", lambda _: "{}", create=True),
         mock_aws(config=MOTO_CONFIG),
         shortcuts(),
+        without_threads(),
         patch.object(DynamoHandler, "call_action", locked),
         patch.object(DynamoDBBackend, "update_item", update_a_copy),
         patch.object(Table, "__deepcopy__", for_rollback, create=True),
