@@ -69,6 +69,10 @@ def _time(value: object) -> int:
     return timestamps.parse(value if isinstance(value, str) else "")
 
 
+def _zone_name(name: str) -> str:
+    return timestamps.zone(name).key
+
+
 def one_line(value: str) -> str:
     if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in value):
         raise ValueError("must not hold line breaks or control characters")
@@ -114,6 +118,7 @@ IDENTIFIER_WORDS = "a letter, then up to 63 letters, digits, - and _"
 # Milliseconds in the code, RFC 3339 on the wire.
 TimeIn = Annotated[int, PlainValidator(_time), _DATE_TIME]
 TimeOut = Annotated[int, PlainSerializer(timestamps.rfc3339), _DATE_TIME]
+ZoneName = Annotated[str, AfterValidator(_zone_name)]
 
 Id = Annotated[str, matching(ID, "an id")]
 PrincipalRef = Annotated[str, matching(f"(?:user|client):{ID}", "user:ID or client:ID")]
