@@ -1,5 +1,9 @@
+import gc
 import os
+import sys
+from functools import cache
 
+import botocore.session
 import pytest
 from hypothesis import settings
 
@@ -9,6 +13,12 @@ from fleetward.sandbox.emulator import aws_environment
 for name in [name for name in os.environ if name.startswith(("AWS_", "FLEETWARD_"))]:
     del os.environ[name]
 os.environ.update(aws_environment("http://127.0.0.1:9"))
+
+# Start-up is most of a short run: keep bytecode, and read each of botocore's models once.
+sys.dont_write_bytecode = False
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+botocore.session.create_loader = cache(botocore.session.create_loader)
+gc.set_threshold(100_000, 20, 100)
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -42,3 +52,7 @@ def pytest_collection_modifyitems(config, items):
         (kept if wanted else left_out).append(item)
     config.hook.pytest_deselected(items=left_out)
     items[:] = kept
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # or pytest walks the whole heap several times as it ends

@@ -74,7 +74,7 @@ def restore_files(saved):
 
 
 def _copy_of(items):
-    """Items are replaced and never edited (see `stack.moto`), so they can be shared."""
+    """Items are replaced and never edited (see `quick_moto`), so they can be shared."""
     return defaultdict(dict, {pk: copy.copy(rows) for pk, rows in items.items()})
 
 

@@ -1,18 +1,12 @@
 """The AWS resources that the service expects, made by API calls: moto cannot run our template."""
 
 import contextlib
-import copy
 import json
-import threading
-from collections import defaultdict
 from unittest.mock import patch
 
 import boto3
 from moto import mock_aws
 from moto.cognitoidp.models import CognitoIdpBackend
-from moto.dynamodb.models import DynamoDBBackend, DynamoType
-from moto.dynamodb.models.table import Table
-from moto.dynamodb.responses import DynamoHandler
 from moto.iotdata.responses import IoTDataPlaneResponse
 
 from fleetward.scenarios.seeding import create_table
@@ -87,28 +81,6 @@ class Stack:
 
 @contextlib.contextmanager
 def moto():
-    """moto has no locks. It copies a whole table deeply for each item of a transaction."""
-    lock = threading.RLock()
-    call_action = DynamoHandler.call_action
-
-    def locked(handler):
-        with lock:
-            return call_action(handler)
-
-    def for_rollback(table, memo):
-        # Every write replaces its item whole, so the items themselves can be shared.
-        twin = copy.copy(table)
-        twin.items = defaultdict(dict, {pk: dict(items) for pk, items in table.items.items()})
-        return twin
-
-    update_item = DynamoDBBackend.update_item
-
-    def update_a_copy(backend, table_name, key, *more, **options):
-        rows = backend.get_table(table_name).items.get(DynamoType(key["pk"]), {})
-        if (sk := DynamoType(key["sk"])) in rows:
-            rows[sk] = copy.deepcopy(rows[sk])
-        return update_item(backend, table_name, key, *more, **options)
-
     create_user = CognitoIdpBackend.admin_create_user
 
     def create_or_resend(backend, pool, username, action, *more):
@@ -124,8 +96,5 @@ def moto():
         mock_aws(config=MOTO_CONFIG),
         shortcuts(),
         without_threads(),
-        patch.object(DynamoHandler, "call_action", locked),
-        patch.object(DynamoDBBackend, "update_item", update_a_copy),
-        patch.object(Table, "__deepcopy__", for_rollback, create=True),
     ):
         yield
