@@ -9,8 +9,8 @@ from itertools import islice
 
 from chalicelib import clock, limits
 from chalicelib.store import outbox, table
-from chalicelib.store.item import Key, Link
-from chalicelib.store.items.audit import AuditEntry, position_at, tenant_feed
+from chalicelib.store.item import Key, Link, position_at
+from chalicelib.store.items.audit import AuditEntry, tenant_feed
 from chalicelib.store.transaction import Stale, Transaction
 from chalicelib.store.work import Work
 

@@ -5,10 +5,10 @@ from chalicelib.audit.names import Names
 from chalicelib.audit.schemas import AuditQuery, AuditRecord
 from chalicelib.authz.refs import id_of, kind_of, tenant_ref
 from chalicelib.store import table
+from chalicelib.store.item import position_at
 from chalicelib.store.items.audit import (
     AuditEntry,
     actor_feed,
-    position_at,
     subject_feed,
     tenant_feed,
 )

@@ -22,6 +22,11 @@ class Key(NamedTuple):
         return {"pk": {"S": self.pk}, "sk": {"S": self.sk}}
 
 
+def position_at(moment: int) -> str:
+    """A time as it stands in a sort key, where it sorts as text."""
+    return f"{moment:015d}"
+
+
 class Item(Model):
     """Subclasses name a permanent `discriminator`, and say where they live in `key()`.
 

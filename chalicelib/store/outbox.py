@@ -8,6 +8,7 @@ from chalicelib import clock, declarations
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
 from chalicelib.store import table
+from chalicelib.store.item import position_at
 from chalicelib.store.items.system import Intent
 from chalicelib.store.transaction import Stale, Transaction
 
@@ -82,7 +83,7 @@ def sweep(seconds: float = 45) -> dict[str, int]:
     for shard in range(Intent.SHARDS):
         # Each shard gets a share of the time, so that a busy one cannot starve the rest.
         until = time.monotonic() + (deadline - time.monotonic()) / (Intent.SHARDS - shard)
-        due = ("", f"{clock.now():015d}")
+        due = ("", position_at(clock.now()))
         for intent in table.query(Intent, Intent.partition(shard), between=due):
             if time.monotonic() > until:
                 break

@@ -7,13 +7,13 @@ from chalicelib.errors import RateLimited
 from chalicelib.ids import digest
 from chalicelib.store import table
 from chalicelib.store.connection import ConditionFailed
-from chalicelib.store.item import Key
+from chalicelib.store.item import Key, position_at
 from chalicelib.store.items.system import RateWindow
 
 
 def _current(name: str, subject: str, now: int, window: int) -> tuple[Key, int]:
     ends = (now // window + 1) * window
-    return Key(f"rate:{name}#{digest(subject)}", f"{ends:015d}"), ends
+    return Key(f"rate:{name}#{digest(subject)}", position_at(ends)), ends
 
 
 def spend(name: str, subject: str, most: int, window: int) -> None:

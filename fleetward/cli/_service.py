@@ -103,7 +103,7 @@ def address(context: click.Context, parameter: click.Parameter, given: str | Non
 
 
 @contextlib.contextmanager
-def counting() -> Iterator[Callable[[str], None]]:
+def counting() -> Iterator[Callable[..., None]]:
     """Shows on a terminal how many of each thing are done. The totals are not known beforehand."""
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TaskID, TimeElapsedColumn
@@ -115,9 +115,9 @@ def counting() -> Iterator[Callable[[str], None]]:
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
 
-        def count(what: str) -> None:
+        def count(what: str, more: int = 1) -> None:
             if what not in tasks:
                 tasks[what] = bar.add_task(what, total=None)
-            bar.advance(tasks[what])
+            bar.advance(tasks[what], more)
 
         yield count

@@ -1,4 +1,5 @@
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -6,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from fleetward.cli._sandbox import settings_option
-from fleetward.cli._service import address, use_settings_of
+from fleetward.cli._service import address, counting, use_settings_of
 from fleetward.cli._stack import account_options, open_stack
 
 if TYPE_CHECKING:
@@ -53,7 +54,8 @@ def command(
         return yes or click.confirm("Make these changes?", abort=True)
 
     with open_stack(stage, profile, region) as stack, tempfile.TemporaryDirectory() as out:
-        if not (admin or dry_run or stack.exists()):
+        upgrading = stack.exists()
+        if not (admin or dry_run or upgrading):
             raise click.UsageError(f"{stack.name} is new. Name its Super Admin with --admin EMAIL.")
         click.echo(f"Deploying {stack.name} to {stack.whereabouts()}.")
         if not prebuilt:
@@ -70,6 +72,7 @@ def command(
             click.echo("Telling the service its own address ...")
             own_address = {"PublicUrl": stack.outputs()["EndpointURL"].rstrip("/")}
             stack.deploy(package, own_address, bucket=bucket)
+        _migrate(stack, package.longest_run_seconds() if upgrading else 0)
         if admin:
             _make_super_admin(stack, admin)
         url = stack.parameters()["PublicUrl"]
@@ -92,6 +95,23 @@ def _show_event(event: "Event") -> None:
     failed = event.status.endswith("_FAILED")
     line = f"  {event.status:28} {event.resource}  {event.reason if failed else ''}"
     click.secho(line.rstrip(), fg="red" if failed else None)
+
+
+def _migrate(stack: "Stack", overlap_seconds: int) -> None:
+    with use_settings_of(stack):
+        from fleetward.operations import migration
+
+        if steps := ", ".join(step.name for step in migration.pending()):
+            click.echo(f"Bringing the stored data up to date: {steps}.")
+            if overlap_seconds and not stack.parameters()["EmulatorUrl"]:
+                click.echo(f"Waiting {overlap_seconds} s for the earlier functions to end ...")
+                time.sleep(overlap_seconds)
+        try:
+            with counting() as progress:
+                migration.migrate(lambda count: progress("items", count))
+        except BaseException:
+            click.echo("The service works meanwhile. Deploy again to go on from here.", err=True)
+            raise
 
 
 def _make_super_admin(stack: "Stack", email: str) -> None:

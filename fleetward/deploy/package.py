@@ -23,6 +23,12 @@ class Package:
     template: Template
     zip_file: Path
 
+    def longest_run_seconds(self) -> int:
+        """How long a function that began before an upgrade can go on after it."""
+        resources = self.template["Resources"].values()
+        functions = (each for each in resources if each["Type"] == "AWS::Serverless::Function")
+        return max(int(function["Properties"]["Timeout"]) for function in functions)
+
 
 def build_package(out: Path, *, with_dependencies: bool = True) -> Package:
     """Write the template and the zip into `out`.

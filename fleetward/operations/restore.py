@@ -26,7 +26,7 @@ from chalicelib.store.items.system import CursorSecret, Intent
 from chalicelib.store.items.telemetry import data_partition
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.work import Work, perform
-from fleetward.operations import clients, snapshot, things
+from fleetward.operations import clients, migration, snapshot, things
 from fleetward.operations.archive import Backup
 from fleetward.operations.backup import Progress
 from fleetward.operations.errors import OperationError
@@ -35,7 +35,7 @@ from fleetward.operations.identities import Identities
 RESTORER = "system:restore"
 # Links are made again from their items. The rest mean nothing beyond their own stack and hour.
 NOT_RESTORED = frozenset(
-    {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token"}
+    {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token", "migration_state"}
 )
 _FROM_A_DEPLOYMENT = NOT_RESTORED | {"audit_entry", "intent"}
 _ONE_OF_EACH_AT_FIRST = frozenset({"tenant", "principal", "profile", "email_claim", "grant"})
@@ -98,6 +98,7 @@ class Restore:
         self._reconnect_hardware()
         self._upload_files()
 
+        migration.start_over()
         _write(deletes=(snapshot.key_of(raw) for raw in _stored("principal", "intent")))
         replaceable, newer = self._survey()
         last: list[Item] = []
@@ -118,6 +119,7 @@ class Restore:
         _write(deletes=replaceable)
         _write(puts=(item for item in last if isinstance(item, Principal)))
         _write(puts=[*(item for item in last if isinstance(item, Intent)), *self._sign_in_syncs()])
+        migration.migrate()
         return self._outcome
 
     def _record(self, operator: str) -> None:

@@ -19,7 +19,7 @@ from chalicelib.authz.refs import PLATFORM
 from chalicelib.settings import settings
 from chalicelib.store import table
 from chalicelib.store.connection import send
-from chalicelib.store.item import Key, Link, RawItem, from_raw
+from chalicelib.store.item import Key, Link, RawItem, from_raw, position_at
 from chalicelib.store.items.audit import AuditEntry, tenant_feed
 from chalicelib.store.items.system import Intent
 from fleetward.operations.errors import OperationError
@@ -127,7 +127,7 @@ class _ChangeLog:
         return [table.expect(AuditEntry, item) for item in found.values()]
 
     def _new_links(self) -> list[Link]:
-        recent = (f"{max(self._newest - _LONGEST_WORK, 0):015d}", "9")
+        recent = (position_at(max(self._newest - _LONGEST_WORK, 0)), "9")
         links = table.query(Link, self._FEED, between=recent, page_size=5000)
         new = [link for link in links if link.sk not in self._seen]
         self._seen.update(link.sk for link in new)

@@ -79,6 +79,7 @@ def run_sandbox(
         report("Deploying the stack")
         sandbox = _deploy(folder, emulator, api, settings or {})
         held.enter_context(use_environment(sandbox.environment))
+        _migrate(report)
         held.enter_context(serve_api(load_app(), api))
 
         if first_start:
@@ -130,6 +131,15 @@ def _deploy(
         stack=STACK,
         environment=emulator.environment | stack.service_environment(),
     )
+
+
+def _migrate(report: Callable[[str], None]) -> None:
+    load_app()
+    from fleetward.operations import migration
+
+    if migration.pending():
+        report("Bringing the stored data up to date")
+    migration.migrate()
 
 
 def _populate(sandbox: Sandbox, with_demo: bool) -> dict[str, str]:

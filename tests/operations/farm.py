@@ -1,7 +1,9 @@
-"""A small farm, made through the routes, that leaves every kind of item in the table."""
+"""A small farm, made through the routes, that with its parts holds every kind of item."""
 
 import base64
+import importlib
 import json
+import pkgutil
 import uuid
 from dataclasses import dataclass
 
@@ -9,6 +11,7 @@ import app
 from chalicelib import aws, clock
 from chalicelib.files.bucket import object_key
 from chalicelib.settings import settings
+from tests.operations import farm_parts
 from tests.support import approvals, people
 from tests.support.fleet import Fleet, claim
 from tests.support.world import Caller, ok
@@ -105,6 +108,15 @@ def build(world):
         *(company, site, barn, cow, network, file, certificate, client, waiting),
         *(admin, farmhand, suspended, deleted),
     )
+
+
+def build_whole(world):
+    """The farm with all its parts. Returns the questions that read it back."""
+    farm = build(world)
+    asked = questions(farm)
+    for part in pkgutil.iter_modules(farm_parts.__path__):
+        asked += importlib.import_module(f"{farm_parts.__name__}.{part.name}").add(world, farm)
+    return asked
 
 
 def client_token(world, client):

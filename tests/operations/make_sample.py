@@ -1,7 +1,7 @@
 """Stores a sample of today's format: python -m tests.operations.make_sample NAME
 
-A sample that has been released stands for users' tables, and must never be made again. For a new
-kind of item, extend farm.py and store a further sample under a new name.
+Store one with each release that changes what is stored. It then stands for users' tables, and
+must never be made again. Between releases, a new kind of item needs only a module in farm_parts.
 """
 
 import json
@@ -28,7 +28,7 @@ def make_sample(name):
         running_moto_stack(Path(folder)) as stack,
         empty_world(stack, pytest.MonkeyPatch()) as world,
     ):
-        asked = farm.questions(farm.build(world))
+        asked = farm.build_whole(world)
         answers = farm.answers(world, asked)
         back_up(file)
     file.chmod(0o644)

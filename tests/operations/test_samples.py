@@ -1,23 +1,30 @@
 """Stored samples of each format. Every release must read them as the one that made them did."""
 
 import json
+import random
+import threading
+from itertools import count
 
 import pytest
 
-from chalicelib import aws, clock
+from chalicelib import aws, clock, process
 from chalicelib.files.bucket import object_key
 from chalicelib.settings import settings
-from chalicelib.store.item import FORMAT, Item
+from chalicelib.store import migrations, table
+from chalicelib.store.item import Item
 from chalicelib.store.items.files import File
 from chalicelib.store.items.people import Profile
-from fleetward.operations import snapshot
+from fleetward.operations import migration, snapshot
 from fleetward.operations.archive import open_backup
+from fleetward.operations.backup import back_up
 from fleetward.operations.invariants import check_items
 from fleetward.operations.restore import Restore
 from tests.operations import farm
 from tests.operations.make_sample import SAMPLES
 from tests.support.tokens import id_token
 from tests.support.world import Caller
+
+READS = ("Scan", "Query", "GetItem", "BatchGetItem", "TransactGetItems")
 
 
 @pytest.fixture(params=sorted(SAMPLES.glob("*.zip")), ids=lambda file: file.stem)
@@ -39,28 +46,103 @@ def as_far_as(expected, actual):
     return actual
 
 
-def test_the_samples_of_this_format_hold_every_kind_of_item():
-    stored = set()
-    for file in SAMPLES.glob(f"format-{FORMAT}*.zip"):
-        with open_backup(file) as backup:
-            stored |= set(map(type, backup.items()))
+def test_the_next_sample_would_hold_every_kind_of_item_and_survive_a_restore(world, tmp_path):
+    asked = farm.build_whole(world)
     kinds = {kind for kind in Item.type._class_map if kind.__module__.startswith("chalicelib")}
-    assert not kinds - stored, "Store a sample with these: see tests/operations/make_sample.py"
+    assert not kinds - set(map(type, world.items())), "Add these in tests/operations/farm_parts"
+    before = farm.answers(world, asked)
+    back_up(tmp_path / "next.zip")
+    world.stack.empty()
+    with open_backup(tmp_path / "next.zip") as backup:
+        new_ids = Restore(backup).run("an operator").new_ids
+    assert farm.in_any_order(farm.answers(world, asked)) == farm.in_any_order(before, new_ids)
+    assert check_items(snapshot.scan()) == []
 
 
-def test_a_table_that_an_earlier_release_wrote_is_read_in_place(world, sample):
-    backup, expected = sample
-    for raw in backup.raw_items():
-        world.stack.dynamodb.put_item(TableName=settings().table, Item=raw)
+def put_in_place(world, backup):
+    """The table and bucket as the release that made the sample left them."""
+    world.stack.empty()
+    process.forget(migrations.known_done)
+    for some in table.chunks(list(backup.raw_items()), 25):
+        puts = [{"PutRequest": {"Item": raw}} for raw in some]
+        world.stack.dynamodb.batch_write_item(RequestItems={settings().table: puts})
     for key in backup.manifest.files:
         aws.s3().upload_fileobj(backup.open_file(key), settings().file_bucket, key)
-    assert check_items(snapshot.scan()) == []
-    callers = {
+    return {
         profile.email: Caller(id_token(profile.id, profile.email), profile.ref, profile.email)
         for profile in world.items(Profile)
     }
+
+
+def assert_answers(callers, expected):
     for each in expected:
         assert as_far_as(each, farm.answer(callers[each["as"]], each["get"])) == each
+
+
+def migrate_until_killed(aws_calls, writes):
+    """Dies as that many writes have landed, before hearing of the last. Says whether it ended."""
+    left, lock = [writes], threading.Lock()
+
+    def die(operation, parameters, send):
+        with lock:
+            if left[0] > 0:
+                reply = send()
+                left[0] -= operation not in READS
+            if left[0] <= 0:
+                raise KeyboardInterrupt
+            return reply
+
+    aws_calls.interfere = die
+    try:
+        migration.migrate()
+    except KeyboardInterrupt:
+        return False
+    finally:
+        aws_calls.interfere = None
+    return True
+
+
+def stored_keys():
+    return {key for key in map(snapshot.key_of, snapshot.scan()) if key.pk != "system:cursors"}
+
+
+def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
+    world, sample, aws_calls
+):
+    backup, expected = sample
+    callers = put_in_place(world, backup)
+    assert_answers(callers, expected)
+    chance = random.Random(0)
+    for writes in count(1):
+        if migrate_until_killed(aws_calls, writes):
+            break
+        assert_answers(callers, chance.sample(expected, 4))
+    assert migration.pending() == []
+    assert check_items(snapshot.scan()) == []
+    assert_answers(callers, expected)
+
+    once = stored_keys()
+    migration.start_over()
+    migration.migrate()
+    assert stored_keys() == once
+    assert_answers(callers, expected)
+
+
+@pytest.mark.deep
+def test_a_migration_killed_at_any_write_ends_as_one_that_was_not(world, sample, aws_calls):
+    backup, expected = sample
+    put_in_place(world, backup)
+    migration.migrate()
+    undisturbed = stored_keys()
+    for writes in count(1):
+        callers = put_in_place(world, backup)
+        if migrate_until_killed(aws_calls, writes):
+            break
+        assert_answers(callers, expected)
+        migration.migrate()
+        assert stored_keys() == undisturbed
+        assert check_items(snapshot.scan()) == []
+    assert writes > 1
 
 
 def test_a_backup_that_an_earlier_release_made_is_restored(world, sample):
@@ -73,7 +155,8 @@ def test_a_backup_that_an_earlier_release_made_is_restored(world, sample):
     )
     for wanted, got in zip(expected, actual, strict=True):
         assert as_far_as(wanted, got) == wanted
-    [file] = world.items(File)
+    assert migration.pending() == []
+    [file] = [each for each in world.items(File) if each.name == "firmware.bin"]
     stored = aws.s3().get_object(
         Bucket=settings().file_bucket, Key=object_key(file.device, file.id)
     )

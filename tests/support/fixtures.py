@@ -8,7 +8,7 @@ from botocore.client import BaseClient
 
 from chalicelib import process
 from chalicelib.settings import settings
-from chalicelib.store import connection, cursors, outbox
+from chalicelib.store import connection, cursors, migrations, outbox
 from chalicelib.store.hints import hints
 from fleetward.sandbox.emulator import aws_environment, use_environment
 from tests.support.series import with_threads
@@ -48,7 +48,7 @@ def using(stack):
         if _last_settings[:1] != [stack] or _last_settings[1] is not settings():
             process.forget()
             _last_settings[:] = [stack, settings()]
-        process.forget(hints, cursors.cipher)
+        process.forget(hints, cursors.cipher, migrations.known_done)
         yield
 
 

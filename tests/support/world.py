@@ -19,8 +19,10 @@ from chalicelib.store import outbox, table
 from chalicelib.store.item import from_raw
 from chalicelib.store.items.access import CustomPermission, Grant, Role, Suspension
 from chalicelib.store.items.audit import AuditEntry
+from chalicelib.store.items.migrations import MigrationState
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.work import Work
+from fleetward.operations.steps import every_step
 from tests.support import gateway
 from tests.support.stack import STACK
 from tests.support.tokens import id_token
@@ -76,6 +78,7 @@ class World:
         self.anonymous = Caller()
         self._monkeypatch = monkeypatch
         self.put(Tenant(id="platform", kind="platform", name="Platform", created_at=clock.now()))
+        self.put(MigrationState(done=[step.name for step in every_step()]))
         self.root = self.user("root", PLATFORM, "super-admin")
 
     def _seed(self, stage):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from chalicelib.store.attributes import Integer, Json, OptionalText, Text, Texts
-from chalicelib.store.item import Item, Key
+from chalicelib.store.item import Item, Key, position_at
 
 
 def tenant_feed(tenant: str) -> str:
@@ -17,10 +17,6 @@ def actor_feed(actor: str) -> str:
 
 def subject_feed(subject: str) -> str:
     return f"audit:about#{subject}"
-
-
-def position_at(moment: int) -> str:
-    return f"{moment:015d}"
 
 
 class AuditEntry(Item, discriminator="audit_entry"):

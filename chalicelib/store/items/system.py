@@ -3,7 +3,7 @@
 import zlib
 
 from chalicelib.store.attributes import Integer, Json, OptionalText, Text
-from chalicelib.store.item import Item, Key
+from chalicelib.store.item import Item, Key, position_at
 
 
 class Latch(Item, discriminator="latch"):
@@ -30,7 +30,7 @@ class Intent(Item, discriminator="intent"):
 
     def key(self) -> Key:
         shard = zlib.crc32(self.id.encode()) % self.SHARDS
-        return Key(self.partition(shard), f"{self.due_at:015d}#{self.id}")
+        return Key(self.partition(shard), f"{position_at(self.due_at)}#{self.id}")
 
 
 class Receipt(Item, discriminator="receipt"):
