@@ -31,6 +31,7 @@ A role or a grant may also name these.
 permission narrows this way. |
 | `device:read/cow@location` | The same, where the cow's direct parent is a `location`. |
 | `device:read/cow@tenant` | The same, where the cow has no parent device. |
+| `tenant:create/site` | Creating tenants of one kind: `company`, `portal`, `site` or `system`. |
 | `SECTION:manage` | `create`, `update`, `read` and `list`, in a section that has all four. \
 `deviceId:manage` is {device_ids}. |
 | `SECTION:view` | `read` and `list`, as far as the section has them. |
@@ -90,6 +91,11 @@ def _catalogue() -> Iterator[str]:
     yield (
         "`delegate:SECTION` lets its holder set other people's unreserved permissions in that "
         f"section, without holding them. The sections are {_code(sections)}."
+    )
+    yield (
+        "`delegate:PERMISSION`, such as `delegate:device:reset` or `delegate:tenant:create/site`, "
+        "does the same for one unreserved permission and what that covers. A section's "
+        "`delegate:` covers these. Whoever holds either opens the permission grid there."
     )
     yield "### Other forms"
     covers = " ".join(f"`{wider}` covers `{narrower}`." for wider, narrower in COVERS.items())

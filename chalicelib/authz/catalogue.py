@@ -63,6 +63,7 @@ _OWN = {
         "readByNetworkAlias": "Find a device by its alias in a network",
         "createRelationship": "Link a device into a place",
         "deleteRelationship": "Unlink a device from its parent",
+        "adopt": "Claim devices",
         "claim": "Claim and release devices",
         "register": "Turn a hardware id into a device that can be claimed",
         "control": "Send control commands",
@@ -112,7 +113,12 @@ _EXTERNAL = {
     "vpnSettings": {"read": "Read the VPN settings", "update": "Edit the VPN settings"},
     "field": _crudl("a custom field", "custom fields"),
     "savedView": _crudl("a saved view", "saved views"),
-    "app": _crudl("an app", "apps"),
+    "app": _crudl("an app", "apps")
+    | {
+        "readOwn": "Read the apps that one owns",
+        "updateOwn": "Edit the apps that one owns",
+        "deleteOwn": "Delete the apps that one owns",
+    },
     "billing": _crudl("a billing record", "billing records"),
     "product": _crudl("a product", "products"),
     "report": _crudl("a report", "reports") | {"readOwn": "Read the reports that one owns"},
@@ -153,11 +159,28 @@ CATALOGUE = {
 }
 
 # Holding the key is holding the value too.
-COVERS = {"device:updateAnyData": "device:updateData", "request:manage": "request:read"}
+COVERS = {
+    "device:updateAnyData": "device:updateData",
+    "device:claim": "device:adopt",
+    "request:manage": "request:read",
+    **{f"app:{action}": f"app:{action}Own" for action in ("read", "update", "delete")},
+}
+
+# These hold only when the question names the principal as the thing's owner.
+FOR_THE_OWNER = frozenset({"report:readOwn", "app:readOwn", "app:updateOwn", "app:deleteOwn"})
+
+# Narrowed by the kind of the new tenant, which a question gives where it would give a blueprint.
+NARROWED_BY_KIND = frozenset({"tenant:create", f"{DELEGATE}:tenant:create"})
+TENANT_KINDS = ("company", "portal", "site", "system")
+KIND_FORMS = {
+    f"tenant:create/{kind}": f"Create a {kind} beneath this tenant" for kind in TENANT_KINDS
+}
 
 # Asked of a place, with the blueprint of what would go there.
 ASKED_OF_ANY_PLACE = frozenset({"device:create", "device:createRelationship"})
-ASKED_OF_A_TENANT = ASKED_OF_ANY_PLACE | {"device:claim", "device:register"}
+ASKED_OF_A_TENANT = (
+    ASKED_OF_ANY_PLACE | NARROWED_BY_KIND | {"device:adopt", "device:claim", "device:register"}
+)
 
 
 def _shorthands() -> dict[str, tuple[str, ...]]:

@@ -2,10 +2,16 @@
 
 from typing import Literal, NamedTuple
 
-from chalicelib.authz.catalogue import ASKED_OF_A_TENANT, ASKED_OF_ANY_PLACE, CATALOGUE, DELEGATE
+from chalicelib.authz.catalogue import (
+    ASKED_OF_A_TENANT,
+    ASKED_OF_ANY_PLACE,
+    CATALOGUE,
+    FOR_THE_OWNER,
+    NARROWED_BY_KIND,
+)
 from chalicelib.authz.facts import Facts, Grant, Node
 from chalicelib.authz.liveness import Obstacle, Standing, standings
-from chalicelib.authz.permissions import TOP_LEVEL
+from chalicelib.authz.permissions import TOP_LEVEL, void_for_clients
 from chalicelib.authz.refs import is_client
 
 Reason = Literal[
@@ -34,10 +40,7 @@ NO_GRANT = Decision(False, "no_grant")
 # For the two commonest answers: calling the class runs Python code to fill in its defaults.
 _make = tuple.__new__
 
-NOT_FOR_CLIENTS = frozenset(
-    {"request:approve"} | {name for name, entry in CATALOGUE.items() if entry.section == DELEGATE}
-)
-_CONDITIONAL = NOT_FOR_CLIENTS | {"report:readOwn"}
+_UNCONDITIONAL = frozenset(name for name in CATALOGUE if not void_for_clients(name)) - FOR_THE_OWNER
 
 # All that is possible on a deleted thing, from above it, and what the grant must carry for that.
 ON_DELETED_TENANT = {"tenant:read": "tenant:restore", "tenant:restore": "tenant:restore"}
@@ -55,8 +58,8 @@ def decide(
 ) -> Decision:
     """Allowed exactly when a live grant on or above the resource carries the permission.
 
-    `blueprint` counts only where a permission is asked of a place; `owner` only for
-    `report:readOwn`.
+    `blueprint` counts only where a permission is asked of a place, and for `tenant:create` it is
+    the new tenant's kind. `owner` counts only for those such as `report:readOwn`.
     """
     holder, node = facts.principals.get(principal), facts.nodes.get(resource)
     if holder is None or node is None:
@@ -70,11 +73,11 @@ def decide(
         if deleted is not node or permission not in possible:
             return Decision(False, "deleted", blocked_at=deleted.ref)
         permission = possible[permission]
-    if permission in _CONDITIONAL:
-        if permission == "report:readOwn":
+    if permission not in _UNCONDITIONAL:
+        if permission in FOR_THE_OWNER:
             if owner != principal:
                 return Decision(False, "not_owner")
-        elif is_client(principal):
+        elif is_client(principal) and void_for_clients(permission):
             return Decision(False, "not_for_clients")
 
     if deleted is None and permission in CATALOGUE and _plainly_lacks(facts, found, permission):
@@ -115,6 +118,8 @@ def narrowing(
         return (blueprint, TOP_LEVEL) if permission in ASKED_OF_A_TENANT else (None, None)
     if permission in ASKED_OF_ANY_PLACE:
         return blueprint, node.blueprint
+    if permission in NARROWED_BY_KIND:  # a blueprint may be named like a kind
+        return None, None
     return node.blueprint, facts.nodes[node.parent or ""].blueprint or TOP_LEVEL
 
 

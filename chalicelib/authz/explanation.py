@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from chalicelib.authz.catalogue import NARROWED_BY_KIND
 from chalicelib.authz.decision import Decision, Reason
 from chalicelib.authz.facts import Facts
 from chalicelib.authz.liveness import sight
@@ -10,7 +11,7 @@ _WORDS: dict[Reason, str] = {
     "granted": "{grant} carries {carried}{through}.",
     "no_grant": "There is no grant on this resource or above it.",
     "missing_permission": "No grant on this resource or above it carries {asked}.",
-    "wrong_blueprint": "{grant} carries {carried}, which is for another blueprint.",
+    "wrong_blueprint": "{grant} carries {carried}, which is for another {narrowed_by}.",
     "wrong_place": "{grant} carries {carried}, which is for another place.",
     "role_deleted": "{grant} has a deleted role, which carries nothing until it is restored.",
     "not_owner": "{asked} holds only when the owner is the principal.",
@@ -52,6 +53,7 @@ def explain(
     blocked_at = decision.blocked_at if decision.blocked_at in path else None
     message = _WORDS[decision.reason].format(
         asked=asked,
+        narrowed_by="kind of tenant" if asked in NARROWED_BY_KIND else "blueprint",
         grant=f"The grant on {scope}" if scope else "A grant higher up",
         carried=carried or (asked if decision.allowed else f"a narrower {asked}"),
         through=f" through the role {role}" if role else "",

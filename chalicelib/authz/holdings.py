@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from chalicelib.authz.decision import NOT_FOR_CLIENTS
 from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.liveness import live_grants
-from chalicelib.authz.permissions import NOTHING, PermissionSet
+from chalicelib.authz.permissions import NOTHING, PermissionSet, void_for_clients
 from chalicelib.authz.refs import PLATFORM, is_client
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
 
@@ -46,7 +45,7 @@ class Holdings:
 
     def until(self, permission: str) -> float:
         """When the last grant that covers the (perhaps narrowed) permission ends, or NEVER."""
-        if permission in NOT_FOR_CLIENTS and is_client(self.principal):
+        if is_client(self.principal) and void_for_clients(permission):
             return NEVER
         return max((end for held, end in self._sets if held.covers(permission)), default=NEVER)
 
@@ -56,7 +55,9 @@ class Holdings:
     def names(self) -> set[str]:
         """Every permission held here, in the form in which it is carried."""
         held = {name for carried, _ in self._sets for name in carried.names}
-        return held - NOT_FOR_CLIENTS if is_client(self.principal) else held
+        if is_client(self.principal):
+            return {name for name in held if not void_for_clients(name)}
+        return held
 
 
 def is_super_admin(facts: Facts, principal: str, now: int) -> bool:

@@ -6,17 +6,29 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
-from chalicelib.authz.catalogue import CATALOGUE, COVERS, CUSTOM, SHORTHANDS
+from chalicelib.authz.catalogue import (
+    CATALOGUE,
+    COVERS,
+    CUSTOM,
+    DELEGATE,
+    NARROWED_BY_KIND,
+    SHORTHANDS,
+    TENANT_KINDS,
+)
 
 # The place of a device that has no parent device. No blueprint may take this name.
 TOP_LEVEL = "tenant"
 # Stands for every custom permission in the admin roles. It cannot be written in any other.
 ANY_CUSTOM = "custom:*"
+# The service's own question, to which any `delegate:` permission says yes. Nothing carries it.
+ANY_DELEGATE = "delegate:*"
 
 BLUEPRINT_NAME = r"[A-Za-z][A-Za-z0-9_-]{0,63}"
 CUSTOM_NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
 _CUSTOM = re.compile(f"{CUSTOM}:{CUSTOM_NAME}")
 _NARROWING = re.compile(f"({BLUEPRINT_NAME})(?:@({BLUEPRINT_NAME}))?")
+
+_COVERS = COVERS | {f"{DELEGATE}:{wide}": f"{DELEGATE}:{one}" for wide, one in COVERS.items()}
 
 
 class BadPermission(ValueError):
@@ -47,6 +59,32 @@ def is_custom(name: str) -> bool:
     return section_of(name) == CUSTOM
 
 
+def is_delegate(name: str) -> bool:
+    return section_of(name) == DELEGATE
+
+
+def delegated_by(name: str) -> str | None:
+    """`device:reset` for `delegate:device:reset`. None for a whole section, or anything else."""
+    section, _, rest = name.partition(":")
+    return rest if section == DELEGATE and ":" in rest else None
+
+
+def section_delegate(name: str) -> str | None:
+    """`delegate:device` for `delegate:device:reset`, which it covers."""
+    single = delegated_by(name)
+    return single and f"{DELEGATE}:{section_of(single)}"
+
+
+def custom_named_by(name: str) -> str | None:
+    """The custom permission that must be declared for this name to mean anything."""
+    named = delegated_by(name) or name
+    return named if is_custom(named) else None
+
+
+def void_for_clients(name: str) -> bool:
+    return name == "request:approve" or is_delegate(name)
+
+
 def is_reserved(name: str) -> bool:
     entry = CATALOGUE.get(form_of(name).base)
     return entry is not None and entry.reserved is not None
@@ -70,12 +108,19 @@ def expand(name: str) -> tuple[str, ...]:
     """What a name stands for: itself, or the members of a shorthand such as `user:manage`."""
     if _CUSTOM.fullmatch(name):
         return (name,)
+    if single := delegated_by(name):
+        return _expand_delegated(single)
     base, slash, narrowing = name.partition("/")
     if base not in CATALOGUE and base not in SHORTHANDS:
         raise _unknown(base)
-    if slash:
+    if slash and base in NARROWED_BY_KIND:
+        if narrowing not in TENANT_KINDS:
+            raise BadPermission(f"Narrow {base} to one of the kinds {', '.join(TENANT_KINDS)}.")
+    elif slash:
         if section_of(base) != "device":
-            raise BadPermission(f"Only device permissions can be narrowed, and {base} is not one.")
+            raise BadPermission(
+                f"Only device permissions and tenant:create can be narrowed, and {base} is neither."
+            )
         match = _NARROWING.fullmatch(narrowing)
         if match is None or match[1] == TOP_LEVEL:
             raise BadPermission(
@@ -83,6 +128,18 @@ def expand(name: str) -> tuple[str, ...]:
                 f"parent's blueprint or '{TOP_LEVEL}'."
             )
     return tuple(member + slash + narrowing for member in SHORTHANDS.get(base, (base,)))
+
+
+def _expand_delegated(name: str) -> tuple[str, ...]:
+    if is_delegate(name):
+        raise BadPermission("A delegate: permission is passed on by its holder, not delegated.")
+    members = expand(name)
+    for form in map(form_of, members):
+        if is_reserved(form.name):
+            raise BadPermission(f"{form.base} comes only with a built-in admin role.")
+        if form.blueprint and form.base not in NARROWED_BY_KIND:
+            raise BadPermission(f"Use {DELEGATE}:{form.base}, which covers its narrowed forms.")
+    return tuple(f"{DELEGATE}:{member}" for member in members)
 
 
 def grantable(names: Iterable[str]) -> list[str]:
@@ -99,6 +156,8 @@ def askable(name: str) -> str:
     if name in CATALOGUE or _CUSTOM.fullmatch(name):
         return name
     members = expand(name)
+    if members == (name,) and "/" not in name:
+        return name
     if "/" in name:
         raise BadPermission(f"Ask about {form_of(name).base}: the resource decides the narrowing.")
     raise BadPermission(f"{name} is shorthand for {', '.join(members)}. Ask about one of them.")
@@ -116,7 +175,9 @@ class PermissionSet:
         self._narrowed: dict[str, list[Form]] = {}
         for name in sorted(self.names):
             form = form_of(name)
-            for base in (form.base, COVERS[form.base]) if form.base in COVERS else (form.base,):
+            if is_delegate(name):
+                self._whole.setdefault(ANY_DELEGATE, name)
+            for base in (form.base, _COVERS[form.base]) if form.base in _COVERS else (form.base,):
                 if form.blueprint is not None:
                     self._narrowed.setdefault(base, []).append(form)
                 elif base == name or base not in self.names:
@@ -139,7 +200,7 @@ class PermissionSet:
                 return form.name
         if self._any_custom and base.startswith("custom:"):
             return base
-        return None
+        return self._whole.get(section_delegate(base) or "")
 
     def covers(self, name: str) -> bool:
         """Whether this set gives at least what the (perhaps narrowed) permission gives."""

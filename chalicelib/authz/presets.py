@@ -47,7 +47,17 @@ def _narrowed(labels: Mapping[str, str], narrowing: str) -> dict[str, str]:
     return {label: f"device:{action}/{narrowing}" for label, action in labels.items()}
 
 
+def _section(title: str, rows: Mapping[str, str]) -> dict[str, str]:
+    """Rows under one heading, and the "Set Permissions" that sets exactly those. A row that is a
+    role is left out of it: an Owner sets the permissions of every other section too."""
+    names = (name for row in rows.values() if row not in BUILT_IN_ROLES for name in row.split())
+    labels = {**rows, "Set Permissions": " ".join(f"{DELEGATE}:{name}" for name in names)}
+    return {f"{title}: {label}": meaning for label, meaning in labels.items()}
+
+
 _ALERTING = "alert alertHistory alertRule endpoint"
+# The alerts that devices raise are their events.
+_VIEW_ALERTS = f"{_each('view', _ALERTING)} device:readEvents"
 _VIEW_DEVICES = "device:view device:readData"
 
 _COMPANY = {
@@ -68,9 +78,11 @@ _DEVICE_MANAGEMENT = _COMPANY | {
     "Companies: Delete": "tenant:delete",
     "Playbooks & Settings Groups: View": _each("view", "playbook settingsGroup"),
     "Playbooks & Settings Groups: Manage": _each("manage delete", "playbook settingsGroup"),
-    "Alerts History, Rules & Endpoints: View": _each("view", _ALERTING),
-    "Alerts History, Rules & Endpoints: Manage": _each("manage delete", _ALERTING),
-    "App Store": "app:manage app:delete",
+    "Alerts History, Rules & Endpoints: View": _VIEW_ALERTS,
+    "Alerts History, Rules & Endpoints: Manage": (
+        f"{_each('manage delete', _ALERTING)} device:readEvents device:updateEvents"
+    ),
+    "App Store": "app:create app:readOwn app:updateOwn app:deleteOwn",
     "Device Management Server": "device:setServer",
     "Register Device": "device:register",
 }
@@ -78,6 +90,7 @@ _DEVICE_MANAGEMENT = _COMPANY | {
 _REMOTE_ACCESS = _COMPANY | {
     "Devices: Delete system-wide": "device:purge",
     **_view_create_edit_delete("Alerts, History, Rules & Endpoints", _ALERTING),
+    "Alerts, History, Rules & Endpoints: View": _VIEW_ALERTS,
     **_view_create_edit_delete("VPN Networks", "vpnNetwork"),
     **_view_create_edit_delete("VPN Roadwarriors", "vpnRoadwarrior"),
     "VPN Settings: View": "vpnSettings:read",
@@ -96,6 +109,7 @@ _DEVICE_ACTIONS = (
 
 _ASSET_TRACKING = {
     **_crudl("System", "tenant"),
+    "System: Create": "tenant:create/system",
     **_crudl("Device", "device"),
     **{f"Device: {action}": f"device:{action}" for action in _DEVICE_ACTIONS},
     **_narrowed(
@@ -141,41 +155,40 @@ _ASSET_TRACKING = {
     **_crudl("Resource", "uiResource"),
 }
 
-_SITES = {
-    "Site: Device add": "device:claim device:create",
-    "Site: Owner": OWNER,
-    "Site: Self:Delete": "tenant:delete",
-    "Site: Self:Edit all": "tenant:update",
-    "Site: Self:View all": "tenant:view",
-    "Site: User:Add": "member:add",
-    "Site: User:Delete": "member:remove",
-    "Site: User:View": "user:view",
-    "Site: Set Permissions": _each("tenant member user", DELEGATE),
-    "Device: Action reset": "device:reset",
-    "Device: Control": "device:control",
-    "Device: File:Add": "file:add",
-    "Device: File:Delete": "file:delete",
-    "Device: File:Transfer": "file:transfer",
-    "Device: File:View": "file:view",
-    "Device: Information": "device:readInformation",
-    "Device: Maintenance": "device:service",
-    "Device: Self:Delete": "device:delete",
-    "Device: Self:Replace": "device:replace",
-    "Device: Self:View all": _VIEW_DEVICES,
-    "Device: Setting beacon": "device:beacon",
-    "Device: Set Permissions": _each("device file", DELEGATE),
+_SITE_ROWS = {
+    "Device add": "device:adopt device:create",
+    "Owner": OWNER,
+    "Self:Delete": "tenant:delete",
+    "Self:Edit all": "tenant:update",
+    "Self:View all": "tenant:view",
+    "User:Add": "member:add",
+    "User:Delete": "member:remove",
+    "User:View": "user:view",
 }
+_DEVICE_ROWS = {
+    "Action reset": "device:reset",
+    "Control": "device:control",
+    "File:Add": "file:add",
+    "File:Delete": "file:delete",
+    "File:Transfer": "file:transfer",
+    "File:View": "file:view",
+    "Information": "device:readInformation",
+    "Maintenance": "device:service",
+    "Self:Delete": "device:delete",
+    "Self:Replace": "device:replace",
+    "Self:View all": _VIEW_DEVICES,
+    "Setting beacon": "device:beacon",
+}
+_SITES = _section("Site", _SITE_ROWS) | _section("Device", _DEVICE_ROWS)
 
-_PORTALS = {
-    "Site: Self:Add": "tenant:create",
-    "Site: Set Permissions": "delegate:tenant",
-    "User: Self:Add": "user:create member:add",
-    "User: Self:Delete": "user:delete",
-    "User: Self:Edit all": "user:update",
-    "User: Self:Suspend": "user:suspend",
-    "User: Self:View all": "user:view",
-    "User: Set Permissions": _each("user member", DELEGATE),
+_USER_ROWS = {
+    "Self:Add": "user:create member:add",
+    "Self:Delete": "user:delete",
+    "Self:Edit all": "user:update",
+    "Self:Suspend": "user:suspend",
+    "Self:View all": "user:view",
 }
+_PORTALS = _section("Site", {"Self:Add": "tenant:create/site"}) | _section("User", _USER_ROWS)
 
 _ADMINISTRATION = {
     "Super Admin": SUPER_ADMIN,

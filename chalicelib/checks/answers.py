@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from chalicelib.authz.explanation import explain
-from chalicelib.authz.permissions import is_custom
+from chalicelib.authz.permissions import custom_named_by
 from chalicelib.checks.schemas import Answer, Fault, Question, Unanswered, Why
 from chalicelib.errors import Forbidden, Invalid, NotFound
 from chalicelib.store.items.access import CustomPermission
@@ -11,18 +11,18 @@ from chalicelib.store.work import Work
 
 
 def load_for(work: Work, questions: Sequence[Question]) -> None:
+    custom = (custom_named_by(each.permission) for each in questions)
     work.read.load(
         ((who, each.resource) for each in questions for who in (work.actor, each.principal) if who),
-        [CustomPermission.key_of(q.permission) for q in questions if is_custom(q.permission)],
+        [CustomPermission.key_of(name) for name in custom if name],
     )
 
 
 def require_declared(work: Work, permission: str) -> None:
     """Admins hold every custom permission, so a misspelt one must not reach them as "allowed"."""
-    if is_custom(permission) and not work.read.get(
-        CustomPermission, CustomPermission.key_of(permission)
-    ):
-        raise Invalid(f"The permission {permission} is not declared.", field="permission")
+    name = custom_named_by(permission)
+    if name and not work.read.get(CustomPermission, CustomPermission.key_of(name)):
+        raise Invalid(f"The permission {name} is not declared.", field="permission")
 
 
 def answer(work: Work, question: Question) -> Answer:

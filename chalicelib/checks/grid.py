@@ -4,11 +4,11 @@ from chalicelib.approvals import opening
 from chalicelib.approvals import proposals as requested
 from chalicelib.approvals.schemas import GrantContent
 from chalicelib.authz import facts
-from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE, DEVICE_SECTIONS
+from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE, DEVICE_SECTIONS, KIND_FORMS
 from chalicelib.authz.decision import decide, narrowing
 from chalicelib.authz.explanation import visible_path
 from chalicelib.authz.holdings import Holdings, carried_by
-from chalicelib.authz.permissions import PermissionSet, section_of
+from chalicelib.authz.permissions import PermissionSet, form_of, section_delegate, section_of
 from chalicelib.authz.refs import is_device
 from chalicelib.authz.rules import ceiling
 from chalicelib.checks import disclosure, effective
@@ -36,6 +36,7 @@ Giver = tuple[Source, str, PermissionSet]
 def sections_of(scope: str, chosen: list[str] | None) -> list[GridSection]:
     """The rows. Reserved permissions are left out, since no cell could ever give one."""
     described = {name: e.description for name, e in CATALOGUE.items() if e.reserved is None}
+    described |= KIND_FORMS
     if chosen is None and is_device(scope):
         chosen = [*DEVICE_SECTIONS, DELEGATE]
         for section in set(GRID_SECTIONS) - set(DEVICE_SECTIONS):
@@ -47,6 +48,12 @@ def sections_of(scope: str, chosen: list[str] | None) -> list[GridSection]:
         if section_of(name) in rows:
             rows[section_of(name)].append(GridPermission(name=name, description=description))
     return [GridSection(name=name, permissions=found) for name, found in rows.items() if found]
+
+
+def _parts_of(name: str, carried: PermissionSet) -> list[str]:
+    if section_of(name) == DELEGATE:
+        return [each for each in carried.names if section_delegate(each) == name]
+    return [form.name for form in carried.narrowed(name)]
 
 
 class Columns:
@@ -80,9 +87,7 @@ class Columns:
             name: self._cell(
                 name,
                 givers,
-                allowed=decide(
-                    self._facts, principal, name, scope, call.now, None, principal
-                ).allowed,
+                allowed=self._allowed(principal, name),
                 may_change=name in changeable,
             )
             for name in self._names
@@ -114,19 +119,25 @@ class Columns:
             **{name: getattr(invitation, name) for name in shown},
         )
 
+    def _allowed(self, principal: str, name: str) -> bool:
+        _, base, kind, _ = form_of(name)
+        now = self._call.now
+        return decide(self._facts, principal, base, self._scope, now, kind, principal).allowed
+
     def _givers(self, grant: facts.Grant) -> list[Giver]:
         *by_role, direct = carried_by(self._facts, grant)
         givers: list[Giver] = [("direct", grant.scope, direct)]
         return givers + [("role", grant.scope, carried) for carried in by_role]
 
     def _cell(self, name: str, givers: list[Giver], *, allowed: bool, may_change: bool) -> Cell:
-        here = narrowing(self._facts, self._facts.nodes[self._scope], name)
+        _, base, kind, _ = form_of(name)
+        here = narrowing(self._facts, self._facts.nodes[self._scope], base, kind)
         sources: dict[Source, str] = {}
         narrowed: set[str] = set()
         for source, scope, carried in givers:
-            if carried.match(name, *here) is not None:
+            if carried.match(base, *here) is not None:
                 sources.setdefault(source, scope)
-            if forms := [form.name for form in carried.narrowed(name)]:
+            if forms := _parts_of(name, carried):
                 narrowed.update(forms if scope in self._seen else disclosure.masked(forms))
         origin = sources.get("inherited")
         return Cell(

@@ -3,6 +3,7 @@ from collections.abc import Callable, Iterator
 from chalicelib import limits
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.authz.rules.ceiling import ASSIGNING
 from chalicelib.checks import grid
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
 from chalicelib.grants import records
@@ -11,10 +12,13 @@ from chalicelib.store.item import Link
 from chalicelib.store.items.access import HOLDER, Grant
 from chalicelib.store.items.people import INVITATION, Invitation
 from chalicelib.web.call import Call
-from chalicelib.web.guards import DEVICE, decided, needs
+from chalicelib.web.guards import decided
 from chalicelib.web.routing import Router
 
 api = Router("Access")
+
+_OPENING = ("user:list", *ASSIGNING)
+_OPENED_BY = "`user:list`, `user:assignRoles` or a `delegate:` permission"
 
 
 def _grid(
@@ -77,8 +81,9 @@ def _shares_a_site(call: Call, portal: str) -> Callable[[str], bool]:
     "/v1/tenants/{tenant_id}/grid",
     decided(
         "user:list",
-        how="`user:list` on the tenant. On a portal, any live grant shows those who share a site "
-        "with the caller.",
+        "user:assignRoles",
+        how=f"{_OPENED_BY} on the tenant. On a portal, any live grant without `user:list` shows "
+        "those who share a site with the caller.",
     ),
 )
 def get_tenant_grid(call: Call, tenant_id: str, query: GridQuery) -> Grid:
@@ -90,17 +95,29 @@ def get_tenant_grid(call: Call, tenant_id: str, query: GridQuery) -> Grid:
     )
     if in_portal and not call.access.allows("user:list", tenant):
         return _grid(call, tenant, query, holders_at=tenant, only=_shares_a_site(call, tenant))
-    call.access.require("user:list", tenant)
+    call.access.require(_OPENING, tenant)
     return _grid(call, tenant, query, holders_at=tenant)
 
 
-@api.get("/v1/devices/{device_id}/grid", needs("user:list", on=DEVICE))
+@api.get(
+    "/v1/devices/{device_id}/grid",
+    decided("user:list", "user:assignRoles", how=f"{_OPENED_BY} on the device."),
+)
 def get_device_grid(call: Call, device_id: str, query: GridQuery) -> Grid:
     """The members of a device's tenant, by their permissions on the device.
 
-    A caller who may list users on the device but not in its tenant sees those with a grant on it.
+    A caller who may list users on the device alone, and set no permissions, sees those with a grant
+    on it. On a portal, one who only sets permissions sees those who share a site with them.
     """
     device = device_ref(device_id)
-    tenant = call.read.facts.nodes[device].tenant
-    holders_at = tenant if call.access.allows("user:list", tenant) else device
-    return _grid(call, device, query, holders_at=holders_at)
+    access = call.access
+    access.require(_OPENING, device)
+    tenant = access.facts.nodes[device].tenant
+    if access.allows("user:list", tenant):
+        return _grid(call, device, query, holders_at=tenant)
+    if access.facts.nodes[tenant].kind != "portal":
+        sets = any(access.allows(permission, device) for permission in ASSIGNING)
+        return _grid(call, device, query, holders_at=tenant if sets else device)
+    if access.allows("user:list", device):
+        return _grid(call, device, query, holders_at=device)
+    return _grid(call, device, query, holders_at=tenant, only=_shares_a_site(call, tenant))

@@ -47,7 +47,10 @@ class Cell(Reply):
         description="What gives it: the grant here, live or not, and live grants above."
     )
     inherited_from: str | None = Field(description="The nearest, if the caller may see it.")
-    narrowed: list[str] = Field(description="Forms in which it is given for some blueprints only.")
+    narrowed: list[str] = Field(
+        description="Forms that give a part of it: for some blueprints or kinds of tenant, or for "
+        "a `delegate:`, single permissions of its section."
+    )
     may_change: bool = Field(
         description="Whether the caller's PUT of this grant, with this name added to its "
         "`permissions` or taken out of them, would be accepted."

@@ -22,9 +22,13 @@ class Question(Body):
     resource: ResourceRef
     principal: PrincipalRef | None = Field(None, description="The caller, unless named.")
     blueprint: BlueprintName | None = Field(
-        None, description="What would go there, for a permission that is asked of a place."
+        None,
+        description="What would go there, for a permission that is asked of a place. For "
+        "`tenant:create`, the kind of tenant.",
     )
-    owner: PrincipalRef | None = Field(None, description="The report's, for `report:readOwn`.")
+    owner: PrincipalRef | None = Field(
+        None, description="Of the report or app, for a permission such as `report:readOwn`."
+    )
 
 
 class Why(Reply):
@@ -88,8 +92,8 @@ class EffectivePermissions(Reply):
     resource: str
     permissions: list[str] = Field(description="Those for which a check says yes.")
     narrowed: list[str] = Field(
-        description="Held here and beneath, but only for some blueprints. `/*` stands for a "
-        "narrowing in a grant that the caller cannot see."
+        description="Held here and beneath, but only for some blueprints or kinds of tenant. `/*` "
+        "stands for a narrowing in a grant that the caller cannot see."
     )
     may_hand_out: list[str] = Field(
         description="What the ceiling and the portal rule let them give to others here."

@@ -15,21 +15,21 @@ from chalicelib.web.routing import Router
 
 api = Router("Ownership")
 
-_CLAIM = "device:claim"
+_ADOPT, _CLAIM = "device:adopt", "device:claim"
 
 
 def _require_claim_in_some_form(call: Call, tenant: str) -> None:
     """The blueprint is not known until the code is, and only those who may claim may guess."""
     call.access.require_sight(tenant)
     held = map(form_of, Holdings(call.read.facts, call.actor, tenant, call.now).names())
-    narrowed = [form.blueprint for form in held if form.base == _CLAIM]
-    if not any(call.access.allows(_CLAIM, tenant, blueprint=name) for name in narrowed):
-        call.access.require(_CLAIM, tenant)
+    narrowed = [form.blueprint for form in held if form.base in (_ADOPT, _CLAIM)]
+    if not any(call.access.allows(_ADOPT, tenant, blueprint=name) for name in narrowed):
+        call.access.require(_ADOPT, tenant)
 
 
 @api.post(
     "/v1/tenants/{tenant_id}/claims",
-    decided(_CLAIM, how=f"`{_CLAIM}` on the tenant, for the hardware's blueprint."),
+    decided(_ADOPT, how=f"`{_ADOPT}` or `{_CLAIM}` on the tenant, for the hardware's blueprint."),
     action="device.claim",
     status=201,
 )
@@ -38,7 +38,7 @@ def claim_device(call: Call, tenant_id: str, body: Claim) -> Header:
     tenant = tenant_ref(tenant_id)
     _require_claim_in_some_form(call, tenant)
     found = hardware.require_by_code(call, body.hardware_id, body.claim_code)
-    call.access.require(_CLAIM, tenant, blueprint=found.blueprint)
+    call.access.require(_ADOPT, tenant, blueprint=found.blueprint)
     blueprint = blueprints.named(call, tenant, found.blueprint or "")
     if blueprint is None:
         raise Conflict(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from chalicelib.authz.facts import Grant as GrantFact
 from chalicelib.authz.holdings import Holdings
-from chalicelib.authz.permissions import NOTHING, is_custom
+from chalicelib.authz.permissions import NOTHING, custom_named_by
 from chalicelib.authz.refs import PLATFORM, is_client, is_device
 from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
 from chalicelib.authz.rules import ceiling, clients, keepers, portals, suspending
@@ -49,7 +49,9 @@ def with_default_role(work: Work, actor: str, tenant: str, terms: Terms) -> Term
 
 def require_declared(work: Work, permissions: list[str], field: str = "permissions") -> None:
     """Refuse custom permissions that no Super Admin has declared."""
-    keys = {name: CustomPermission.key_of(name) for name in permissions if is_custom(name)}
+    keys = {
+        name: CustomPermission.key_of(name) for name in map(custom_named_by, permissions) if name
+    }
     work.read.fetch(keys.values())
     for name, key in keys.items():
         if work.read.get(CustomPermission, key) is None:

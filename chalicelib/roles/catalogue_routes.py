@@ -8,7 +8,7 @@ from pydantic import Field
 
 from chalicelib import limits
 from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, Entry
-from chalicelib.authz.permissions import CUSTOM_NAME
+from chalicelib.authz.permissions import CUSTOM_NAME, custom_named_by
 from chalicelib.authz.presets import presets
 from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.rules import portals
@@ -121,7 +121,7 @@ def retire_custom_permission(call: Call, permission: str) -> None:
     if declared is None:
         raise NotFound("custom permission")
     for name, role in table.follow(Role, ROLES):
-        if permission in role.permissions and role.deleted_at is None:
+        if permission in map(custom_named_by, role.permissions) and role.deleted_at is None:
             raise Conflict(f"The role {name} carries {permission}.", code="permission_in_use")
     call.write.delete(declared)
     call.audit("permission.retire", permission, PLATFORM, before=_record(declared))

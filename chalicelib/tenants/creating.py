@@ -16,7 +16,8 @@ from chalicelib.tenants.schemas import NewTenant
 
 def create(work: Work, wanted: NewTenant) -> Tenant:
     named = tenant_ref(wanted.parent_id)
-    work.access.require("tenant:createStandalone" if wanted.standalone else "tenant:create", named)
+    permission = "tenant:createStandalone" if wanted.standalone else "tenant:create"
+    work.access.require(permission, named, blueprint=wanted.kind)
     if wanted.standalone and wanted.kind != "company":
         raise Invalid("Only a company can be standalone.", field="kind")
     parent = PLATFORM if wanted.standalone else named

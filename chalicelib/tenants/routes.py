@@ -38,7 +38,8 @@ def _tree(call: Call, tops: list[Tenant], query: TenantQuery) -> Page[TenantInTr
     decided(
         "tenant:create",
         "tenant:createStandalone",
-        how="`tenant:create` on the parent, or `tenant:createStandalone` on the tenant named.",
+        how="`tenant:create` on the parent, for that kind, or `tenant:createStandalone` on the "
+        "tenant named.",
     ),
     action="tenant.create",
     status=201,

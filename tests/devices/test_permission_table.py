@@ -143,7 +143,7 @@ CASES = [
     Case("device:read", "POST /devices/{new_stray}/link", TO_BARN, (LINK,), place="tenant"),
     Case("device:deleteRelationship", "POST /devices/{new_cow}/unlink"),
     Case(
-        "device:claim",
+        "device:adopt",
         "POST /tenants/acme/claims",
         {"hardware_id": "{new_registered}", "claim_code": "{code}"},
         place="tenant",

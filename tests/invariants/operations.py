@@ -16,6 +16,7 @@ PERMISSIONS = (
     *("user:assignRoles", "user:update", "user:suspend", "user:delete", "user:create"),
     *("member:add", "member:remove", "tenant:create", "tenant:createStandalone", "tenant:delete"),
     *("role:update", "apiAccess:create", "apiAccess:update", "delegate:device", "delegate:user"),
+    *("delegate:device:control", "delegate:tenant:create/site", "tenant:create/site"),
 )
 OPERATIONS = {}
 

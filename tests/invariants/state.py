@@ -25,20 +25,21 @@ def is_delegate(permission):
     return permission.startswith("delegate:")
 
 
-_DELEGATES = set(filter(is_delegate, CATALOGUE))
-
-
 def covers(held, permission):
     wider = {permission, permission.partition("@")[0], permission.partition("/")[0]}
     wider |= {each.replace(":updateData", ":updateAnyData") for each in wider}
+    wider |= {each.replace("device:adopt", "device:claim") for each in wider}
+    wider |= {each.removesuffix("Own") for each in wider if "app:" in each}
+    if is_delegate(permission):
+        wider.add(":".join(permission.split(":")[:2]))
     return not wider.isdisjoint(held)
 
 
 def hands_out(held, permission):
     """Rule 1, for someone who holds these."""
     if is_delegate(permission):
-        return permission in held
-    delegated = f"delegate:{permission.partition(':')[0]}" in held and permission not in _RESERVED
+        return covers(held, permission)
+    delegated = covers(held, f"delegate:{permission}") and permission not in _RESERVED
     return delegated or ("user:assignRoles" in held and covers(held, permission))
 
 
@@ -124,7 +125,7 @@ class State:
         for ref in self.path(self.nearest_live(scope)):
             if (principal, ref) in self.grants and not self.is_suspended(principal, ref):
                 found |= self.given(principal, ref, at or self.now)
-        return found - _DELEGATES if is_client(principal) else found
+        return found - set(filter(is_delegate, found)) if is_client(principal) else found
 
     def is_super_admin(self, principal):
         return not is_client(principal) and "request:approve" in self.held(principal, PLATFORM)

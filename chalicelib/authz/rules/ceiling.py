@@ -1,24 +1,23 @@
 """Rule 1: a change adds and takes away only what the actor may hand out at that scope."""
 
 from chalicelib import timestamps
-from chalicelib.authz.catalogue import DELEGATE, SECTIONS
+from chalicelib.authz.catalogue import DELEGATE
 from chalicelib.authz.facts import Facts
 from chalicelib.authz.holdings import FOREVER, NEVER, Holdings, end_of
-from chalicelib.authz.permissions import is_reserved, section_of
+from chalicelib.authz.permissions import ANY_DELEGATE, is_delegate, is_reserved
 from chalicelib.authz.rules.grant_change import GrantChange
 from chalicelib.errors import Forbidden
 
 # Holding any of these makes someone a person who sets other people's permissions.
-ASSIGNING = ("user:assignRoles", *(f"{DELEGATE}:{section}" for section in SECTIONS))
+ASSIGNING = ("user:assignRoles", ANY_DELEGATE)
 
 
 def hands_out_until(actor: Holdings, permission: str) -> float:
     """How long the actor's right to hand out this permission lasts. NEVER without one."""
-    section = section_of(permission)
-    if section == DELEGATE:
+    if is_delegate(permission):
         return actor.until(permission)
     as_holder = min(actor.until(permission), actor.until("user:assignRoles"))
-    as_delegate = NEVER if is_reserved(permission) else actor.until(f"{DELEGATE}:{section}")
+    as_delegate = NEVER if is_reserved(permission) else actor.until(f"{DELEGATE}:{permission}")
     return max(as_holder, as_delegate)
 
 

@@ -1,8 +1,8 @@
 """Rule 2: whoever sees an API client's secret can act as it, so it must give them nothing new."""
 
-from chalicelib.authz.decision import NOT_FOR_CLIENTS
 from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.holdings import Holdings, end_of
+from chalicelib.authz.permissions import void_for_clients
 from chalicelib.authz.rules.grant_change import everything_in
 from chalicelib.errors import Forbidden
 
@@ -10,8 +10,8 @@ from chalicelib.errors import Forbidden
 def check_within_holdings(facts: Facts, actor: str, grant: Grant, now: int) -> None:
     """The actor holds all that the client's grant lets it do, for at least as long."""
     holdings = Holdings(facts, actor, grant.scope, now)
-    for permission in sorted(everything_in(facts, grant) - NOT_FOR_CLIENTS):
-        if holdings.until(permission) < end_of(grant):
+    for permission in sorted(everything_in(facts, grant)):
+        if not void_for_clients(permission) and holdings.until(permission) < end_of(grant):
             how = " for that long" if holdings.holds(permission) else ""
             raise Forbidden(
                 f"An API client gets only what you hold, and you do not hold {permission}{how}.",
