@@ -76,12 +76,12 @@ def _free(email: str) -> None:
     """Remove the Cognito user at this address, if the table does not know them."""
     try:
         sub = _in_cognito(email)[0]["sub"]
+        if _wanted(user_ref(sub)) is None:
+            aws.cognito().admin_delete_user(UserPoolId=settings().user_pool_id, Username=sub)
     except ClientError as error:
-        if aws.error_code(error) == "UserNotFoundException":
-            return
-        raise
-    if _wanted(user_ref(sub)) is None:
-        aws.cognito().admin_delete_user(UserPoolId=settings().user_pool_id, Username=sub)
+        # A delete that was sent twice ends here too. It must not pass for our own user being gone.
+        if aws.error_code(error) != "UserNotFoundException":
+            raise
 
 
 @outbox.handles("people.open_account")
