@@ -4,6 +4,6 @@ from tests.faults.rig import Rig
 
 
 @pytest.fixture
-def rig(specimens):
-    with Rig(specimens).installed() as made:
+def rig(specimens, sample):
+    with Rig(specimens, sample).installed() as made:
         yield made

@@ -32,6 +32,8 @@ from tests.support.ingest import deliver
 # Longer than any clearing up waits, and shorter than a request does.
 _SWEPT_FOR = 3 * clock.HOUR
 _MOST_ROUNDS = 20
+# Old enough that the service no longer waits for Cognito to find a new account.
+_COMPANY_AGE = 11 * clock.MINUTE
 # What a call tells someone, where it leaves nothing to look at. Each may arrive more than once.
 _MESSAGES = {
     "SendEmail": lambda p: [p["Destination"], p["Content"]["Simple"]["Subject"]],
@@ -58,12 +60,13 @@ class Surroundings:
 
 
 class Rig:
-    def __init__(self, specimens):
-        self.specimens, self.company = specimens, specimens.company
+    def __init__(self, specimens, sample):
+        self.specimens, self.company, self.sample = specimens, specimens.company, sample
         self.fault = None
         self.calls = []
         requests = (self.company[name] for name in ("role_request", "grant_request"))
-        self.around = Surroundings(clock.now(), {f"task-token-of-{id}": id for id in requests})
+        waiting = {f"task-token-of-{id}": id for id in requests}
+        self.around = Surroundings(specimens.made_at + _COMPANY_AGE, waiting)
         self._random = Random(0)
         self._memory = Memory()
 

@@ -12,12 +12,12 @@ from tests.support.world import ok
 
 @pytest.fixture
 def fail_each_call(rig, record_property):
-    def run(caller, method, path, body=None):
+    def run(caller, method, path, body=None, always_at=None):
         operation = ThroughTheApi(
             lambda once: caller.request(method, path, json=body, headers=once)
         )
         trial = Trial(rig, operation)
-        trial.run(record_property)
+        trial.run(record_property, always_at)
         return trial
 
     return run
@@ -58,7 +58,7 @@ def test_a_new_address_that_an_unused_account_had(fail_each_call, company):
     with patch.object(letters, "code_for_new_address", wraps=letters.code_for_new_address) as sent:
         ok(member.post("/v1/me/email-change", json={"email": address}))
     body = {"email": address, "code": sent.call_args.args[-1]}
-    trial = fail_each_call(member, "POST", "/v1/me/email-change/confirm", body)
+    trial = fail_each_call(member, "POST", "/v1/me/email-change/confirm", body, "AdminDeleteUser")
     assert "AdminDeleteUser" in trial.operations
 
 

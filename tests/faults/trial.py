@@ -13,6 +13,7 @@ from tests.faults.outcome import Observer
 # AWS chooses a certificate's id, so one is unknown to us until its reply has come and been stored.
 # It is inactive and attached to nothing.
 _UNKNOWN_CERTIFICATE = "certificate * INACTIVE []"
+_CASES_IN_A_SAMPLE = 2
 
 
 class ThroughTheApi:
@@ -74,8 +75,15 @@ class Trial:
         )
         return [*EachFirstTry.among(self.calls), *in_turn]
 
-    def run(self, record_property):
-        cases = self.cases()
+    def run(self, record_property, always_at=None):
+        """Every case as a deep test. Otherwise a few, and each at the operation `always_at`."""
+        every = self.cases()
+        drawn = self._rig.sample(every, _CASES_IN_A_SAMPLE)
+        cases = [
+            case
+            for case in every
+            if case in drawn or (isinstance(case, AtCall) and case.expected.operation == always_at)
+        ]
         record_property("fault_cases", len(cases))
         found = ([str(case), *self._go_through(case)] for case in cases)
         wrong = ["\n    ".join(lines) for lines in found if lines[1:]]

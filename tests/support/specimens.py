@@ -14,6 +14,7 @@ import re
 
 import pytest
 
+from chalicelib import clock
 from chalicelib.store import connection
 from tests.support.checkpoint import Checkpoint
 from tests.support.company import Company
@@ -58,6 +59,7 @@ class Specimens:
         self.world = world
         self.company = Company(world, "acme")
         self.checkpoint = Checkpoint()
+        self.made_at = clock.now()
 
     def send(self, specimen, caller=None, headers=None, **more_query):
         """By the caller for whom it succeeds, unless another is given."""
@@ -71,13 +73,15 @@ class Specimens:
 
 
 _made = {}
+# On a slow machine the company is made again, before anything in it has come of age.
+_FRESH_FOR = 5 * clock.MINUTE
 
 
 @pytest.fixture
 def specimens(moto_stack, monkeypatch):
     monkeypatch.setattr(connection, "pause", lambda seconds: None)
     with using(moto_stack):
-        if moto_stack not in _made:
+        if moto_stack not in _made or clock.now() > _made[moto_stack].made_at + _FRESH_FOR:
             moto_stack.empty()
             _made[moto_stack] = Specimens(World(moto_stack, monkeypatch))
         made = _made[moto_stack]

@@ -1,0 +1,31 @@
+"""A sweep runs twice: over a seeded sample by default, and whole as a deep test.
+
+def test_each(sample):
+    for case in sample(cases, 5):  # five of them, in their order; with --deep, all
+        ...
+    for _ in range(sample.size(3, deep=50)):
+        ...
+"""
+
+from random import Random
+
+import pytest
+
+
+class Sample:
+    def __init__(self, seed, *, whole):
+        self._seed, self.whole = seed, whole
+
+    def __call__(self, cases, most):
+        cases = list(cases)
+        if self.whole or len(cases) <= most:
+            return cases
+        return [cases[n] for n in sorted(Random(self._seed).sample(range(len(cases)), most))]
+
+    def size(self, usual, *, deep):
+        return deep if self.whole else usual
+
+
+@pytest.fixture(params=["sample", pytest.param("whole", marks=pytest.mark.deep)])
+def sample(request):
+    return Sample(request.node.name, whole=request.param == "whole")
