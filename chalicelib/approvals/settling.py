@@ -10,7 +10,7 @@ from chalicelib.grants import proposals as grant_proposals
 from chalicelib.grants import writing
 from chalicelib.grants.schemas import Terms
 from chalicelib.roles import changes
-from chalicelib.store import outbox, table
+from chalicelib.store import endings, outbox, table
 from chalicelib.store.item import Link
 from chalicelib.store.items.approvals import Request, open_requests_on
 from chalicelib.store.work import Work, until_fresh
@@ -67,6 +67,8 @@ def _stage_change(work: Work, request: Request) -> None:
 
 def _obstacle(as_requester: Work, request: Request) -> str | None:
     """Stage the change, or say why it can no longer be made."""
+    if endings.has_ended(as_requester, request.requester, request.tenant, request.created_at):
+        return "The requester has left since asking, or was taken out."
     try:
         _stage_change(as_requester, request)
     except (Forbidden, NotFound, Unauthenticated):

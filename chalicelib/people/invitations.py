@@ -11,6 +11,7 @@ from chalicelib.ids import new_id
 from chalicelib.people import accounts, letters, views
 from chalicelib.people.caller import own_profile
 from chalicelib.people.schemas import Newcomer
+from chalicelib.store import endings
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.people import Invitation, Profile
@@ -130,6 +131,8 @@ def addressed_to_caller(call: Call, invitation_id: str) -> Invitation:
     profile = own_profile(call)
     invitation = by_id(call, invitation_id)
     joining.check_addressee(invitation.email, profile.email, call.request.identity.verified_email)
+    if endings.has_ended(call, call.actor, invitation.tenant, invitation.sent_at):
+        raise NotFound("invitation")
     return invitation
 
 

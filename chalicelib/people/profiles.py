@@ -10,6 +10,7 @@ from chalicelib.errors import Conflict, NotFound
 from chalicelib.ids import digest
 from chalicelib.people import accounts, letters, sign_in
 from chalicelib.people.schemas import Confirmation, ProfileEdit
+from chalicelib.store import endings
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.people import EmailChange, EmailClaim, Profile
 from chalicelib.store.work import Work
@@ -24,7 +25,7 @@ def edit(call: Call, profile: Profile, wanted: ProfileEdit, place: str) -> Profi
         profile = call.write.save(profile, profile.but(name=wanted.name))
         after["name"] = wanted.name
     if wanted.email is not None and wanted.email != profile.email:
-        after["proposed_email"] = _propose(call, profile, wanted.email).email
+        after["proposed_email"] = _propose(call, profile, wanted.email, place).email
     if after != before:
         call.audit("user.update", profile.ref, place, before=before, after=after)
     return profile
@@ -32,8 +33,12 @@ def edit(call: Call, profile: Profile, wanted: ProfileEdit, place: str) -> Profi
 
 def pending_change(work: Work, user: str) -> EmailChange | None:
     key = EmailChange.key_of(user)
-    change = work.write.staged(EmailChange, key) or work.read.get(EmailChange, key)
-    return change if change and work.now < change.confirm_by else None
+    if staged := work.write.staged(EmailChange, key):
+        return staged
+    change = work.read.get(EmailChange, key)
+    if change is None or work.now >= change.confirm_by:
+        return None
+    return None if endings.has_ended(work, user, change.place, change.proposed_at) else change
 
 
 def require_pending_change(work: Work) -> EmailChange:
@@ -47,7 +52,7 @@ def _proof(user: str, email: str, code: str) -> str:
     return digest(f"{user} {email} {code}")
 
 
-def _propose(call: Call, profile: Profile, email: str) -> EmailChange:
+def _propose(call: Call, profile: Profile, email: str, place: str) -> EmailChange:
     """Says nothing of whether the address is taken: only its reader learns that, on confirming."""
     if not mail.available():
         raise Conflict(
@@ -69,6 +74,7 @@ def _propose(call: Call, profile: Profile, email: str) -> EmailChange:
             email=email,
             proof=_proof(profile.ref, email, code),
             requested_by=call.actor,
+            place=place,
             confirm_by=confirm_by,
             ttl=confirm_by // clock.SECOND,
         ),
@@ -79,10 +85,13 @@ def _propose(call: Call, profile: Profile, email: str) -> EmailChange:
 
 
 def cancel_change(work: Work) -> None:
-    change = require_pending_change(work)
+    drop_change(work, require_pending_change(work))
+
+
+def drop_change(work: Work, change: EmailChange) -> None:
     work.write.delete(change)
     before = {"proposed_email": change.email}
-    work.audit("user.cancel_email_change", work.actor, PLATFORM, before=before)
+    work.audit("user.cancel_email_change", change.user, PLATFORM, before=before)
 
 
 def confirm_change(call: Call, profile: Profile, given: Confirmation) -> Profile:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.ids import new_id
-from chalicelib.store import outbox
+from chalicelib.store import endings, outbox
 from chalicelib.store.access import Access
 from chalicelib.store.connection import attempts
 from chalicelib.store.item import Item
@@ -105,6 +105,7 @@ class Work:
             return
         if self.entry is None:
             raise RuntimeError("A change must have its audit entry")
+        endings.record(self)
         changed = self.write.changed_keys()
         self.entry.wrote = [[key.pk, key.sk] for key in changed if key != self.entry.key()]
         self.access.guard(self.write)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from chalicelib.authz.refs import user_ref
+from chalicelib import clock, limits
+from chalicelib.authz.refs import PLATFORM, user_ref
 from chalicelib.ids import digest
 from chalicelib.store.attributes import Flag, Integer, OptionalInteger, OptionalText, Text, Texts
-from chalicelib.store.item import Item, Key
+from chalicelib.store.item import Item, Key, position_at
 
 USERS = "system:users"  # links to every profile
 INVITATION = "INVITATION#"  # invitations, under their tenant; links to them, under their address
+ENDING = "ENDING#"  # endings, under their principal, by time
 
 
 def address_partition(email: str) -> str:
@@ -59,7 +61,12 @@ class EmailChange(Item, discriminator="email_change"):
     email = Text()
     proof = Text()  # a digest of the user, the address and the code
     requested_by = Text()
+    place = Text(default=PLATFORM)  # the tenant through which an admin entered it
     confirm_by = Integer()
+
+    @property
+    def proposed_at(self) -> int:
+        return self.confirm_by - limits.EMAIL_CHANGE_HOURS * clock.HOUR
 
     @staticmethod
     def key_of(user: str) -> Key:
@@ -90,6 +97,11 @@ class Invitation(Item, discriminator="invitation"):
     def ref(self) -> str:
         return f"invitation:{self.id}"
 
+    @property
+    def sent_at(self) -> int:
+        """When it was made, or last sent again."""
+        return self.accept_by - limits.INVITATION_DAYS * clock.DAY
+
     @staticmethod
     def key_of(tenant: str, email: str) -> Key:
         return Key(tenant, INVITATION + digest(email))
@@ -104,3 +116,17 @@ class Invitation(Item, discriminator="invitation"):
     def links(self) -> Iterator[Key]:
         yield self.link_of(self.id)
         yield Key(address_partition(self.email), INVITATION + self.id)
+
+
+class Ending(Item, discriminator="ending"):
+    """A principal left these tenants, or was taken out. See `store.endings`."""
+
+    decides_access = False
+
+    principal = Text()
+    id = Text()
+    at = Integer()
+    tenants = Texts()
+
+    def key(self) -> Key:
+        return Key(self.principal, f"{ENDING}{position_at(self.at)}#{self.id}")
