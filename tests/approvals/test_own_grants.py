@@ -78,7 +78,7 @@ def test_a_request_for_a_device_does_not_survive_leaving_and_rejoining(world, ad
     asked = ok(own(bo, "devices/pump", permissions=["device:reset"]), 202)
     ok(ada.delete(f"/v1/tenants/acme/grants/{bo.ref}"))
     world.grant(bo, "acme", "member", KEPT["permissions"])
-    refused(decide(world.root, asked, "approve"), 409, "request_stale")
+    refused(decide(world.root, asked, "approve"), 409, request_status="stale")
 
 
 def test_two_approved_demotions_leave_one_admin(world, ada):
