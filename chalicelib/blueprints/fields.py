@@ -3,13 +3,16 @@
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
 
+from chalicelib.blueprints.payloads import Pointer
 from chalicelib.store.items.blueprints import Blueprint
-from chalicelib.web.schemas import IDENTIFIER_WORDS, Body, Name, Prose, matching
+from chalicelib.web.schemas import Body, Name, Prose, matching
 
-FIELD_NAME = r"[A-Za-z][A-Za-z0-9_-]{0,63}"
-FieldName = Annotated[str, matching(FIELD_NAME, IDENTIFIER_WORDS)]
+# A comma parts names in a query. The rest are controls, line breaks and turns of direction.
+FIELD_NAME = r"[^,\u0000-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069]{1,64}"
+FIELD_NAME_WORDS = "up to 64 printable characters, without a comma"
+FieldName = Annotated[str, matching(FIELD_NAME, FIELD_NAME_WORDS)]
 FieldType = Literal["number", "integer", "boolean", "string", "location", "json"]
 
 _LARGEST = 10**38
@@ -60,6 +63,8 @@ def _has_type(value: Any, kind: FieldType) -> bool:
 
 
 class FieldSpec(Body):
+    model_config = ConfigDict(serialize_by_alias=True)
+
     type: FieldType
     writable: bool = Field(False, description="Whether `device:updateData` may write it.")
     description: Prose = ""
@@ -69,6 +74,7 @@ class FieldSpec(Body):
     alert_below: Bound | None = Field(None, description="A value under this raises an event.")
     alert_above: Bound | None = Field(None, description="A value over this raises an event.")
     choices: Annotated[list[Name], Field(min_length=1, max_length=100)] | None = None
+    source: Pointer | None = Field(None, alias="from", description="Where a flat reading has it.")
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

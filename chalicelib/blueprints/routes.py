@@ -17,7 +17,7 @@ from chalicelib.web.schemas import Page, PageQuery
 api = Router("Blueprints")
 
 
-def _in_path(call: Call) -> Blueprint:
+def in_path(call: Call) -> Blueprint:
     blueprint = call.read.get(Blueprint, Blueprint.key_of(call.request.path["blueprint_id"]))
     if blueprint is None:
         raise NotFound("blueprint")
@@ -26,11 +26,11 @@ def _in_path(call: Call) -> Blueprint:
 
 def _where_used(call: Call) -> str:
     named = call.request.query.tenant_id
-    return inherited.place_to_ask(call, _in_path(call).tenant, named, "blueprint")
+    return inherited.place_to_ask(call, in_path(call).tenant, named, "blueprint")
 
 
-_OWNER = Place("the blueprint's tenant", lambda call: _in_path(call).tenant, "blueprint")
-_USER = Place("the blueprint's tenant, or the one named beneath it", _where_used, "blueprint")
+_OWNER = Place("the blueprint's tenant", lambda call: in_path(call).tenant, "blueprint")
+WHERE_USED = Place("the blueprint's tenant, or the one named beneath it", _where_used, "blueprint")
 
 
 def _record(call: Call, blueprint: Blueprint) -> BlueprintRecord:
@@ -39,12 +39,13 @@ def _record(call: Call, blueprint: Blueprint) -> BlueprintRecord:
     return BlueprintRecord(tenant_id=owner, **{name: getattr(blueprint, name) for name in names})
 
 
-def _stored(body: Definition) -> dict[str, Any]:
+def stored(body: Definition) -> dict[str, Any]:
     return {
         "description": body.description,
         "strict": body.strict,
         "fields": {name: f.model_dump(exclude_defaults=True) for name, f in body.fields.items()},
         "relationships": {name: each.model_dump() for name, each in body.relationships.items()},
+        "payload": body.payload.model_dump(exclude_defaults=True),
     }
 
 
@@ -81,7 +82,7 @@ def create_blueprint(call: Call, tenant_id: str, body: NewBlueprint) -> Blueprin
     tenant = tenant_ref(tenant_id)
     _require_free_name(call, tenant, body.name)
     blueprint = Blueprint(
-        id=new_id(), tenant=tenant, name=body.name, created_at=call.now, **_stored(body)
+        id=new_id(), tenant=tenant, name=body.name, created_at=call.now, **stored(body)
     )
     _require_children(call, blueprint, {})
     shown = _record(call, call.write.create(blueprint))
@@ -102,10 +103,10 @@ def list_blueprints(call: Call, tenant_id: str, query: PageQuery) -> Page[Bluepr
     return call.page(query, rows)
 
 
-@api.get("/v1/blueprints/{blueprint_id}", needs("blueprint:read", on=_USER))
+@api.get("/v1/blueprints/{blueprint_id}", needs("blueprint:read", on=WHERE_USED))
 def get_blueprint(call: Call, blueprint_id: str, query: inherited.UsedIn) -> BlueprintRecord:
     """One blueprint."""
-    return _record(call, _in_path(call))
+    return _record(call, in_path(call))
 
 
 @api.get(
@@ -127,14 +128,14 @@ def get_device_blueprint(call: Call, device_id: str) -> Shape:
 )
 def update_blueprint(call: Call, blueprint_id: str, body: Definition) -> BlueprintRecord:
     """Replace a blueprint's definition. A change that would strand devices is refused."""
-    old = _in_path(call)
+    old = in_path(call)
     call.check_version(old.version)
     if body.name not in (None, old.name):
         raise Invalid(
             "A blueprint's name cannot change, because permissions are narrowed by it.",
             field="name",
         )
-    new = old.but(**_stored(body))
+    new = old.but(**stored(body))
     _require_children(call, new, old.relationships)
     call.write.hold(records.latch(old))
     stranding.check_change(old, body)
@@ -153,7 +154,7 @@ def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord
 
     The reply is empty without `blueprint:read`.
     """
-    old, tenant = _in_path(call), tenant_ref(body.tenant_id)
+    old, tenant = in_path(call), tenant_ref(body.tenant_id)
     call.access.require("blueprint:create", tenant)
     call.check_version(old.version)
     if tenant not in call.access.path(old.tenant)[1:]:
@@ -173,7 +174,7 @@ def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord
 )
 def delete_blueprint(call: Call, blueprint_id: str) -> None:
     """Delete a blueprint that no device has."""
-    blueprint = _in_path(call)
+    blueprint = in_path(call)
     call.check_version(blueprint.version)
     call.write.hold(records.latch(blueprint))
     stranding.check_deletion(blueprint)

@@ -5,6 +5,7 @@ from pydantic import AfterValidator, Field, model_validator
 from chalicelib import exact_json, limits
 from chalicelib.authz.permissions import TOP_LEVEL
 from chalicelib.blueprints.fields import FieldName, FieldSpec
+from chalicelib.blueprints.payloads import Payload
 from chalicelib.errors import OverLimit
 from chalicelib.web.schemas import BlueprintName, Body, Id, Prose, Reply, TimeOut
 
@@ -15,7 +16,7 @@ def _not_reserved(name: str) -> str:
     return name
 
 
-RelationshipName = FieldName
+RelationshipName = BlueprintName
 RelationshipChoice = Annotated[
     RelationshipName | None,
     Field(description="One of the parent's. It may be left out where only one fits."),
@@ -33,6 +34,7 @@ class Definition(Body):
     fields: dict[FieldName, FieldSpec] = Field(default_factory=dict)
     strict: bool = Field(False, description="Whether readings may hold only these fields.")
     relationships: dict[RelationshipName, Relationship] = Field(default_factory=dict)
+    payload: Payload = Field(default_factory=Payload, description="How its devices speak.")
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -68,5 +70,6 @@ class BlueprintRecord(Shape):
     id: str
     tenant_id: str | None = Field(description="Null when that tenant is hidden from the caller.")
     description: str
+    payload: Payload
     created_at: TimeOut
     version: int

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from chalicelib import exact_json, limits
-from chalicelib.blueprints.fields import FIELD_NAME, FieldSpec, is_number
+from chalicelib.blueprints.fields import FIELD_NAME, FIELD_NAME_WORDS, FieldSpec, is_number
 from chalicelib.errors import Invalid, OverLimit
 from chalicelib.store.items.telemetry import Reading
 from chalicelib.telemetry import retention
@@ -67,8 +67,7 @@ def check_limits(data: Mapping[str, Any]) -> None:
     for name, value in data.items():
         if not _FIELD_NAME.fullmatch(name):
             raise Invalid(
-                f"{name[:80]!r} is not a field name: a letter, then up to 63 letters, digits, "
-                "hyphens and underscores.",
+                f"{name[:80]!r} is not a field name: {FIELD_NAME_WORDS}.",
                 code="invalid_field_name",
                 field="data",
             )

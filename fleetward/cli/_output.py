@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import secrets
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, datetime
@@ -55,14 +56,20 @@ def chosen_format() -> Format:
     return chosen
 
 
-def _jsonable(value: object) -> object:
-    return json.loads(str(value)) if isinstance(value, Decimal) else to_jsonable_python(value)
+def _json(value: object, **style: Any) -> str:
+    """With every digit of a Decimal, which travels through `json` as marked text."""
+    mark = secrets.token_hex(16)
+
+    def jsonable(each: object) -> object:
+        return f"{mark}{each}" if isinstance(each, Decimal) else to_jsonable_python(each)
+
+    return re.sub(f'"{mark}([^"]*)"', r"\1", json.dumps(value, default=jsonable, **style))
 
 
 def printed_json(result: object) -> bool:
     """Prints the result if --json was given."""
     if chosen_format() == "json":
-        click.echo(json.dumps(result, indent=2, default=_jsonable))
+        click.echo(_json(result, indent=2))
     return chosen_format() == "json"
 
 
@@ -77,7 +84,7 @@ def text_of(value: object) -> str:
     if isinstance(value, list | tuple):
         return " ".join(map(text_of, value))
     if isinstance(value, bool | dict):
-        return json.dumps(value, ensure_ascii=False, default=_jsonable)
+        return _json(value, ensure_ascii=False)
     return "" if value is None else str(value)
 
 

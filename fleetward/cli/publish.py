@@ -27,6 +27,17 @@ if TYPE_CHECKING:
     from fleetward.publishing.readings import Recording
     from fleetward.sandbox.running import Sandbox
 
+_TYPES = ("number", "integer", "boolean", "string", "location", "json")
+
+
+def _types(
+    context: click.Context, option: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str]:
+    types = {heading: kind for heading, _, kind in (each.rpartition("=") for each in given)}
+    if "" in types or not set(types.values()) <= set(_TYPES):
+        raise click.BadParameter(f"expected HEADING=TYPE, with one of {', '.join(_TYPES)}.")
+    return types
+
 
 @click.command()
 @file_argument
@@ -48,6 +59,14 @@ if TYPE_CHECKING:
     metavar="HEADING[=FIELD]",
     help="Send only the columns named this way.",
 )
+@click.option(
+    "--type",
+    "types",
+    multiple=True,
+    metavar="HEADING=TYPE",
+    callback=_types,
+    help=f"What a column holds: {', '.join(_TYPES)}.",
+)
 @spelling_options("encoding", "date_order", "timezone", "decimal")
 @click.option("--dry-run", is_flag=True, help="Show the readings, and send nothing.")
 @json_option
@@ -60,6 +79,7 @@ def command(
     batch: int,
     time_column: str | None,
     columns: tuple[str, ...],
+    types: dict[str, Any],
     spelling: Spelling,
     dry_run: bool,
     folder: Path,
@@ -73,7 +93,7 @@ def command(
     def read(declared: Any) -> "Recording":
         chosen = {heading: field for heading, _, field in (c.partition("=") for c in columns)}
         recording = read_recording(
-            file, spelling, declared=declared, time_column=time_column, chosen=chosen
+            file, spelling, declared=declared, time_column=time_column, chosen=chosen, types=types
         )
         for note in recording.notes:
             say(note, err=True)

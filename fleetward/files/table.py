@@ -4,10 +4,11 @@ import csv
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fleetward.files import row_labels
 from fleetward.files.errors import FileError
 from fleetward.files.export import without_formula_guard
 from fleetward.files.text import read_text
@@ -58,9 +59,17 @@ def fold(words: str) -> str:
 
 
 def read_table(
-    path: Path, known: Mapping[str, str], encoding: str | None = None, *, advice: str = ""
+    path: Path,
+    known: Mapping[str, str],
+    encoding: str | None = None,
+    *,
+    advice: str = "",
+    times: Sequence[str] = (),
 ) -> Table:
-    """`known` maps headings to column names. The header is the row that has the most of them."""
+    """`known` maps headings to column names. The header is the row that has the most of them.
+
+    `times` are the columns that may date a row. With none of them, the rows' labels may.
+    """
     names = {fold(heading): name for heading, name in known.items()}
     text = unicodedata.normalize("NFC", read_text(path, encoding))
     lines = [f"{line}\n" for line in text.split("\n")]
@@ -68,7 +77,7 @@ def read_table(
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
         separators, lines[0] = declared[1], "\n"
 
-    header = _find_header(path, lines, separators, names, advice)
+    header = _find_header(path, lines, separators, names, advice, dated_rows=bool(times))
     columns = [_column_name(heading, names) for heading in header.cells]
     table = Table(path, header.separator, header.line, [name for name in columns if name], [])
     for index, name in enumerate(columns):
@@ -78,9 +87,11 @@ def read_table(
     if any(line.strip(f"{header.separator} \n") for line in lines[: header.line - 1]):
         table.note(f"The header is on line {header.line}. What stands above it is skipped.")
 
-    for record in _records(path, lines, header.separator, after=header.last_line, strict=True):
-        if record.cells != header.cells:  # joined files repeat it
-            table.rows.append(_row(table, columns, record))
+    beneath = _records(path, lines, header.separator, after=header.last_line, strict=True)
+    records = [each for each in beneath if each.cells != header.cells]  # joined files repeat it
+    quoted = all(lines[record.line - 1].startswith('"') for record in records)
+    columns, records = _without_labels(table, columns, records, times, quoted=quoted)
+    table.rows = [_row(table, columns, record) for record in records]
     if not table.rows:
         raise FileError(f"{path} has no rows beneath its header on line {header.line}.")
     last = table.rows[-1]
@@ -116,6 +127,29 @@ def _records(
             ) from error
 
 
+def _without_labels(
+    table: Table, columns: list[str], records: list[_Record], times: Sequence[str], *, quoted: bool
+) -> tuple[list[str], list[_Record]]:
+    rows = [record.cells for record in records]
+    labels = [row[0] for row in rows]
+    time_at = next((columns.index(name) for name in times if name in columns), None)
+    are_times = bool(times) and time_at is None and row_labels.are_dates(labels)
+    if not columns[0]:
+        columns = columns[1:]
+    elif not row_labels.lack_a_heading(
+        len(columns), rows, quoted=quoted or are_times, time_at=time_at
+    ):
+        return columns, records
+    if are_times:
+        table.columns.insert(0, times[0])
+        table.note("The first column has no heading. It is read as the times.")
+        return [times[0], *columns], records
+    if any(labels):
+        table.note("The first column has no heading. It is skipped, as the labels of the rows.")
+    unlabelled = (replace(record, cells=record.cells[1:]) for record in records)
+    return columns, [record for record in unlabelled if any(record.cells)]
+
+
 def _clean(cell: str) -> str:
     spaced = re.sub("[\u00a0\u2007\u202f]", " ", cell)
     return without_formula_guard(re.sub("[\u200b\ufeff]", "", spaced).strip())
@@ -126,7 +160,13 @@ def _column_name(heading: str, names: Mapping[str, str]) -> str:
 
 
 def _find_header(
-    path: Path, lines: list[str], separators: str, names: Mapping[str, str], advice: str
+    path: Path,
+    lines: list[str],
+    separators: str,
+    names: Mapping[str, str],
+    advice: str,
+    *,
+    dated_rows: bool,
 ) -> _Record:
     def likeness(record: _Record) -> tuple[bool, int, int]:
         cells = [cell for cell in record.cells if cell]
@@ -145,6 +185,10 @@ def _find_header(
         raise FileError(f"{path} is empty.")
     header = max(candidates, key=likeness)
     if not likeness(header)[1]:
+        for above, row in itertools.pairwise(candidates if dated_rows else ()):
+            unheaded = not above.cells[0] or len(row.cells) == len(above.cells) + 1
+            if unheaded and row.cells[1:] and row_labels.are_dates(row.cells[:1]):
+                return above
         wanted = ", ".join(dict.fromkeys(names.values()))
         raise FileError(
             f"{path} has no header that names any of these columns: {wanted}. "
@@ -162,6 +206,7 @@ def _row(table: Table, columns: list[str], record: _Record) -> Row:
             raise table.error(
                 record.line,
                 f"{cell!r} is in a column with no heading. "
-                f"If a value holds {table.separator!r}, put it in quotation marks.",
+                f"Add the heading or, if a value holds {table.separator!r}, put it in quotation "
+                "marks.",
             )
     return Row(record.line, cells)

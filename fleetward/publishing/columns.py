@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from chalicelib import exact_json
-from chalicelib.blueprints.fields import FIELD_NAME, FieldSpec, FieldType
+from chalicelib.blueprints.fields import FIELD_NAME, FIELD_NAME_WORDS, FieldSpec, FieldType
 from fleetward.files.errors import CellError, FileError
-from fleetward.files.numbers import DecimalMark, number_or_none, read_number, read_truth
+from fleetward.files.numbers import DecimalMark, read_number, read_truth
 from fleetward.files.table import Table, fold
+from fleetward.publishing import column_types
 
 _NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
 
@@ -49,11 +50,17 @@ class Column:
 
 
 def columns_of(
-    table: Table, headings: list[str], chosen: Mapping[str, str], declared: Mapping[str, FieldSpec]
+    table: Table,
+    headings: list[str],
+    chosen: Mapping[str, str],
+    declared: Mapping[str, FieldSpec],
+    types: Mapping[str, FieldType],
 ) -> list[Column]:
     """`chosen` maps headings to fields, or to "" for the usual one. With none, all are sent."""
     for heading in chosen:
         table.require(heading, "Check --column.")
+    for heading in types:
+        table.require(heading, "Check --type.")
     columns: dict[str, Column] = {}
     for heading in chosen or headings:
         cells = [cell for row in table.rows if (cell := row[heading]).lower() not in _NO_VALUE]
@@ -63,13 +70,28 @@ def columns_of(
         field = chosen.get(heading) or _field_name(heading, declared)
         if not re.fullmatch(FIELD_NAME, field) or field in columns:
             raise FileError(
-                f"{table.path}: the column {heading!r} needs a field name of its own, in Latin "
-                f"letters and digits. Give it one with --column '{heading}=NAME'."
+                f"{table.path}: the column {heading!r} needs a field name of its own: "
+                f"{FIELD_NAME_WORDS}. Give it one with --column '{heading}=NAME'."
             )
-        columns[field] = Column(heading, field, declared.get(field) or FieldSpec(type=_type(cells)))
+        named = types.get(heading)
+        spec = declared.get(field) or FieldSpec(type=named or _guessed(table, heading, cells))
+        if named not in (None, spec.type):
+            raise FileError(f"The blueprint makes {field} {spec.type}, and --type says {named}.")
+        columns[field] = Column(heading, field, spec)
     if not columns:
         raise FileError(f"{table.path} has times, but no values.")
     return sorted(columns.values(), key=lambda column: column.field)
+
+
+def _guessed(table: Table, heading: str, cells: list[str]) -> FieldType:
+    kind, doubt = column_types.guess(cells)
+    if doubt:
+        other = "string" if kind == "number" else "number"
+        table.note(
+            f"{doubt!r} could be a number or a code. The column {heading!r} is read as {kind}: "
+            f"--type '{heading}={other}' reads it the other way."
+        )
+    return kind
 
 
 def _field_name(heading: str, declared: Mapping[str, FieldSpec]) -> str:
@@ -79,17 +101,5 @@ def _field_name(heading: str, declared: Mapping[str, FieldSpec]) -> str:
             return name
     letters = unicodedata.normalize("NFKD", heading.lower())
     unaccented = "".join(each for each in letters if not unicodedata.combining(each))
-    return "_".join(re.findall(r"\w+", unaccented))
-
-
-def _type(cells: list[str]) -> FieldType:
-    """By the majority, so that one stray cell is an error and does not turn the rest into text."""
-    if all(cell.lower() in ("true", "false") for cell in cells):
-        return "boolean"
-    if any(re.fullmatch(r"0\d+", cell) for cell in cells):  # a serial or a code
-        return "string"
-    numbers = sum(
-        number_or_none(cell, ".") is not None or number_or_none(cell, ",") is not None
-        for cell in cells
-    )
-    return "number" if numbers * 2 >= len(cells) else "string"
+    plain = "_".join(re.findall(r"\w+", unaccented))
+    return plain if re.fullmatch(r"[a-z][a-z0-9_]*", plain) else heading

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from chalicelib import clock
-from chalicelib.blueprints.fields import FieldSpec
+from chalicelib.blueprints.fields import FieldSpec, FieldType
 from chalicelib.errors import Invalid
 from chalicelib.telemetry import moments
 from chalicelib.telemetry.readings import check_limits
 from fleetward.files.errors import CellError, FileError, RowErrors
 from fleetward.files.numbers import DecimalMark, decimal_mark
 from fleetward.files.spelling import Spelling
-from fleetward.files.table import Row, Table, read_table
+from fleetward.files.table import Row, Table, fold, read_table
 from fleetward.files.times import Times, times_of
 from fleetward.publishing.columns import Column, columns_of
 
@@ -27,6 +27,7 @@ _TIME_HEADINGS = {
     "time": "time",
     "date": "date",
 }
+_TIME_COLUMNS = ("timestamp", "date", "time")
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,14 @@ def read_recording(
     declared: Mapping[str, FieldSpec],
     time_column: str | None,
     chosen: Mapping[str, str],
+    types: Mapping[str, FieldType] | None = None,
 ) -> Recording:
     time_headings = {time_column: "timestamp"} if time_column else _TIME_HEADINGS
-    known = {name: name for name in (*declared, *chosen)} | time_headings
+    types = types or {}
+    known = {name: name for name in (*declared, *types, *chosen)} | time_headings
+    types = {_known_as(heading, known): kind for heading, kind in types.items()}
     advice = "If the times are under another heading, name it with --time-column."
-    table = read_table(path, known, spelling.encoding, advice=advice)
+    table = read_table(path, known, spelling.encoding, advice=advice, times=_TIME_COLUMNS)
     # A date and a time of day may stand in two columns.
     when: list[str] = [name for name in ("date", "time") if name in table.columns]
     if time_column or "timestamp" in table.columns or not when:
@@ -62,7 +66,8 @@ def read_recording(
         when = ["timestamp"]
     stamps = {row.line: " ".join(row[name] for name in when).strip() for row in table.rows}
     times = times_of(table, stamps.items(), spelling.date_order, spelling.timezone)
-    columns = columns_of(table, [c for c in table.columns if c not in when], chosen, declared)
+    headings = [heading for heading in table.columns if heading not in when]
+    columns = columns_of(table, headings, chosen, declared, types)
     mark = spelling.decimal or decimal_mark(table, [c.heading for c in columns if c.is_numeric])
 
     readings, faults = [], {}
@@ -81,6 +86,10 @@ def read_recording(
         fields = ", ".join(f"{each.field} ({each.spec.type})" for each in undeclared)
         table.note(f"Fields taken from the headings: {fields}. --column picks and renames.")
     return Recording(readings, columns, table.notes)
+
+
+def _known_as(heading: str, known: Mapping[str, str]) -> str:
+    return {fold(each): name for each, name in known.items()}[fold(heading)]
 
 
 def _reading(

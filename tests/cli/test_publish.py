@@ -57,3 +57,71 @@ def test_a_message_holds_a_batch_and_keeps_within_the_broker_s_limit():
     sent = list(messages([large] * 30, 500))
     assert sum(len(json.loads(each)["readings"]) for each in sent) == 30
     assert max(map(len, sent)) <= limits.MESSAGE_BYTES
+
+
+def dry_run(path, *options, status=0):
+    return invoke("publish", path, "--dry-run", "--json", *options, status=status)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        '"time","temp"\n"1","2024-01-31 09:00:00",1.5\n"2","2024-02-01 10:30:00",NA',
+        '"","time","temp"\n"1","2024-01-31 09:00:00",1.5\n"2","2024-02-01 10:30:00",NA',
+        ",temp,time\n0,1.5,2024-01-31 09:00:00",
+        "temp,time\n1,1.5,2024-01-31 09:00:00\n2,,2024-02-01 10:30:00",
+        "time,temp\nnorth,2024-01-31 09:00:00,1.5",
+        '"temp";"time"\n"north";1,5;1706691600',
+        ",temp\n2024-01-31 09:00:00,1.5",
+        '"temp"\n"2024-01-31 09:00:00",1.5',
+    ],
+)
+def test_rows_may_begin_with_a_label(csv_file, rows):
+    result = dry_run(csv_file(rows))
+    assert json.loads(result.stdout) == [
+        {"timestamp": CLEAN[0]["timestamp"], "data": {"temp": 1.5}}
+    ]
+    assert "The first column has no heading" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "time,temp\n2024-01-01,21,5\n2024-01-02,22,5",
+        '"time","temp"\n"2024-01-01",21,5\n"2024-01-02",22,5',
+        "temp,time\n21,5,2024-01-01\n22,5,2024-01-02",
+        "place,time\nHall, north,2024-01-01\nYard, south,2024-01-02",
+    ],
+)
+def test_a_stray_comma_in_every_row_is_not_taken_for_labels(csv_file, rows):
+    assert "quotation marks" in dry_run(csv_file(rows), status=1).output
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "values", "warned"),
+    [
+        (["310577E2", "310577F0"], (), ["310577E2", "310577F0"], True),
+        (["310577E2"], (), ["310577E2"], True),
+        (["31057701", "31057702", "3105770A"], (), ["31057701", "31057702", "3105770A"], True),
+        (["1e3", "2.5E-2"], (), [1000, 0.025], True),
+        (["1.5e3", "2"], (), [1500, 2], False),
+        (["310577E2"], ("--type", "serial=number"), [31057700], False),
+        (["17", "18"], ("--type", "SERIAL=string", "--column", "Serial"), ["17", "18"], False),
+    ],
+)
+def test_serials_stay_text_and_a_doubt_is_told(csv_file, cells, options, values, warned):
+    rows = "\n".join(f"2024-01-0{day},{cell}" for day, cell in enumerate(cells, 1))
+    result = dry_run(csv_file(f"time,Serial\n{rows}"), *options)
+    assert [each["data"]["serial"] for each in json.loads(result.stdout)] == values
+    assert ("could be a number or a code" in result.stderr) == warned
+
+
+def test_a_wrong_type_option_is_explained(csv_file):
+    path = csv_file("time,a\n2024-01-01,1")
+    assert "HEADING=TYPE" in dry_run(path, "--type", "a=float", status=2).output
+    assert "no column 'b'" in dry_run(path, "--type", "b=string", status=1).output
+
+
+def test_numbers_and_foreign_headings_are_printed_as_written(csv_file):
+    printed = dry_run(csv_file("time,温度\n2024-01-01,0.10000000000000000001")).stdout
+    assert json.loads(printed, parse_float=str)[0]["data"] == {"温度": "0.10000000000000000001"}

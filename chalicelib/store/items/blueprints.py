@@ -22,6 +22,7 @@ class Blueprint(Item, discriminator="blueprint"):
     fields = Json(default=dict)  # by name: see `blueprints.fields`
     strict = Flag()  # whether a reading may hold only the fields declared
     relationships = Json(default=dict)  # by name: the child's `blueprint`, and `many`
+    payload = Json(default=dict)  # see `blueprints.payloads`
     created_at = Integer()
 
     @property
