@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from pynamodb.expressions.condition import Condition
+from pynamodb.expressions.update import Action
 
 from chalicelib import limits
 from chalicelib.store import table
@@ -62,7 +63,7 @@ def _own_action(old: Item, new: Item) -> dict[str, Any]:
     as_read: Condition = Item.revision == old.revision
     if old.revision is None:
         as_read = Item.pk.exists() & Item.revision.does_not_exist()
-    updates = [
+    updates: list[Action] = [
         attribute.remove() if value is None else attribute.set(value)
         for name, attribute in old.get_attributes().items()
         if (value := getattr(new, name)) != getattr(old, name)
