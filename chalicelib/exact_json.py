@@ -9,11 +9,26 @@ from chalicelib import limits
 from chalicelib.errors import Invalid, OverLimit
 
 _ENCODER = simplejson.JSONEncoder(separators=(",", ":"), use_decimal=True, allow_nan=False)
+_UNESCAPED = simplejson.JSONEncoder(
+    separators=(",", ":"), use_decimal=True, allow_nan=False, ensure_ascii=False
+)
 _DECODER = simplejson.JSONDecoder(parse_float=Decimal)
 
 
 def dumps(value: Any) -> str:
     return _ENCODER.encode(value)
+
+
+def packed(value: Any) -> str:
+    """For storing. Escapes would take three times the room that the limits on input allow for."""
+    text: str = _UNESCAPED.encode(value)
+    # Half of a surrogate pair can be stored only as an escape.
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def verbatim(text: str) -> Any:
+    """A value that `dumps` writes as this JSON."""
+    return simplejson.RawJSON(text)
 
 
 def canonical(value: Any) -> bytes:

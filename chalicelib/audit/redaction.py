@@ -1,9 +1,10 @@
-"""Blanks out, in an entry, the tenants that its reader cannot see: a former parent, for one."""
+"""Blanks out, in an entry, the tenants and people that its reader cannot see: a former parent's."""
 
 import re
 from collections.abc import Callable
 from typing import Any
 
+from chalicelib.audit.names import Names
 from chalicelib.authz.catalogue import CATALOGUE
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.web.schemas import ID
@@ -43,6 +44,17 @@ def tenant_state(value: Any, sees: Sees) -> Any:
     shown = state(value, sees)
     parent_id = shown.get("parent_id") if isinstance(shown, dict) else None
     return shown | {"parent_id": None} if parent_id and not sees(tenant_ref(parent_id)) else shown
+
+
+def inviter_in(value: Any) -> str | None:
+    is_invitation = isinstance(value, dict) and "invited_by_name" in value
+    return value["invited_by"] if is_invitation else None
+
+
+def with_inviter(value: Any, names: Names) -> Any:
+    """An invitation is stored as its inviter saw it. It is the one state that names a bystander."""
+    inviter = inviter_in(value)
+    return value if inviter is None else value | {"invited_by_name": names.of(inviter).label}
 
 
 def refusal(value: dict[str, Any] | None, sees: Sees) -> dict[str, Any] | None:

@@ -34,6 +34,11 @@ def _matches(entry: AuditEntry, query: AuditQuery) -> bool:
     )
 
 
+def _named_in(entry: AuditEntry) -> list[str]:
+    inviters = filter(None, map(redaction.inviter_in, (entry.before, entry.after)))
+    return [entry.actor, entry.subject, *inviters]
+
+
 def _record(call: Call, entry: AuditEntry, place: str, names: Names) -> AuditRecord:
     def sees(tenant: str) -> bool:
         return tenant == entry.subject or call.access.sees(tenant)
@@ -49,8 +54,8 @@ def _record(call: Call, entry: AuditEntry, place: str, names: Names) -> AuditRec
         subject_email=subject.email,
         tenant_id=id_of(place),
         tenant_name=call.access.tenant(place).name,
-        before=state(entry.before, sees),
-        after=state(entry.after, sees),
+        before=redaction.with_inviter(state(entry.before, sees), names),
+        after=redaction.with_inviter(state(entry.after, sees), names),
         refusal=redaction.refusal(entry.refusal, sees),
     )
 
@@ -61,11 +66,10 @@ def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[Au
     top, names = tenant_ref(tenant_id), Names(call)
     between = (position_at(query.from_ or 0), "" if query.to is None else position_at(query.to - 1))
 
-    def shown(entry: AuditEntry) -> AuditRecord | None:
+    def place_of(entry: AuditEntry) -> str | None:
         # From the tree as it is now, whichever list the entry was found in.
         inside = (place for place in entry.places if top in call.access.path(place))
-        place = next(inside, None) if _matches(entry, query) else None
-        return None if place is None else _record(call, entry, place, names)
+        return next(inside, None) if _matches(entry, query) else None
 
     def rows(after: str | None) -> Iterator[tuple[str, AuditRecord | None]]:
         for page in table.follow_pages(
@@ -77,6 +81,9 @@ def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[Au
             page_size=max(query.limit + 1, 50),
         ):
             call.read.load((None, place) for _, entry in page for place in entry.places)
-            yield from ((position, shown(entry)) for position, entry in page)
+            placed = [(position, entry, place_of(entry)) for position, entry in page]
+            names.load(ref for _, entry, place in placed if place for ref in _named_in(entry))
+            for position, entry, place in placed:
+                yield position, None if place is None else _record(call, entry, place, names)
 
     return call.page(query, rows)

@@ -30,7 +30,8 @@ class AuditQuery(PageQuery):
 
 
 class AuditRecord(Reply):
-    """Names and addresses are today's, and are given where the caller may read them."""
+    """Names and addresses are given where the caller may read them. They are today's, or for
+    someone who has left, those that they left with."""
 
     id: str
     at: TimeOut

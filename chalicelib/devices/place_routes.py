@@ -58,6 +58,7 @@ def unlink_device(call: Call, device_id: str) -> Header | None:
         "device:update", "device:create", how="Company Admin over both the old and the new tenant."
     ),
     action="device.move",
+    rule="device_move",
 )
 def move_device(call: Call, device_id: str, body: NewTenant) -> Header:
     """Move a device and all beneath it to another tenant of the same owner.

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from chalicelib.audit.names import Names
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.people import invitations, views
 from chalicelib.people.caller import own_profile
@@ -43,8 +44,14 @@ def list_invitations(call: Call, tenant_id: str, query: PageQuery) -> Page[Invit
     """The invitations that nobody has answered, with those that expired lately."""
 
     def rows(after: str | None) -> Iterator[tuple[str, InvitationRecord]]:
-        for invited in table.query(Invitation, tenant_ref(tenant_id), INVITATION, after=after):
-            yield invited.sk, views.invitation(call, invited)
+        names = Names(call)
+        for items in table.query_pages(tenant_ref(tenant_id), INVITATION, after=after):
+            page = [table.expect(Invitation, item) for item in items]
+            names.load(invited.invited_by for invited in page)
+            for invited in page:
+                shown = views.invitation(call, invited)
+                shown.invited_by_name = names.of(invited.invited_by).label
+                yield invited.sk, shown
 
     return call.page(query, rows)
 

@@ -114,7 +114,8 @@ def _open(work: Work, email: str, invited_at: int) -> str | None:
         # The mailbox may have passed to someone else, so its last holder must not get back in.
         sync({"user": profile.ref})  # if their deletion has yet to reach Cognito
         accounts.void_credentials(profile.id)
-        writing.touch(work, profile.ref, deleted_at=None)
-        work.write.save(profile, profile.but(reopened_at=clock.now()))
+        now = clock.now()
+        writing.touch(work, profile.ref, deleted_at=None, tokens_from=now)
+        work.write.save(profile, profile.but(reopened_at=now))
         work.audit("user.reopen", profile.ref, PLATFORM, after={"email": email})
     return profile.ref

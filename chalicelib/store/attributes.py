@@ -66,7 +66,7 @@ class _Encoded:
     attr_type = STRING
 
     def serialize(self, value: Any) -> str:
-        return exact_json.dumps(value)
+        return exact_json.packed(value)
 
     def deserialize(self, value: str) -> Any:
         return exact_json.loads(value)

@@ -9,7 +9,7 @@ from pynamodb.expressions.update import Action
 from chalicelib import limits
 from chalicelib.errors import OverLimit, Problem
 from chalicelib.ids import new_id
-from chalicelib.store import table
+from chalicelib.store import sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.system import Latch
@@ -132,10 +132,9 @@ class Transaction:
                 limit="transaction_items",
             )
         steps = list(self._steps.items())
-        request = {
-            "TransactItems": [{step.verb: _request(key, step)} for key, step in steps],
-            "ClientRequestToken": self.id,
-        }
+        actions: list[dict[str, Any]] = [{step.verb: _request(key, step)} for key, step in steps]
+        sizes.check_transaction(actions)
+        request = {"TransactItems": actions, "ClientRequestToken": self.id}
         try:
             send("TransactWriteItems", request)
         except ConditionFailed as failure:

@@ -118,6 +118,7 @@ def update_tenant(call: Call, tenant_id: str, body: TenantEdit) -> TenantRecord:
     "/v1/tenants/{tenant_id}/move",
     needs("tenant:update", on=TENANT, also="Company Admin over its old and its new parent."),
     action="tenant.move",
+    rule="moving",
 )
 def move_tenant(call: Call, tenant_id: str, body: Destination) -> TenantRecord:
     """Move a tenant, with all beneath it, under another parent."""

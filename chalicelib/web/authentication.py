@@ -8,12 +8,14 @@ from collections.abc import Callable
 
 import jwt
 
-from chalicelib import declarations
-from chalicelib.authz.refs import user_ref
+from chalicelib import clock, declarations
+from chalicelib.authz.refs import is_client, user_ref
 from chalicelib.errors import Unauthenticated, Unavailable
 from chalicelib.process import kept
 from chalicelib.settings import settings
-from chalicelib.web.call import Identity
+from chalicelib.store.items.access import Principal
+from chalicelib.store.items.people import Profile
+from chalicelib.web.call import Call, Identity
 
 _KEYS_LAST_SECONDS = 3600
 # Made-up key ids must not be able to make every request fetch the keys.
@@ -74,6 +76,27 @@ def authenticate(authorization: str | None) -> Identity:
             declarations.load("tokens", prefix)
             return Identity(_verifiers[prefix](token))
     return _cognito_identity(token)
+
+
+def confirm_account(call: Call) -> None:
+    """The second half of authentication: the token's account is still the one it was issued to.
+
+    A decision reads the account too, so after one this costs nothing.
+    """
+    account = call.read.get(Principal, Principal.key_of(call.actor))
+    if account is None or account.deleted_at is not None:
+        raise Unauthenticated("This token's account does not exist, or was deleted.")
+    if is_client(call.actor):
+        return
+    tokens_from = account.tokens_from
+    if tokens_from is None:
+        profile = call.read.get(Profile, Profile.key_of(call.actor))
+        tokens_from = profile.reopened_at if profile else None
+    if call.request.identity.issued_at < (tokens_from or 0) // clock.SECOND:
+        raise Unauthenticated(
+            "This token dates from before the account was deleted. Sign in again.",
+            code="token_expired",
+        )
 
 
 def _cognito_identity(token: str) -> Identity:

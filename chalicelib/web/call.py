@@ -57,6 +57,8 @@ class Call(Work):
         super().__init__(request.identity.principal, for_change=for_change, call_id=request.id)
         self.request = request
         self.version_checked = False
+        # By `id`, the rows that `page` measured, each with its JSON: the reply uses that again.
+        self.written: dict[int, tuple[Reply, str]] = {}
 
     def check_version(self, version: int | None) -> None:
         """Honour If-Match. None says that the thing does not exist yet."""
@@ -82,7 +84,8 @@ class Call(Work):
         self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
     ) -> Page[T]:
         """One page of `rows(position)`, which yields what comes after that position (None at
-        first): each row's own position as a JSON value, and its item, or None to hide it."""
+        first): each row's own position as a JSON value, and its item, or None to hide it.
+        An item must not change once it has been yielded."""
         asked = query.model_dump(exclude={"cursor", "limit"})
         if self.request.body is not None:
             asked["body"] = self.request.body.model_dump()
@@ -91,7 +94,10 @@ class Call(Work):
         items: list[T] = []
         deadline, size = clock.now() + _TIME_PER_PAGE, 0
         for seen, (position, item) in enumerate(rows(first)):
-            size += len(exact_json.dumps(item.model_dump())) if isinstance(item, Reply) else 0
+            if isinstance(item, Reply) and len(items) < query.limit:
+                text = exact_json.dumps(item.model_dump())
+                self.written[id(item)] = item, text
+                size += len(text)
             full = len(items) == query.limit or (bool(items) and size > limits.PAGE_BYTES)
             late = last != first and clock.now() > deadline
             if late or seen == _ROWS_PER_PAGE or (item is not None and full):

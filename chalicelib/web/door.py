@@ -7,12 +7,20 @@ from botocore.exceptions import BotoCoreError, ClientError
 from chalice.app import Request, Response
 
 from chalicelib.authz.refs import PLATFORM
-from chalicelib.errors import Forbidden, Invalid, NotFound, Problem, Unauthenticated, Unavailable
+from chalicelib.errors import (
+    Conflict,
+    Forbidden,
+    Invalid,
+    NotFound,
+    Problem,
+    Unauthenticated,
+    Unavailable,
+)
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
 from chalicelib.store.work import Work, until_fresh
 from chalicelib.web import inputs, responses
-from chalicelib.web.authentication import authenticate
+from chalicelib.web.authentication import authenticate, confirm_account
 from chalicelib.web.call import ANONYMOUS, Call, Identity, Incoming, Raw
 from chalicelib.web.idempotency import Idempotency
 from chalicelib.web.routing import Route
@@ -28,6 +36,8 @@ class _Passage:
         self._request = request
         self._id: str = request.context.get("requestId") or new_id()
         self._call: Call | None = None
+        self._began = False  # whether the latest try got as far as the route's guard
+        self._guarded: str | None = None  # the place that the guard asked about
 
     def respond(self) -> Response:
         started = time.perf_counter()
@@ -51,28 +61,38 @@ class _Passage:
             headers=headers,
             source_ip=request.context.get("identity", {}).get("sourceIp") or "",
         )
-        incoming.path = inputs.path_of(request, route)
-        incoming.query = inputs.query_of(request, route)
-        incoming.body = inputs.body_of(request, route)
         try:
+            incoming.path = inputs.path_of(request, route)
+            incoming.query = inputs.query_of(request, route)
+            incoming.body = inputs.body_of(request, route)
             return until_fresh(lambda: self._try(incoming))
         except Problem as problem:
-            if self._call and not public and problem.status != 401 and problem.status < 500:
-                self._call.access.load()  # a deleted account hears only 401
-                self._record_refusal(self._call, problem)
+            if not public and problem.status != 401 and problem.status < 500:
+                # A void token hears only 401, whatever else is wrong.
+                confirm_account(self._call or Call(incoming, for_change=False))
+                self._record_refusal(problem)
             raise
 
     def _try(self, incoming: Incoming) -> Raw:
         route = self._route
         call = self._call = Call(incoming, for_change=route.action is not None)
+        self._began, self._guarded = False, None
         key = incoming.headers.get("idempotency-key") if route.takes_idempotency_key else None
         idempotency = None if key is None else Idempotency(call, key)
+        public = route.guard.kind == "public"
+        # A change is authenticated first. A read, as soon as a decision has brought the account.
+        if route.action and not public:
+            confirm_account(call)
         # Before the guard: the first try may have removed the very thing that it looks at.
         if idempotency and (earlier := idempotency.earlier_reply()):
             call.access.require_active_account()
             return earlier
 
+        self._began = True
         route.guard.enforce(call)
+        self._guarded = call.access.focus
+        if call.access.consulted:
+            confirm_account(call)
         models = {"query": route.query, "body": route.body, "form": route.form}
         arguments = {
             name: incoming.query if name == "query" else incoming.body
@@ -80,31 +100,49 @@ class _Passage:
             if model
         }
         result = route.function(call=call, **incoming.path, **arguments)
-        if route.guard.kind != "public" and not call.access.consulted:
-            raise RuntimeError(f"{route.name} answered without asking the core")
-        reply = responses.from_reply(result, route.status)
-
-        if call.write.writes and not call.committed:
-            if route.action is None:
-                raise RuntimeError(f"{route.name} writes but declares no action")
-            if "if-match" in incoming.headers and not call.version_checked:
-                raise Invalid("This operation has no version to match.", field="If-Match")
-            if idempotency:
-                idempotency.record(reply, shows_secret=route.shows_secret)
-            call.commit()
+        if not public:
+            confirm_account(call)
+            if not call.access.consulted:
+                raise RuntimeError(f"{route.name} answered without asking the core")
+        reply = responses.from_reply(call, result, route.status)
+        self._commit(call, reply, idempotency)
         return reply
 
-    def _record_refusal(self, call: Call, problem: Problem) -> None:
+    def _commit(self, call: Call, reply: Raw, idempotency: Idempotency | None) -> None:
+        route = self._route
+        changes = call.write.writes and not call.committed
+        if not changes:
+            call.abandon()
+        elif route.action is None:
+            raise RuntimeError(f"{route.name} writes but declares no action")
+        elif "if-match" in call.request.headers and not call.version_checked:
+            raise Invalid("This operation has no version to match.", field="If-Match")
+        if idempotency:
+            idempotency.record(reply, shows_secret=route.shows_secret)
+        if changes:
+            call.commit()
+        else:
+            # The receipt alone. Without it, a repeat might find something to do, and do it.
+            call.write.commit()
+
+    def _record_refusal(self, problem: Problem) -> None:
         """Rule 13. An attempt on something hidden goes to the platform's log: the tenant's own
         would tell its readers of a stranger, and let that stranger fill it."""
-        refused = isinstance(problem, Forbidden | NotFound) or "rule" in problem.members
-        if self._route.action is None or not refused or call.committed:
+        route, call = self._route, self._call
+        if call is None or route.action is None or not self._began or call.committed:
             return
-        place = call.access.focus or PLATFORM
+        denied = isinstance(problem, Forbidden | NotFound)
+        if isinstance(problem, Conflict):
+            if route.rule:
+                problem.members.setdefault("rule", route.rule)
+        elif not denied and "rule" not in problem.members:
+            return
+        # A denial belongs where it was given, and any other refusal with what was to change.
+        place = (None if denied else self._guarded) or call.access.focus or PLATFORM
         refusal = {"status": problem.status, "code": problem.code, "detail": problem.detail}
-        refusal |= problem.members | {"path": self._route.path.format(**call.request.path)}
+        refusal |= problem.members | {"path": route.path.format(**call.request.path)}
         record = Work(call.actor, call_id=self._id)
-        record.audit(self._route.action, place, place, refusal=refusal)
+        record.audit(route.action, place, place, refusal=refusal)
         record.commit()
 
     def _as_problem(self, error: Exception) -> Problem:

@@ -6,6 +6,7 @@ Powertools' idempotency writes its record apart from the change, which leaves a 
 from chalicelib import clock, exact_json, limits
 from chalicelib.errors import Conflict, Invalid
 from chalicelib.ids import digest
+from chalicelib.store.items.access import Principal
 from chalicelib.store.items.system import Receipt
 from chalicelib.web.call import Call, Raw
 from chalicelib.web.responses import JSON
@@ -25,7 +26,9 @@ class Idempotency:
         self._call = call
         self._key_digest = digest(key)
         self._request_digest = digest(exact_json.dumps([request.operation, request.path, inputs]))
-        self._stored = call.read.get(Receipt, Receipt.key_of(call.actor, self._key_digest))
+        receipt = Receipt.key_of(call.actor, self._key_digest)
+        call.read.fetch([receipt, Principal.key_of(call.actor)])  # the door needs both
+        self._stored = call.read.get(Receipt, receipt)
 
     def earlier_reply(self) -> Raw | None:
         stored = self._stored
@@ -39,7 +42,8 @@ class Idempotency:
             )
         if stored.body is None:
             raise Conflict(
-                "This was done already, and its reply held a secret that is shown only once.",
+                "This was done already. Its reply held a secret that is shown only once, "
+                "or was too large to keep.",
                 code="already_done",
                 subject=stored.subject,
             )
@@ -49,12 +53,13 @@ class Idempotency:
     def record(self, reply: Raw, *, shows_secret: bool) -> None:
         call = self._call
         expires_at = call.now + KEPT_FOR
+        keeps_body = not shows_secret and len(reply.body.encode()) <= limits.RECEIPT_BYTES
         receipt = Receipt(
             principal=call.actor,
             key_digest=self._key_digest,
             request_digest=self._request_digest,
             status=reply.status,
-            body=None if shows_secret else reply.body,
+            body=reply.body if keeps_body else None,
             etag=reply.headers.get("ETag"),
             subject=call.entry.subject if call.entry else None,
             expires_at=expires_at,

@@ -5,14 +5,15 @@ from http import HTTPStatus
 from chalice.app import Response
 from pydantic import ConfigDict, Field
 
-from chalicelib import exact_json
-from chalicelib.errors import Problem, Unauthenticated
+from chalicelib import exact_json, limits
+from chalicelib.errors import OverLimit, Problem, Unauthenticated
 from chalicelib.settings import settings
-from chalicelib.web.call import Raw
+from chalicelib.web.call import Call, Raw
 from chalicelib.web.schemas import Reply
 
 JSON = "application/json"
 PROBLEM_JSON = "application/problem+json"
+_LONGEST_ESCAPE = 12  # of one character, in JSON
 
 
 class FieldFault(Reply):
@@ -40,14 +41,35 @@ class ProblemDetails(Reply):
     retry_after: int | None = None
 
 
-def from_reply(reply: Reply | Raw | None, status: int) -> Raw:
-    if reply is None:
+def from_reply(call: Call, result: Reply | Raw | None, status: int) -> Raw:
+    if result is None:
         return Raw("", JSON, 204)
-    if isinstance(reply, Raw):
-        return reply
-    version = getattr(reply, "version", None)
-    headers = {} if version is None else {"ETag": f'"{version}"'}
-    return Raw(exact_json.dumps(reply.model_dump()), JSON, reply.http_status or status, headers)
+    if isinstance(result, Reply):
+        version = getattr(result, "version", None)
+        headers = {} if version is None else {"ETag": f'"{version}"'}
+        result = Raw(_as_json(call, result), JSON, result.http_status or status, headers)
+    _check_size(result.body)
+    return result
+
+
+def _as_json(call: Call, reply: Reply) -> str:
+    items = getattr(reply, "items", None)
+    if not items or not all(id(item) in call.written for item in items):
+        return exact_json.dumps(reply.model_dump())
+    rows = ",".join(call.written[id(item)][1] for item in items)
+    around = reply.model_copy(update={"items": []}).model_dump()
+    return exact_json.dumps(around | {"items": exact_json.verbatim(f"[{rows}]")})
+
+
+def _check_size(body: str) -> None:
+    """Past Lambda's limit, the caller would get a bare 502."""
+    may_be_over = len(body) * _LONGEST_ESCAPE > limits.REPLY_BYTES
+    if may_be_over and len(exact_json.dumps(body)) > limits.REPLY_BYTES:
+        raise OverLimit(
+            f"The reply would be larger than {limits.REPLY_BYTES // 1024:,} KB. "
+            "Ask for less at a time.",
+            limit="reply_bytes",
+        )
 
 
 def from_problem(problem: Problem, request_id: str) -> Raw:

@@ -20,6 +20,7 @@ _NO_REPLY = type(None)
 
 class Options(TypedDict, total=False):
     action: str  # marks a route that changes something, and names its refusals in the audit log
+    rule: str  # named in each of its conflicts that names no other
     status: int
     shows_secret: bool  # keeps the reply out of the table
     raw_type: str  # the media type of a Raw reply
@@ -34,6 +35,7 @@ class Route:
     guard: Guard
     function: Callable[..., Any]
     action: str | None
+    rule: str | None
     status: int
     shows_secret: bool
     raw_type: str | None
@@ -92,6 +94,7 @@ class Router:
                 guard=guard,
                 function=function,
                 action=options.get("action"),
+                rule=options.get("rule"),
                 status=options.get("status", 200),
                 shows_secret=options.get("shows_secret", False),
                 raw_type=options.get("raw_type"),

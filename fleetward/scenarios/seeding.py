@@ -69,7 +69,9 @@ def _node_item(facts: Facts, node: Node) -> Item:
 
 
 def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
-    yield access.Principal(ref=principal.ref, suspensions=len(principal.suspended_at))
+    yield access.Principal(
+        ref=principal.ref, suspensions=len(principal.suspended_at), tokens_from=0
+    )
     for tenant in principal.suspended_at:
         yield access.Suspension(
             principal=principal.ref, tenant=tenant, suspended_by=_SEEDER, created_at=0

@@ -154,7 +154,7 @@ def each_change_has_one_audit_entry(step):
     if done and not step.changes:
         yield f"{done[0].action} was recorded, and nothing changed"
     if step.actor is not None:
-        recorded = step.status in (403, 404) or (step.status >= 400 and "rule" in step.reply)
+        recorded = step.status in (403, 404, 409) or (step.status >= 400 and "rule" in step.reply)
         expected = {"done": step.status < 400 and bool(step.changes), "refused": recorded}
         for outcome, wanted in expected.items():
             count = sum(entry.actor == step.actor for entry in step.entries(outcome))

@@ -29,6 +29,8 @@ class Principal(Item, discriminator="principal"):
     # How many there are. With none, a decision need not look for them.
     suspensions = Integer(default=0)
     secret_holders = Texts()
+    # A user's tokens from before this are void. Format 1 has it only as `Profile.reopened_at`.
+    tokens_from = OptionalInteger()
     deleted_at = OptionalInteger()
 
     @staticmethod
