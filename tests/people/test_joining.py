@@ -227,7 +227,8 @@ def test_deleting_an_account_does_not_bar_its_address_for_good(world, ada, outsi
     assert first_passwords(aws_calls) == [NEW, NEW]
     refused(accept(old_token, invitation), 401)
     refused(old_token.post("/v1/me/email-change", json={"email": "bob@example.com"}), 401)
-    ok(accept(sign_in(world, NEW), invitation))
+    bob = sign_in(world, NEW)
+    ok(accept(bob, invitation))
     assert roles_of(bob) == {"other": "end-user"}, "what was deleted stays deleted"
 
 
