@@ -5,6 +5,7 @@ from itertools import islice
 from chalicelib.approvals import notices, proposals
 from chalicelib.authz.refs import id_of, kind_of
 from chalicelib.authz.rules import requests
+from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.errors import Forbidden, NotFound, Problem, Unauthenticated
 from chalicelib.grants import proposals as grant_proposals
 from chalicelib.grants import writing
@@ -55,6 +56,7 @@ def _stage_change(work: Work, request: Request) -> None:
         name = id_of(request.subject)
         change = changes.draft(work, request.action, name, request.tenant, request.after)
         changes.apply(work, change, request_id=request.id)
+        work.effects.exempt(Exemption.APPROVED_REQUEST, change.after.key())
         return
     if request.after is None:
         proposed = grant_proposals.to_remove(work, request.subject, request.scope)
@@ -63,6 +65,7 @@ def _stage_change(work: Work, request: Request) -> None:
         proposed = grant_proposals.to_set(work, request.subject, request.scope, terms)
     requests.check_as_seen(request.pins, proposals.grant_pins(work, proposed))
     writing.apply(work, proposed, request_id=request.id)
+    work.effects.exempt(Exemption.APPROVED_REQUEST, proposed.key)
 
 
 def _obstacle(as_requester: Work, request: Request) -> str | None:

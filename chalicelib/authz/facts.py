@@ -80,3 +80,12 @@ class Facts:
                 return found
             node = self.nodes.get(node.parent or "")
         return []
+
+    def switched_off(self, ref: str) -> bool:
+        """Whether it, or anything above it, is deleted."""
+        return any(node.deleted for node in self.path(ref))
+
+    def governing(self, ref: str) -> str:
+        """Where a permission over it is asked: there, or above whatever is deleted."""
+        deleted = [node for node in self.path(ref) if node.deleted]
+        return (deleted and deleted[-1].parent) or ref

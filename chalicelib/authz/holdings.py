@@ -1,10 +1,13 @@
 """What a principal holds at a scope, and until when. The rules for changing access build on it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import filterfalse
+from typing import NamedTuple
 
 from chalicelib.authz.facts import Facts, Grant
-from chalicelib.authz.liveness import live_grants
+from chalicelib.authz.liveness import live_grants, standings
 from chalicelib.authz.permissions import NOTHING, PermissionSet, void_for_clients
 from chalicelib.authz.refs import PLATFORM, is_client
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
@@ -30,39 +33,85 @@ def end_of(grant: Grant) -> float:
     return FOREVER if grant.expires_at is None else grant.expires_at
 
 
+def within_membership(grant: Grant, membership: Grant) -> Grant:
+    """A grant lasts no longer, and starts no sooner, than the membership that it rests on."""
+    starts = [at for at in (grant.starts_at, membership.starts_at) if at is not None]
+    ends = [at for at in (grant.expires_at, membership.expires_at) if at is not None]
+    return replace(grant, starts_at=max(starts, default=None), expires_at=min(ends, default=None))
+
+
+class Span(NamedTuple):
+    """Some permissions, held from one moment until another."""
+
+    permissions: PermissionSet
+    names: frozenset[str]  # those of them that do anything for this holder
+    starts: float
+    ends: float
+
+
+def _spans_of(facts: Facts, principal: str, grants: Iterable[Grant]) -> Iterator[Span]:
+    for grant in grants:
+        membership = facts.principals[principal].grants[facts.nodes[grant.scope].tenant]
+        dated = within_membership(grant, membership)
+        for carried in carried_by(facts, grant):
+            names = carried.names
+            if is_client(principal):
+                names = frozenset(filterfalse(void_for_clients, names))
+            yield Span(carried, names, dated.starts_at or NEVER, end_of(dated))
+
+
+def spans(facts: Facts, principal: str, scope: str) -> list[Span]:
+    """All that a principal holds on a scope at any time; on a deleted one, what it holds above.
+
+    Rule 14 sees holdings only through this. Every source of them must appear here.
+    """
+    holder, node = facts.principals.get(principal), facts.nodes.get(scope)
+    found = standings(facts, holder, node, 0)[0] if holder and node else []
+    grants = (grant for grant, obstacle, _ in found if obstacle not in ("suspended", "deleted"))
+    return list(_spans_of(facts, principal, grants))
+
+
+def first_gap(held: Iterable[Span], starts: float, ends: float) -> float | None:
+    """The first moment of this period that none of these spans covers."""
+    for span in sorted(held, key=lambda each: each.starts):
+        if span.starts <= starts:
+            starts = max(starts, span.ends)
+    return starts if starts < ends else None
+
+
 class Holdings:
     """One principal's live grants on and above one scope."""
 
     def __init__(self, facts: Facts, principal: str, scope: str, now: int) -> None:
         self.principal = principal
         self.grants = live_grants(facts, principal, scope, now)
-        self._sets: list[tuple[PermissionSet, float]] = []
-        for grant in self.grants:
-            # A device grant lasts no longer than the membership that it rests on.
-            membership = facts.principals[principal].grants[facts.nodes[grant.scope].tenant]
-            end = min(end_of(grant), end_of(membership))
-            self._sets += [(carried, end) for carried in carried_by(facts, grant)]
+        self._spans = list(_spans_of(facts, principal, self.grants))
 
     def until(self, permission: str) -> float:
         """When the last grant that covers the (perhaps narrowed) permission ends, or NEVER."""
         if is_client(self.principal) and void_for_clients(permission):
             return NEVER
-        return max((end for held, end in self._sets if held.covers(permission)), default=NEVER)
+        ends = (span.ends for span in self._spans if span.permissions.covers(permission))
+        return max(ends, default=NEVER)
 
     def holds(self, permission: str) -> bool:
         return self.until(permission) != NEVER
 
     def names(self) -> set[str]:
         """Every permission held here, in the form in which it is carried."""
-        held = {name for carried, _ in self._sets for name in carried.names}
-        if is_client(self.principal):
-            return {name for name in held if not void_for_clients(name)}
-        return held
+        return {name for span in self._spans for name in span.names}
 
 
 def is_super_admin(facts: Facts, principal: str, now: int) -> bool:
     grants = live_grants(facts, principal, PLATFORM, now)
     return not is_client(principal) and any(grant.role == SUPER_ADMIN for grant in grants)
+
+
+def is_admin_for_good(facts: Facts, principal: str, scope: str, now: int) -> bool:
+    """Whether they hold all that anyone can hold there, with no end."""
+    roles = (SUPER_ADMIN,) if scope == PLATFORM else (COMPANY_ADMIN, SUPER_ADMIN)
+    grants = live_grants(facts, principal, facts.governing(scope), now)
+    return any(grant.role in roles and grant.expires_at is None for grant in grants)
 
 
 def is_company_admin(facts: Facts, principal: str, tenant: str, now: int) -> bool:

@@ -1,10 +1,7 @@
 """Creating and deleting API clients, and rotating their secrets, under rule 2."""
 
-from dataclasses import replace
-
 from chalicelib import clock
-from chalicelib.authz.holdings import end_of
-from chalicelib.authz.rules import clients, suspending
+from chalicelib.authz.rules import clients
 from chalicelib.clients import credentials, records
 from chalicelib.clients.schemas import ClientWithSecret, NewClient
 from chalicelib.grants import drafts, writing
@@ -40,7 +37,6 @@ def create(work: Work, tenant: str, wanted: NewClient) -> ClientWithSecret:
 
 
 def rotate_secret(work: Work, client: Client, keep_old_seconds: int) -> ClientWithSecret:
-    _check_holds_all_of(work, client.ref)
     before, secret = records.record(work, client), credentials.new_secret()
     overlap = keep_old_seconds * clock.SECOND
     rotated = client.but(
@@ -58,35 +54,8 @@ def rotate_secret(work: Work, client: Client, keep_old_seconds: int) -> ClientWi
     return ClientWithSecret(**dict(after), client_secret=secret)
 
 
-def check_reinstating(work: Work, client: str) -> None:
-    """For anyone who can act as the client, reinstating it is as good as a new secret."""
-    work.access.load(principals=[client])
-    facts = work.read.facts
-    if client in facts.principals and clients.overlap(facts, work.actor, client):
-        _check_holds_all_of(work, client)
-
-
-def _check_holds_all_of(work: Work, client: str) -> None:
-    grants = grant_records.grants_of(work, client)
-    work.access.load(*(grant.scope for grant in grants), principals=[client])
-    facts = work.read.facts
-    for stored in grants:
-        status = grant_records.status_of(work, client, stored.scope)
-        if status is None:
-            continue
-        membership = facts.principals[client].grants[stored.tenant]
-        grant = replace(
-            stored.fact(),
-            # Nobody holds anything on what is deleted, yet restoring it revives this grant.
-            scope=suspending.governing(facts, stored.scope),
-            expires_at=min(stored.fact(), membership, key=end_of).expires_at,
-        )
-        clients.check_within_holdings(facts, work.actor, grant, work.now)
-
-
 def delete(work: Work, client: Client) -> None:
     before = records.record(work, client)
-    clients.check_not_for_secret_holder(work.read.facts, work.actor, client.ref)
     if (grant := grant_records.current(work, client.ref, client.tenant)) is not None:
         drafts.check_switching(work, work.actor, grant)
         writing.stage(work, Draft(client.ref, client.tenant, grant, None))

@@ -30,6 +30,7 @@ def move(work: Work, old: Device, tenant: str) -> Header:
     levels = [[old], *placing.levels_beneath(work, old)]
     leaving_behind.check_devices(levels, moving.only_above(facts, old.tenant, tenant), (Alias,))
 
+    placing.offer_sample(work, old)
     new = work.write.save(old, old.but(stay=new_id(), **placing.at_top(work, tenant)))
     work.then(_FOLLOW, {"devices": [old.ref]})
     shown = headers.header(work, new)

@@ -58,6 +58,7 @@ def _end(call: Call, action: str, old: Device, *, purge: bool) -> None:
     """From the commit the device is absent, and with it its aliases, bindings, grants and data."""
     call.check_version(old.version)
     placing.devices_from(call, old.ref)
+    placing.offer_sample(call, old)
     call.write.save(old, old.but(released_at=call.now, name="", description=""))
     call.then(clearing.AFTER_END, {"device": old.ref, "purge": purge})
     call.then("telemetry.erase", {"device": old.ref})

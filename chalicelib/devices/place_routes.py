@@ -48,6 +48,7 @@ def unlink_device(call: Call, device_id: str) -> Header | None:
     if headers.parent_of(call, old) is None:
         raise Conflict("This device has no parent.", code="not_linked")
     placing.devices_from(call, old.ref)
+    placing.declare_leaving(call, old)
     new = old.but(**placing.at_top(call, old.tenant))
     return headers.if_readable(call, headers.change(call, "device.unlink", old, new))
 

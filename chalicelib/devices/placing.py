@@ -10,7 +10,8 @@ from typing import Any
 
 from chalicelib import limits
 from chalicelib.authz.refs import is_device
-from chalicelib.authz.rules import linking
+from chalicelib.authz.rules import effects
+from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import headers
 from chalicelib.devices.schemas import Header
@@ -131,9 +132,26 @@ def _require_vacancy(work: Work, parent: Device, definition: Blueprint, name: st
         )
 
 
+def offer_sample(work: Work, device: Device) -> None:
+    """Lets rule 14 go by what is beneath the device, instead of by what might be."""
+
+    def sample() -> list[str]:
+        work.write.hold(latch(device.ref))
+        return [each.ref for level in levels_beneath(work, device) for each in level]
+
+    work.effects.offer_sample(device.ref, sample)
+
+
+def declare_leaving(work: Work, device: Device) -> None:
+    """The fourth condition of linking: whoever could give it away from here may take it too."""
+    until = effects.may_give_away_until(work.read.facts, work.actor, device.ref, work.now)
+    work.effects.exempt(Exemption.GIVING_AWAY, device.key(), until=until)
+    offer_sample(work, device)
+
+
 def link(work: Work, child: Device, parent_ref: str, relationship: str | None) -> Header:
     """The caller has required sight of the child where it stands."""
-    work.access.require(linking.LINKING, parent_ref, blueprint=child.blueprint)
+    work.access.require(effects.LINKING, parent_ref, blueprint=child.blueprint)
     parent = work.access.device(parent_ref)
     if headers.parent_of(work, child) is not None:
         work.access.require("device:deleteRelationship", child.ref)
@@ -147,17 +165,11 @@ def link(work: Work, child: Device, parent_ref: str, relationship: str | None) -
     if child.parent == parent.ref and relationship in (None, child.relationship):
         return headers.header(work, child)
 
-    facts = work.read.facts
     work.write.hold(latch(child.ref))
     deeper = len(devices_from(work, parent.ref)) >= len(devices_from(work, child.ref))
-    trusted = linking.may_give_away(facts, work.actor, child.ref, work.now)
-    levels = list(levels_beneath(work, child)) if deeper or not trusted else []
+    levels = list(levels_beneath(work, child)) if deeper else []
     if any(device.id == parent.id for level in levels for device in level):
         raise Stale(f"{parent.ref} came beneath {child.ref} after its path was read")
-    below = [] if trusted else [device.ref for level in levels for device in level]
-    if not trusted:
-        holders = facts.principals[work.actor].secret_holders
-        work.access.load(child.ref, parent.ref, *below, principals=holders)
-    linking.check(facts, work.actor, child.ref, parent.ref, below, work.now)
+    declare_leaving(work, child)
     place = beneath(work, parent, child.blueprint, relationship, height=1 + len(levels))
     return headers.change(work, "device.link", child, child.but(**place))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from chalicelib.authz.refs import device_ref, is_device, tenant_ref
+from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import creating, headers, placing
 from chalicelib.devices.schemas import (
@@ -156,5 +157,6 @@ def restore_device(call: Call, device_id: str) -> Header | None:
         raise Conflict("This device is not deleted.", code="not_deleted")
     if (parent := headers.parent_of(call, old)) is not None and old.relationship:
         placing.beneath(call, parent, old.blueprint, old.relationship)  # its place may be taken
+    call.effects.exempt(Exemption.RESTORED_DEVICE, old.key())
     shown = headers.change(call, "device.restore", old, old.but(deleted_at=None))
     return headers.if_readable(call, shown)

@@ -17,6 +17,7 @@ from chalicelib.errors import Conflict, Invalid
 from chalicelib.grants import records
 from chalicelib.grants.schemas import Terms
 from chalicelib.ids import new_id
+from chalicelib.store.item import Key
 from chalicelib.store.items.access import CustomPermission, Grant, Role
 from chalicelib.store.work import Work
 
@@ -27,6 +28,10 @@ class Draft:
     scope: str
     before: Grant | None
     after: Grant | None
+
+    @property
+    def key(self) -> Key:
+        return Grant.key_of(self.principal, self.scope)
 
     @property
     def change(self) -> GrantChange:

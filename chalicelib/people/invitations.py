@@ -3,6 +3,7 @@
 from chalicelib import clock, limits
 from chalicelib.authz.refs import user_ref
 from chalicelib.authz.rules import joining, own_grant
+from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.errors import Conflict, Forbidden, Invalid, NotFound
 from chalicelib.grants import drafts, records, writing
 from chalicelib.grants.drafts import Draft
@@ -144,6 +145,7 @@ def accept(call: Call, invitation_id: str) -> Grant:
     offer = _rechecked(call, invitation)
     assert offer.after is not None
     writing.stage(call, offer)  # which spends the invitation
+    call.effects.exempt(Exemption.ACCEPTED_INVITATION, offer.key)
     if invitation.name and not profile.name:
         call.write.save(profile, profile.but(name=invitation.name))
     else:

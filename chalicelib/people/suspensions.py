@@ -1,8 +1,7 @@
 """Rule 10: a suspension switches off a principal's grants at one tenant and beneath it."""
 
 from chalicelib.authz.refs import PLATFORM, id_of, is_client
-from chalicelib.authz.rules import clients, suspending
-from chalicelib.clients.operations import check_reinstating
+from chalicelib.authz.rules import suspending
 from chalicelib.errors import NotFound
 from chalicelib.grants import reach, records, writing
 from chalicelib.people import sign_in, switching
@@ -24,7 +23,7 @@ def current(work: Work, principal: str, tenant: str) -> Suspension | None:
 
 def suspend(work: Work, principal: str, tenant: str, reason: str) -> Suspension:
     """Or, where they are suspended already, change the reason."""
-    _check_target(work, principal)
+    suspending.check_not_self(work.actor, principal)
     earlier = current(work, principal, tenant)
     if earlier is not None and earlier.reason == reason:
         return earlier
@@ -47,22 +46,15 @@ def suspend(work: Work, principal: str, tenant: str, reason: str) -> Suspension:
 
 
 def reinstate(work: Work, principal: str, tenant: str) -> None:
-    _check_target(work, principal)
+    suspending.check_not_self(work.actor, principal)
     suspension = current(work, principal, tenant)
     if suspension is None:
         raise NotFound("suspension")
     memberships = records.memberships_of(work, principal)
     switching.check_authority(work, _at_or_beneath(work, memberships, tenant))
-    if is_client(principal):
-        check_reinstating(work, principal)
     work.write.delete(suspension)
     _count(work, suspension, -1)
     work.audit("user.reinstate", principal, tenant, before=record(suspension))
-
-
-def _check_target(work: Work, principal: str) -> None:
-    suspending.check_not_self(work.actor, principal)
-    clients.check_not_for_secret_holder(work.read.facts, work.actor, principal)
 
 
 def _at_or_beneath(work: Work, memberships: list[Grant], tenant: str) -> list[Grant]:

@@ -12,7 +12,9 @@ from chalicelib.ids import new_id
 from chalicelib.store import sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
+from chalicelib.store.items.clients import Client
 from chalicelib.store.items.system import Latch
+from chalicelib.store.items.tree import Device
 from chalicelib.store.table import ItemT
 
 _ANY = "any"  # expected of a key that is written whatever it holds
@@ -29,6 +31,7 @@ class _Step:
     item: Item | None = None
     actions: list[Action] | None = None
     otherwise: Problem | None = None  # what a failed condition means, if not "read again"
+    was: Item | None = None  # what a write replaces
 
 
 class Transaction:
@@ -39,12 +42,26 @@ class Transaction:
 
     def __init__(self) -> None:
         self.id = new_id()
-        self.changes_access = False
         self._steps: dict[Key, _Step] = {}
 
     @property
     def writes(self) -> bool:
         return any(step.verb != "ConditionCheck" for step in self._steps.values())
+
+    @property
+    def changes_access(self) -> bool:
+        """Whether it changes who holds what. A device counts only when it changes place."""
+        return any(
+            old.parent != new.parent
+            if isinstance(old, Device) and isinstance(new, Device)
+            else not isinstance(new or old, Device | Client)
+            for old, new in self.access_changes()
+        )
+
+    def access_changes(self) -> list[tuple[Item | None, Item | None]]:
+        """Each item that it writes of a kind that decides access: as stored, and as it will be."""
+        pairs = ((step.was, step.item) for step in self._steps.values())
+        return [(old, new) for old, new in pairs if (item := new or old) and item.decides_access]
 
     def changed_keys(self) -> list[Key]:
         """Of the items that it creates, replaces or deletes. Their links follow from them."""
@@ -83,6 +100,8 @@ class Transaction:
 
     def hold(self, key: Key) -> None:
         """Commit only if nobody trips or holds this latch from now on. Call it before reading."""
+        if key in self._steps and self._steps[key].verb == "Put":
+            return  # reading it again would forgive whoever tripped it since
         latch = table.get(Latch, key)
         self._steps.pop(key, None)
         self.save(latch, Latch(pk=key.pk, sk=key.sk))
@@ -104,13 +123,13 @@ class Transaction:
                 raise ValueError(f"{key} is already written here: change what `staged` returns")
         else:
             self._guard(key, None if old is None else old.revision or "")
+            self._steps[key].was = old
         step = self._steps[key]
         step.verb, step.item = ("Put" if new else "Delete"), new
         step.otherwise = taken or step.otherwise
         if new is not None:
             new.version = 1 if old is None else old.version + (old.revision != self.id)
             new.revision = self.id
-        self.changes_access |= subject.decides_access
         self._relink(old, new)
 
     def _relink(self, old: Item | None, new: Item | None) -> None:

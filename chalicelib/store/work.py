@@ -9,6 +9,7 @@ from chalicelib.ids import new_id
 from chalicelib.store import endings, outbox
 from chalicelib.store.access import Access
 from chalicelib.store.connection import attempts
+from chalicelib.store.effects import Effects
 from chalicelib.store.item import Item
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.system import Intent
@@ -31,6 +32,7 @@ class Work:
         self.read = Reader(for_change=for_change)
         self.access = Access(actor, self.now, self.read)
         self.write = Transaction()
+        self.effects = Effects(self.access, self.read, self.write)
         self.entry: AuditEntry | None = None
         self.committed = False
         self._at_once: list[Intent] = []
@@ -99,6 +101,7 @@ class Work:
     def abandon(self) -> None:
         """Drop whatever has been staged."""
         self.write, self.entry, self._at_once = Transaction(), None, []
+        self.effects = Effects(self.access, self.read, self.write)
 
     def commit(self) -> None:
         if self.committed or not self.write.writes:
@@ -106,6 +109,7 @@ class Work:
         if self.entry is None:
             raise RuntimeError("A change must have its audit entry")
         endings.record(self)
+        self.effects.judge()
         changed = self.write.changed_keys()
         self.entry.wrote = [[key.pk, key.sk] for key in changed if key != self.entry.key()]
         self.access.guard(self.write)

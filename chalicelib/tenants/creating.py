@@ -1,7 +1,8 @@
 """Making a tenant, with its first keeper where it needs one."""
 
 from chalicelib.authz.refs import PLATFORM, tenant_ref, user_ref
-from chalicelib.authz.rules import clients, moving, new_tenants
+from chalicelib.authz.rules import moving, new_tenants
+from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.errors import Invalid
 from chalicelib.grants import drafts, writing
 from chalicelib.grants import records as grant_records
@@ -58,10 +59,11 @@ def _appoint_keeper(
     keeper = work.actor if keeper_id is None else user_ref(keeper_id)
     if keeper != work.actor:
         require_may_add_directly(work, keeper)
-        clients.check_not_for_secret_holder(work.read.facts, work.actor, keeper)
     work.read.load([(keeper, parent)])
     new_tenants.check_first_keeper(work.read.facts, keeper, parent)
     terms = Terms(role=first.role, permissions=list(first.permissions))
     proposed = drafts.draft(work, work.actor, keeper, tenant.ref, terms)
     writing.stage(work, proposed)
+    if keeper == work.actor:
+        work.effects.exempt(Exemption.FIRST_KEEPER, proposed.key)
     return grant_records.record(proposed.after)

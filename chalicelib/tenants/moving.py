@@ -1,6 +1,6 @@
 """Moving a tenant: one pointer changes, once all that hangs on it has been checked."""
 
-from chalicelib.authz.refs import PLATFORM, is_client
+from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.rules import clients, keepers, moving
 from chalicelib.devices import leaving_behind
 from chalicelib.errors import Conflict
@@ -60,14 +60,13 @@ def _require_admin_over_both(work: Work, old_parent: str, new_parent: str) -> No
 def _check_nobody_gains(
     work: Work, old_parent: str, new_parent: str, newly_above: list[str]
 ) -> None:
-    """Neither the mover, nor anyone who can act as the mover by knowing its secret."""
+    """Nobody beyond the mover's time, and nobody who was shown its secret. Rule 14 has the rest."""
     facts = work.read.facts
     arriving = (
         grant.fact() for tenant in newly_above for _, grant in table.follow(Grant, tenant, HOLDER)
     )
     freed = _suspended_at(moving.only_above(facts, old_parent, new_parent))
-    work.access.load(principals=filter(is_client, freed))
-    moving.check_no_gain(facts, work.actor, old_parent, arriving, freed, work.now)
+    moving.check_no_gain(facts, work.actor, old_parent, arriving, work.now)
     for holder in facts.principals[work.actor].secret_holders:
         arrives = any(grant_records.current(work, holder, tenant) for tenant in newly_above)
         if arrives or holder in freed:

@@ -12,13 +12,17 @@ def check_within_holdings(facts: Facts, actor: str, grant: Grant, now: int) -> N
     holdings = Holdings(facts, actor, grant.scope, now)
     for permission in sorted(everything_in(facts, grant)):
         if not void_for_clients(permission) and holdings.until(permission) < end_of(grant):
-            how = " for that long" if holdings.holds(permission) else ""
-            raise Forbidden(
-                f"An API client gets only what you hold, and you do not hold {permission}{how}.",
-                code="client_above_actor",
-                rule="api_clients",
-                permission=permission,
-            )
+            raise above_actor(permission, for_that_long=holdings.holds(permission))
+
+
+def above_actor(permission: str, *, for_that_long: bool) -> Forbidden:
+    how = " for that long" if for_that_long else ""
+    return Forbidden(
+        f"An API client gets only what you hold, and you do not hold {permission}{how}.",
+        code="client_above_actor",
+        rule="api_clients",
+        permission=permission,
+    )
 
 
 def check_not_for_secret_holder(facts: Facts, actor: str, target: str) -> None:

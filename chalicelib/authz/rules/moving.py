@@ -8,7 +8,6 @@ from chalicelib.authz.holdings import FOREVER, NEVER, end_of
 from chalicelib.authz.liveness import live_grants
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
-from chalicelib.authz.rules import clients
 from chalicelib.errors import Conflict, Forbidden, Invalid, OverLimit
 
 
@@ -34,26 +33,14 @@ def check_admin(facts: Facts, actor: str, parent: str, now: int) -> None:
 
 
 def check_no_gain(
-    facts: Facts,
-    actor: str,
-    old_parent: str,
-    arriving: Iterable[Grant],
-    freed: Iterable[str],
-    now: int,
+    facts: Facts, actor: str, old_parent: str, arriving: Iterable[Grant], now: int
 ) -> None:
-    """`arriving` are the grants, anyone's, that the move puts above the tenant. `freed` are those
-    whose suspension it leaves behind.
+    """The move hands out `arriving`: the grants, anyone's, that it puts above the tenant.
 
-    An admin holds everything already, so all that a move could gain them, or a second account of
-    theirs, is time.
+    An admin may hand out anything, so all that the ceiling asks about is time.
     """
     limit = _admin_until(facts, actor, old_parent, now)
-    if limit in (FOREVER, NEVER):
-        return
-    frees_own = any(
-        each in facts.principals and clients.overlap(facts, actor, each) for each in freed
-    )
-    if frees_own or any(end_of(grant) > limit for grant in arriving):
+    if limit not in (FOREVER, NEVER) and any(end_of(grant) > limit for grant in arriving):
         raise Forbidden(
             f"Your authority over this tenant ends at {timestamps.rfc3339(int(limit))}, "
             "and the move would give access to it beyond that.",

@@ -10,6 +10,8 @@ CLIENT = "CLIENT#"  # links under a tenant to its API clients
 
 
 class Client(Item, discriminator="client"):
+    decides_access = True  # whoever is shown its secret can act as it
+
     id = Text()
     tenant = Text()
     name = Text()

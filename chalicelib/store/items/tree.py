@@ -55,6 +55,8 @@ class Device(Item, discriminator="device"):
     """One owner's time with a device. A release ends it for good, and a claim begins a new one
     under a new id, so nothing keyed by device id can pass from one owner to the next."""
 
+    decides_access = True
+
     id = Text()
     tenant = Text()
     parent = Text()  # a device, or else its tenant
