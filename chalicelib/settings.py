@@ -48,6 +48,10 @@ class Settings:
         return _required("FLEETWARD_INGEST_QUEUE_URL")
 
     @property
+    def fair_queue_url(self) -> str:
+        return _required("FLEETWARD_FAIR_QUEUE_URL")
+
+    @property
     def file_bucket(self) -> str:
         return _required("FLEETWARD_FILE_BUCKET")
 

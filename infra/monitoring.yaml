@@ -44,6 +44,17 @@ Resources:
       Statistic: Maximum
       Threshold: 900
 
+  FairBacklogAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *above-zero
+      AlarmDescription: A flood's message, or an acknowledgement, has waited 15 minutes. The ingest log names the flood's sender.
+      Namespace: AWS/SQS
+      MetricName: ApproximateAgeOfOldestMessage
+      Dimensions: [{Name: QueueName, Value: !GetAtt FairQueue.QueueName}]
+      Statistic: Maximum
+      Threshold: 900
+
   DeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

@@ -172,7 +172,8 @@ Resources:
               - Sid: TakeMessages
                 Effect: Allow
                 Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:ChangeMessageVisibility, sqs:GetQueueAttributes]
-                Resource: !GetAtt IngestQueue.Arn
+                Resource: [!GetAtt IngestQueue.Arn, !GetAtt FairQueue.Arn]
+              - {Sid: PassMessagesOn, Effect: Allow, Action: sqs:SendMessage, Resource: !GetAtt FairQueue.Arn}
               - Sid: ReadTheTable
                 Effect: Allow
                 Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:ConditionCheckItem]
@@ -220,4 +221,4 @@ Resources:
             Statement:
               - Effect: Allow
                 Action: sqs:SendMessage
-                Resource: [!GetAtt IngestQueue.Arn, !GetAtt RuleFailures.Arn]
+                Resource: [!GetAtt IngestQueue.Arn, !GetAtt FairQueue.Arn, !GetAtt RuleFailures.Arn]

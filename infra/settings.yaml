@@ -58,11 +58,16 @@ Parameters:
     Default: 400
     MinValue: 1
   IngestConcurrency:
-    Description: The most ingest functions that run at once, so that a backlog cannot starve the API
+    Description: The most ingest functions that run at once for each of its two queues, so that a backlog cannot starve the API
     Type: Number
     Default: 10
     MinValue: 2
     MaxValue: 1000
+  IngestBatchSize:
+    Description: The most messages for one ingest function. 100 is cheaper for a busy fleet, but on a quiet queue a reading may then wait 20 seconds
+    Type: Number
+    Default: 10
+    AllowedValues: [10, 100]
   EmulatorUrl:
     Description: Set by the sandbox. Leave it empty on AWS
     Type: String
@@ -76,6 +81,7 @@ Conditions:
   HasMailIdentity: !Not [!Equals [!Ref MailIdentity, ""]]
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   HasCorsOrigins: !Not [!Equals [!Ref CorsOrigins, ""]]
+  WaitsForBatches: !Not [!Equals [!Ref IngestBatchSize, "10"]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
@@ -89,6 +95,7 @@ Globals:
         # Spelled out, because the state machine itself refers to one of the functions.
         FLEETWARD_STATE_MACHINE_ARN: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-approval
         FLEETWARD_INGEST_QUEUE_URL: !Ref IngestQueue
+        FLEETWARD_FAIR_QUEUE_URL: !Ref FairQueue
         FLEETWARD_FILE_BUCKET: !Ref FileBucket
         FLEETWARD_IOT_POLICY: !Ref DevicePolicy
         FLEETWARD_REQUEST_TTL_SECONDS: !Ref RequestTtlSeconds

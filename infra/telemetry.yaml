@@ -31,13 +31,13 @@ Resources:
     Type: AWS::IoT::TopicRule
     Properties:
       TopicRulePayload:
-        <<: &to-the-queue
+        <<: &rule
           AwsIotSqlVersion: "2016-03-23"
           RuleDisabled: false
-          Actions:
-            - Sqs: {QueueUrl: !Ref IngestQueue, RoleArn: !GetAtt RuleRole.Arn, UseBase64: false}
           ErrorAction:
             Sqs: {QueueUrl: !Ref RuleFailures, RoleArn: !GetAtt RuleRole.Arn, UseBase64: false}
+        Actions:
+          - Sqs: {QueueUrl: !Ref IngestQueue, RoleArn: !GetAtt RuleRole.Arn, UseBase64: false}
         Sql: !Sub >-
           SELECT encode(*, 'base64') AS payload, topic() AS topic, clientid() AS client_id,
           principal() AS principal, timestamp() AS received_at, newuuid() AS message_id
@@ -47,13 +47,15 @@ Resources:
     Type: AWS::IoT::TopicRule
     Properties:
       TopicRulePayload:
-        <<: *to-the-queue
+        <<: *rule
+        Actions:
+          - Sqs: {QueueUrl: !Ref FairQueue, RoleArn: !GetAtt RuleRole.Arn, UseBase64: false}
         Sql: !Sub >-
           SELECT encode(*, 'base64') AS payload, topic() AS topic, clientid() AS client_id,
           principal() AS principal, timestamp() AS received_at, newuuid() AS message_id
           FROM 'fleetward/${AWS::StackName}/+/acks'
 
-  IngestQueue:
+  IngestQueue: &waiting-for-ingest
     Type: AWS::SQS::Queue
     Properties:
       SqsManagedSseEnabled: true
@@ -62,6 +64,10 @@ Resources:
       RedrivePolicy:
         deadLetterTargetArn: !GetAtt IngestDeadLetters.Arn
         maxReceiveCount: 8
+
+  # Acknowledgements, and what ingest passes on: floods, and messages that it had no time for. Those
+  # name their tenant as their message group, so SQS serves the quiet tenants first.
+  FairQueue: *waiting-for-ingest
 
   IngestDeadLetters: &kept-for-a-fortnight
     Type: AWS::SQS::Queue
@@ -82,8 +88,18 @@ Resources:
     Properties:
       FunctionName: !Ref Ingest
       EventSourceArn: !GetAtt IngestQueue.Arn
-      BatchSize: 100
-      MaximumBatchingWindowInSeconds: 1
+      BatchSize: !Ref IngestBatchSize
+      # Lambda requires a window above 10, and with any window it may wait 20 seconds.
+      MaximumBatchingWindowInSeconds: !If [WaitsForBatches, 1, 0]
+      FunctionResponseTypes: [ReportBatchItemFailures]
+      ScalingConfig: {MaximumConcurrency: !Ref IngestConcurrency}
+
+  FairTrigger:
+    Type: AWS::Lambda::EventSourceMapping
+    Properties:
+      FunctionName: !Ref Ingest
+      EventSourceArn: !GetAtt FairQueue.Arn
+      BatchSize: 10
       FunctionResponseTypes: [ReportBatchItemFailures]
       ScalingConfig: {MaximumConcurrency: !Ref IngestConcurrency}
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from chalicelib import parallel
 from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import things
 from chalicelib.networks import records as networks
+from chalicelib.store import table
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
-from chalicelib.store.items.networks import Network
+from chalicelib.store.items.networks import GATEWAY, AliasTarget, GatewayBinding, Network
 from chalicelib.store.items.tree import Device, node_key
 from chalicelib.store.reader import Reader
 
@@ -41,18 +43,47 @@ class Senders:
         self._read = read or Reader()
         self._networks: dict[str, list[Network]] = {}
 
-    def prefetch(self, thing_names: Iterable[str]) -> None:
-        """Read together all that `by_certificate` will need for these things."""
-        ids = filter(None, map(things.hardware_id_of, set(thing_names)))
+    def prefetch(self, thing_names: Iterable[str], devices: Iterable[str] = ()) -> None:
+        """Read together all that `by_certificate` and `by_ref` will need for these."""
+        ids = filter(None, map(things.hardware_id_of, dict.fromkeys(thing_names)))
         keys = [Hardware.key_of(hardware_id) for hardware_id in ids]
         self._read.fetch(keys)
         found = (self._read.get(Hardware, key) for key in keys)
-        refs = [hardware.device for hardware in found if hardware and hardware.device]
-        self._read.load((None, ref) for ref in refs)
+        self._prefetch_devices([*devices, *(each.device for each in found if each and each.device)])
+
+    def prefetch_aliases(self, wanted: Iterable[tuple[Sender, str | None, str]]) -> None:
+        """Read together all that `by_alias` will need for these arguments."""
+        asked = list(wanted)
+        self._prefetch_networks(gateway.device.ref for gateway, _, _ in asked)
+        keys = [
+            AliasTarget.key_of(meant[0].id, networks.alias_digest(meant[0], alias))
+            for gateway, network, alias in asked
+            if len(meant := self._networks_meant(gateway, network)) == 1
+        ]
+        self._read.fetch(keys)
+        targets = (self._read.get(AliasTarget, key) for key in keys)
+        self._prefetch_devices([target.device for target in targets if target])
+
+    def _prefetch_devices(self, refs: list[str]) -> None:
+        self._read.fetch(map(node_key, refs))
         devices = filter(None, (self._read.get(Device, node_key(ref)) for ref in refs))
-        self._read.fetch(
-            Blueprint.key_of(device.blueprint_id) for device in devices if device.blueprint_id
-        )
+        kinds = [Blueprint.key_of(device.blueprint_id) for device in devices if device.blueprint_id]
+        self._read.load(((None, ref) for ref in refs), also=kinds)
+
+    def _prefetch_networks(self, gateways: Iterable[str]) -> None:
+        def bindings_of(gateway: str) -> list[GatewayBinding]:
+            return list(table.query(GatewayBinding, gateway, GATEWAY))
+
+        unknown = [ref for ref in dict.fromkeys(gateways) if ref not in self._networks]
+        found = parallel.each(bindings_of, unknown)
+        self._read.fetch(Network.key_of(each.network_id) for own in found for each in own)
+        for gateway, bindings in zip(unknown, found, strict=True):
+            self._networks[gateway] = [
+                network
+                for binding in bindings
+                if (network := self._read.get(Network, Network.key_of(binding.network_id)))
+                and networks.binds(self._read, network, binding)
+            ]
 
     def by_certificate(self, thing: str, certificate_id: str) -> Sender:
         hardware_id = things.hardware_id_of(thing)
@@ -80,8 +111,7 @@ class Senders:
 
     def by_alias(self, gateway: Sender, network: str | None, alias: str) -> Sender:
         """`network` is an id or a name, and may be None for a gateway that is bound to only one."""
-        bound = self._bound_networks(gateway.device)
-        meant = [each for each in bound if network in (None, each.id, each.name)]
+        meant = self._networks_meant(gateway, network)
         if not meant:
             detail = f"The sender is not a gateway of {'that' if network else 'any'} network."
             raise UnknownSender("not_a_gateway", detail, gateway.device)
@@ -99,9 +129,8 @@ class Senders:
         hardware = self._read.get(Hardware, Hardware.key_of(device.hardware_id or ""))
         return hardware is not None and not hardware.second_hand
 
-    def _bound_networks(self, gateway: Device) -> list[Network]:
-        if gateway.ref not in self._networks:
-            self._networks[gateway.ref] = [
-                network for network, _ in networks.bindings_of(self._read, gateway.ref)
-            ]
-        return self._networks[gateway.ref]
+    def _networks_meant(self, gateway: Sender, network: str | None) -> list[Network]:
+        if gateway.device.ref not in self._networks:
+            self._prefetch_networks([gateway.device.ref])
+        bound = self._networks[gateway.device.ref]
+        return [each for each in bound if network in (None, each.id, each.name)]

@@ -1,136 +1,122 @@
-"""The function behind the queue. A message is done once it is stored or kept as rejected; any
-other goes back to the queue. Every write here is safe to repeat."""
+"""The function behind the queues. A message is done once it is stored, kept as rejected, or passed
+on to the fair queue; any other goes back. Every write here is safe to repeat."""
 
 from __future__ import annotations
 
-import contextlib
-from collections import Counter, defaultdict
+from collections import Counter, deque
 from typing import TYPE_CHECKING, Any
 
 from aws_lambda_powertools.metrics import MetricUnit
-from botocore.exceptions import BotoCoreError, ClientError
 
-from chalicelib import aws, clock
-from chalicelib.commands import acknowledgements
+from chalicelib import clock
 from chalicelib.errors import Unavailable
-from chalicelib.ingest.sorting import Sorted, Sorter
+from chalicelib.ingest import fairness, queues, storing
+from chalicelib.ingest.queues import Delivery
+from chalicelib.ingest.sorting import Opened, Sorted, Sorter
 from chalicelib.observability import emit, logger
-from chalicelib.settings import settings
-from chalicelib.store import table
-from chalicelib.store.items.telemetry import Reading
-from chalicelib.telemetry import envelopes, latest, rejections
-from chalicelib.telemetry.envelopes import Published, Submitted
+from chalicelib.telemetry import rejections
+from chalicelib.telemetry.envelopes import Published
 
 if TYPE_CHECKING:
-    from aws_lambda_powertools.utilities.batch.types import PartialItemFailureResponse
-    from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
     from aws_lambda_powertools.utilities.typing import LambdaContext
 
-# Readings wait to share their writes, but only as many as can be stored in a few seconds.
-_MOST_WAITING = 2000
+# A wave's messages share their calls, and it is stored before the next is looked at.
+_WAVE_READINGS = 1000
+_WAVE_BYTES = 256 * 1024
 # A timeout would send the whole batch back, to time out again.
-_TIME_IN_RESERVE = 15 * clock.SECOND
-# The wait after each failed delivery. The queue's own is six minutes, even after a hiccup.
-_RETRY_SECONDS = (2, 10, 30, 120, 600, 1200, 3600)
-_ENTRIES_PER_SQS_CALL = 10
+_TIME_FOR_A_WAVE = 25 * clock.SECOND
+_TIME_FOR_A_DEVICE = 15 * clock.SECOND
 
 
-def handle(event: dict[str, Any], context: LambdaContext | None) -> PartialItemFailureResponse:
-    # Imported here, to keep it out of the API's cold start.
-    from aws_lambda_powertools.utilities.batch import BatchProcessor, EventType
-
-    batch = _Batch(event["Records"], context)
-    processor = BatchProcessor(EventType.SQS, raise_on_entire_batch_failure=False)
-    with processor(event["Records"], batch.take):
-        processor.process()
-        batch.store_waiting()
-        for record, error in batch.unstored.values():
-            processor.failure_handler(record, (type(error), error, error.__traceback__))
-    for cause in {repr(raised): raised for _, raised, _ in processor.exceptions}.values():
+def handle(event: dict[str, Any], context: LambdaContext | None) -> dict[str, Any]:
+    deliveries = [Delivery.of(record) for record in event["Records"]]
+    batch = _Batch(context)
+    batch.take(deliveries)
+    for cause in {repr(error): error for error in batch.failed.values()}.values():
         logger.error("Messages go back to the queue", exc_info=cause)
-    response = processor.response()
-    failed = {failure["itemIdentifier"] for failure in response["batchItemFailures"]}
-    _schedule_retries([record for record in event["Records"] if record["messageId"] in failed])
-    batch.report(failed=len(failed))
-    return response
+    failed = [each for each in deliveries if each in batch.failed]
+    queues.schedule_retries(failed)
+
+    emit(+(batch.counts + Counter(MessagesRetried=len(failed))))
+    received = [e.envelope.received_at for e in deliveries if isinstance(e.envelope, Published)]
+    if received:
+        emit({"IngestLag": max(0, clock.now() - min(received))}, MetricUnit.Milliseconds)
+    return {"batchItemFailures": [{"itemIdentifier": each.id} for each in failed]}
 
 
-def _schedule_retries(records: list[dict[str, Any]]) -> None:
-    def wait(record: dict[str, Any]) -> int:
-        deliveries = int(record["attributes"]["ApproximateReceiveCount"])
-        return _RETRY_SECONDS[min(deliveries, len(_RETRY_SECONDS)) - 1]
-
-    try:
-        for chunk in table.chunks(records, _ENTRIES_PER_SQS_CALL):
-            aws.sqs().change_message_visibility_batch(
-                QueueUrl=settings().ingest_queue_url,
-                Entries=[
-                    {
-                        "Id": r["messageId"],
-                        "ReceiptHandle": r["receiptHandle"],
-                        "VisibilityTimeout": wait(r),
-                    }
-                    for r in chunk
-                ],
-            )
-    except (BotoCoreError, ClientError):
-        logger.warning("Failed messages will wait for the queue's own timeout", exc_info=True)
+class _OutOfTime(Unavailable):
+    pass
 
 
 class _Batch:
-    def __init__(self, records: list[dict[str, Any]], context: LambdaContext | None) -> None:
-        self.unstored: dict[str, tuple[SQSRecord, Exception]] = {}
+    def __init__(self, context: LambdaContext | None) -> None:
+        self.failed: dict[Delivery, Exception] = {}
+        self.counts: Counter[str] = Counter()
         self._context = context
-        self._envelopes = {each["messageId"]: envelopes.unwrap(each["body"]) for each in records}
         self._sorter = Sorter()
-        self._keeper = rejections.Keeper()
-        self._waiting: dict[str, list[tuple[SQSRecord, Reading]]] = defaultdict(list)
-        self._counts: Counter[str] = Counter()
-        # Only a saving: what it fails to read, each message asks for again.
-        with contextlib.suppress(Exception):
-            self._sorter.prefetch(self._envelopes.values())
+        self._paths: dict[Delivery, list[str]] = {}
 
-    def take(self, record: SQSRecord) -> None:
-        if sum(map(len, self._waiting.values())) >= _MOST_WAITING:
-            self.store_waiting()
-        envelope = self._envelopes[record.message_id]
-        self._require_time()
-        if envelope is None:
-            sent_at = int(record.attributes.sent_timestamp)
-            result = Sorted(rejected=[rejections.of_envelope(record.body, sent_at)])
-        else:
-            result = self._sorter.sort(envelope)
-        if result.acknowledged:
-            acknowledgements.store(result.acknowledged)
-        for rejected in result.rejected:
-            self._require_time()
-            replayed = isinstance(envelope, Submitted) and envelope.replayed
-            self._keeper.keep(rejected, replayed=replayed)
-            self._counts["MessagesRejected"] += 1
-        for reading in result.readings:
-            self._waiting[reading.device].append((record, reading))
+    def take(self, deliveries: list[Delivery]) -> None:
+        self._sorter.prefetch(each.envelope for each in deliveries)
+        self._paths = {each: self._sorter.path_of(each.envelope) for each in deliveries}
+        sender, flood = fairness.flood(self._paths)
+        if flood:
+            logger.info("A flood is passed on", sender=sender, messages=len(flood))
+        kept = self._pass_on(flood)  # better stored here than sent back
+        waiting = deque(
+            fairness.in_turns({d: p for d, p in self._paths.items() if d in kept or d not in flood})
+        )
 
-    def store_waiting(self) -> None:
-        """Device by device, so that one's trouble sends back only its own messages."""
-        for device, waiting in self._waiting.items():
-            readings = [reading for _, reading in waiting]
+        # The first wave is always tried, and answers for its failures: so no message is passed
+        # on for ever.
+        self.failed |= self._store_wave(waiting)
+        while waiting and self._has(_TIME_FOR_A_WAVE):
+            for delivery, error in self._store_wave(waiting).items():
+                if isinstance(error, _OutOfTime):
+                    waiting.append(delivery)
+                else:
+                    self.failed[delivery] = error
+        self.failed |= self._pass_on(list(waiting))
+
+    def _store_wave(self, waiting: deque[Delivery]) -> dict[Delivery, Exception]:
+        failed: dict[Delivery, Exception] = {}
+        wave: dict[Delivery, Sorted] = {}
+        opened: dict[Delivery, Opened] = {}
+        readings = size = 0
+        while waiting and readings < _WAVE_READINGS and size < _WAVE_BYTES:
+            delivery = waiting.popleft()
+            size += len(delivery.body)
+            try:
+                if delivery.envelope is None:
+                    rejected = rejections.of_envelope(delivery.body, delivery.sent_at)
+                    wave[delivery] = Sorted(rejected=[rejected])
+                else:
+                    opened[delivery] = self._sorter.open(delivery.envelope)
+                    readings += len(opened[delivery].entries)
+            except Exception as error:
+                failed[delivery] = error
+            if not self._has(_TIME_FOR_A_WAVE):
+                break
+
+        self._sorter.prefetch_contents(list(opened.values()))
+        for delivery, each in opened.items():
             try:
                 self._require_time()
-                table.write_many(readings)
-                latest.advance(device, readings, self._sorter.specs[device])
-                self._counts["ReadingsStored"] += len(readings)
+                wave[delivery] = self._sorter.sort_opened(each)
             except Exception as error:
-                self.unstored |= {record.message_id: (record, error) for record, _ in waiting}
-        self._waiting.clear()
+                failed[delivery] = error
+        outcome = storing.store(wave, self._sorter.reporters, self._require_time)
+        self.counts += outcome.counts
+        return failed | outcome.failed
+
+    def _pass_on(self, deliveries: list[Delivery]) -> dict[Delivery, Exception]:
+        failed = queues.pass_on({each: fairness.tenant(self._paths[each]) for each in deliveries})
+        self.counts["MessagesPassedOn"] += len(deliveries) - len(failed)
+        return failed
+
+    def _has(self, time: int) -> bool:
+        return self._context is None or self._context.get_remaining_time_in_millis() >= time
 
     def _require_time(self) -> None:
-        if self._context and self._context.get_remaining_time_in_millis() < _TIME_IN_RESERVE:
-            raise Unavailable("The function is running out of time.")
-
-    def report(self, *, failed: int) -> None:
-        emit(
-            +(self._counts + Counter(MessagesRetried=failed, RejectedDropped=self._keeper.dropped))
-        )
-        received = [e.received_at for e in self._envelopes.values() if isinstance(e, Published)]
-        if received:
-            emit({"IngestLag": max(0, clock.now() - min(received))}, MetricUnit.Milliseconds)
+        if not self._has(_TIME_FOR_A_DEVICE):
+            raise _OutOfTime("The function is running out of time.")

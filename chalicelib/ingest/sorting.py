@@ -1,16 +1,18 @@
 """Sorts a queued message into what is to be stored and what is refused. It only reads."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from chalicelib import parallel
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.blueprints.fields import fields_of
 from chalicelib.commands import acknowledgements
 from chalicelib.commands.acknowledgements import Acknowledged
 from chalicelib.devices.senders import Sender, Senders, UnknownSender
 from chalicelib.errors import Invalid
+from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.telemetry import Reading, RejectedMessage
 from chalicelib.store.items.tree import Device
 from chalicelib.store.reader import Reader
@@ -27,6 +29,29 @@ class Sorted:
     readings: list[Reading] = field(default_factory=list)
     acknowledged: Acknowledged | None = None
     rejected: list[RejectedMessage] = field(default_factory=list)
+    replayed: bool = False
+
+
+@dataclass(frozen=True)
+class Reporter:
+    """A device that a reading was accepted for, as this batch read it."""
+
+    device: Device
+    blueprint: Blueprint | None
+    specs: Specs
+    tenants: list[str]  # its own, then those above it
+
+
+@dataclass
+class Opened:
+    """A message whose sender is known, and whose readings are not yet checked."""
+
+    message: Message
+    sender: Sender | UnknownSender
+    replayed: bool
+    entries: list[Any] = field(default_factory=list)
+    refusal: Refusal | None = None  # of it all
+    answer: Acknowledged | Invalid | None = None
 
 
 class Sorter:
@@ -35,53 +60,97 @@ class Sorter:
     def __init__(self) -> None:
         self._read = Reader()
         self._senders = Senders(self._read)
-        # The fields of each device that a reading was accepted for.
-        self.specs: dict[str, Specs] = {}
+        self._prefetched = False
+        self.reporters: dict[str, Reporter] = {}
 
     def prefetch(self, envelopes: Iterable[Published | Submitted | None]) -> None:
-        origins = (each.origin() for each in envelopes if isinstance(each, Published))
-        self._senders.prefetch(origin[0] for origin in origins if origin)
+        """Read all the senders together. What this fails to read, each message asks for again."""
+        given = list(envelopes)
+        origins = (each.origin() for each in given if isinstance(each, Published))
+        with contextlib.suppress(Exception):
+            self._senders.prefetch(
+                (origin[0] for origin in origins if origin),
+                (each.device for each in given if isinstance(each, Submitted)),
+            )
+            self._prefetched = True
+
+    def path_of(self, envelope: Published | Submitted | None) -> list[str]:
+        """The sender and all above it but the platform, as far as `prefetch` found them."""
+        device = self._sender(envelope).device if envelope and self._prefetched else None
+        return [node.ref for node in self._read.facts.path(device.ref)][:-1] if device else []
 
     def sort(self, envelope: Published | Submitted) -> Sorted:
-        message = _opened(envelope)
-        sender = self._sender(envelope, message)
-        if isinstance(sender, UnknownSender) and sender.device is None:
-            return self._whole(message, _refusal(sender, None, 0))
-        assert sender.device is not None
-        device, since = sender.device, sender.readings_from
-        if message.received_at < since:
-            return self._whole(message, _before_claim(message, device, since))
-        try:
-            if message.channel == "readings":
-                return self._sort_readings(message, sender)
-            if isinstance(sender, UnknownSender):
-                raise sender
-            return Sorted(
-                acknowledged=acknowledgements.read(device.ref, message.payload, message.received_at)
-            )
-        except (Invalid, UnknownSender) as error:
-            own = self._is_its_owners(device, relayed=message.relayed)
-            return self._whole(message, _refusal(error, device, since, own=own))
+        return self.sort_opened(self.open(envelope))
+
+    def open(self, envelope: Published | Submitted) -> Opened:
+        message, sender = _message(envelope), self._sender(envelope)
+        opened = Opened(message, sender, isinstance(envelope, Submitted) and envelope.replayed)
+        if sender.device is None:
+            assert isinstance(sender, UnknownSender)
+            opened.refusal = _refusal(sender, None, 0)
+        elif message.received_at < sender.readings_from:
+            opened.refusal = _before_claim(message, sender.device, sender.readings_from)
+        elif message.channel == "readings":
+            try:
+                opened.entries = messages.split(message.payload)
+            except Invalid as error:
+                opened.refusal = self._refusal_of_all(opened, error)
+        elif isinstance(sender, UnknownSender):
+            opened.refusal = self._refusal_of_all(opened, sender)
+        return opened
+
+    def prefetch_contents(self, opened: list[Opened]) -> None:
+        """As `prefetch`, for the aliases and commands that these messages name."""
+        with contextlib.suppress(Exception):
+            self._read_contents(opened)
+
+    def sort_opened(self, opened: Opened) -> Sorted:
+        self._read_contents([opened])
+        refusal = opened.refusal
+        if isinstance(opened.answer, Invalid):
+            refusal = self._refusal_of_all(opened, opened.answer)
+        if refusal:
+            whole = self._rejected(opened.message, refusal, opened.message.payload, None)
+            result = Sorted(rejected=[whole])
+        elif isinstance(opened.answer, Acknowledged):
+            result = Sorted(acknowledged=opened.answer)
+        else:
+            result = self._sort_readings(opened.message, opened.sender, opened.entries)
+        return replace(result, replayed=opened.replayed)
+
+    def _read_contents(self, opened: list[Opened]) -> None:
+        self._senders.prefetch_aliases(
+            (each.sender, *alias)
+            for each in opened
+            if isinstance(each.sender, Sender) and not each.message.relayed
+            for alias in _aliases(each.entries)
+        )
+        acks = (each for each in opened if each.message.channel == "acks")
+        parallel.each(_read_answer, (each for each in acks if not (each.refusal or each.answer)))
+
+    def _refusal_of_all(self, opened: Opened, error: Invalid | UnknownSender) -> Refusal:
+        device = opened.sender.device
+        assert device is not None
+        own = self._is_its_owners(device, relayed=opened.message.relayed)
+        return _refusal(error, device, opened.sender.readings_from, own=own)
 
     def _is_its_owners(self, device: Device, *, relayed: bool) -> bool:
         """Whether all that the sender holds is its present owner's. A gateway cannot tell."""
         return not relayed and self._senders.has_first_owner(device)
 
-    def _sender(self, envelope: Published | Submitted, message: Message) -> Sender | UnknownSender:
+    def _sender(self, envelope: Published | Submitted) -> Sender | UnknownSender:
         try:
             if isinstance(envelope, Submitted):
                 return self._senders.by_ref(envelope.device, readings_from=envelope.readings_from)
-            if message.thing is None:
+            if (origin := envelope.origin()) is None:
                 return UnknownSender("unknown_topic", "The topic is not one of this stack's.")
-            return self._senders.by_certificate(message.thing, envelope.principal)
+            return self._senders.by_certificate(origin[0], envelope.principal)
         except UnknownSender as error:
             return error
 
-    def _whole(self, message: Message, refusal: Refusal) -> Sorted:
-        return Sorted(rejected=[self._rejected(message, refusal, message.payload, None)])
-
-    def _sort_readings(self, message: Message, sender: Sender | UnknownSender) -> Sorted:
-        entries = messages.split(message.payload)
+    def _sort_readings(
+        self, message: Message, sender: Sender | UnknownSender, entries: list[Any]
+    ) -> Sorted:
         result = Sorted()
         refused: dict[tuple[object, ...], tuple[Refusal, list[Any]]] = {}
         for index, entry in enumerate(entries):
@@ -127,22 +196,41 @@ class Sorter:
         self, message: Message, sender: Sender, moment: moments.Moment, data: dict[str, Any]
     ) -> Reading:
         ref, by = sender.device.ref, message.simulated_by
-        if ref not in self.specs:
-            self.specs[ref] = fields_of(sender.blueprint)
+        if ref not in self.reporters:
+            specs, tenants = fields_of(sender.blueprint), self._tenants(ref)
+            self.reporters[ref] = Reporter(sender.device, sender.blueprint, specs, tenants)
         strict = sender.blueprint is not None and sender.blueprint.strict
-        readings.check_fields(data, self.specs[ref], strict=strict)
+        readings.check_fields(data, self.reporters[ref].specs, strict=strict)
         source: readings.Source = "simulation" if by else "device"
         return readings.new(ref, moment, data, message.received_at, source, by)
 
     def _rejected(
         self, message: Message, refusal: Refusal, payload: bytes, count: int | None
     ) -> RejectedMessage:
-        path = self._read.facts.path(refusal.device.ref if refusal.device else PLATFORM)
-        tenants = [node.ref for node in path if not is_device(node.ref)]
+        tenants = self._tenants(refusal.device.ref if refusal.device else PLATFORM)
         return rejections.record(message, refusal, payload, count, tenants)
 
+    def _tenants(self, ref: str) -> list[str]:
+        return [node.ref for node in self._read.facts.path(ref) if not is_device(node.ref)]
 
-def _opened(envelope: Published | Submitted) -> Message:
+
+def _aliases(entries: list[Any]) -> Iterator[tuple[str | None, str]]:
+    for entry in entries:
+        with contextlib.suppress(Invalid):
+            if alias := messages.alias_of(entry):
+                yield alias
+
+
+def _read_answer(opened: Opened) -> None:
+    device, message = opened.sender.device, opened.message
+    assert device is not None
+    try:
+        opened.answer = acknowledgements.read(device.ref, message.payload, message.received_at)
+    except Invalid as error:
+        opened.answer = error
+
+
+def _message(envelope: Published | Submitted) -> Message:
     message = Message(envelope.content(), envelope.received_at)
     if isinstance(envelope, Published):
         thing, channel = envelope.origin() or (None, "readings")

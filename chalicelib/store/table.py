@@ -16,7 +16,7 @@ ItemT = TypeVar("ItemT", bound=Item)
 T = TypeVar("T")
 
 KEYS_PER_READ = 100
-_ITEMS_PER_WRITE = 25
+ITEMS_PER_WRITE = 25
 _LAST_CHARACTER = "\U0010ffff"
 
 
@@ -154,7 +154,7 @@ def write_many(puts: Iterable[Item] = (), deletes: Iterable[Key] = ()) -> None:
         item.key(): {"PutRequest": {"Item": item.raw()}} for item in puts
     }
     writes |= {key: {"DeleteRequest": {"Key": key.raw()}} for key in deletes}
-    parallel.each(_write_chunk, chunks(list(writes.values()), _ITEMS_PER_WRITE))
+    parallel.each(_write_chunk, chunks(list(writes.values()), ITEMS_PER_WRITE))
 
 
 def _write_chunk(writes: Sequence[dict[str, Any]]) -> None:

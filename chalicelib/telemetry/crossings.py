@@ -52,17 +52,24 @@ class Crossings:
             self._raised[event.key()] = event
             self.alarms[name] = {"side": side, "event": event.id, "source": reading.source}
 
-    def stage(self, transaction: Transaction) -> None:
+    def stage(self, transaction: Transaction) -> tuple[list[Event], list[Event]]:
+        """Returns the events that this raises, and those that it clears. One may be both."""
+        raises: list[Event] = []
+        clears: list[Event] = []
         stored = table.get_many([*self._raised, *self._cleared])
-        for key in self._raised.keys() | self._cleared.keys():
+        for key in sorted(self._raised.keys() | self._cleared.keys()):
             old = table.expect(Event, stored[key]) if key in stored else None
             event = old or self._raised.get(key)
             if event is None:  # it outlasted its retention
                 continue
             if key in self._cleared and event.cleared_at is None:
                 event = cleared(event, self._cleared[key])
+                clears.append(event)
+            if old is None:
+                raises.append(event)
             if event is not old:
                 transaction.save(old, event)
+        return raises, clears
 
 
 def raised(reading: Reading, name: str, side: Side, threshold: Any) -> Event:

@@ -1,12 +1,13 @@
 """Each field's newest value, whatever order readings come in and however many writers race."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from chalicelib import clock, exact_json, limits
 from chalicelib.store import table
-from chalicelib.store.items.telemetry import Latest, Reading
+from chalicelib.store.items.telemetry import Event, Latest, Reading
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
 from chalicelib.telemetry import overtaken
@@ -19,8 +20,30 @@ _EVENTS_AT_ONCE = limits.TRANSACTION_ITEMS - 3
 _LAST_SEEN_STEP = clock.MINUTE
 
 
+@dataclass(frozen=True)
+class Change:
+    """What one transaction does to a device's latest data and events. Ingest and people's writes
+    both make theirs in `_stage_change`, and one that commits is never made again."""
+
+    before: Latest | None
+    after: Latest
+    raised: list[Event]
+    cleared: list[Event]
+
+
+class Staged(NamedTuple):
+    change: Change | None
+    finished: bool  # False if values were left for another transaction
+
+
 def of(device: str) -> Latest | None:
     return table.get(Latest, Latest.key_of(device))
+
+
+def of_each(devices: list[str]) -> dict[str, Latest | None]:
+    found = table.get_many(map(Latest.key_of, devices))
+    stored = (table.expect(Latest, item) for item in found.values())
+    return dict.fromkeys(devices) | {each.device: each for each in stored}
 
 
 def last_seen(device: str) -> int | None:
@@ -29,31 +52,46 @@ def last_seen(device: str) -> int | None:
     return latest.last_seen_at if latest else None
 
 
-def advance(device: str, readings: list[Reading], specs: Specs) -> None:
-    """Fold in readings. Safe to repeat: events commit with the values that caused them, and a
-    value that is there already is not newer than itself."""
+def advance(
+    device: str,
+    readings: list[Reading],
+    specs: Specs,
+    known: Mapping[str, Latest | None],
+    require_time: Callable[[], None],
+) -> list[Change]:
+    """Fold in readings that are in history, starting from what is `known` if the device is there.
+    Safe to repeat: events commit with the values that caused them, and a value that is there
+    already is not newer than itself."""
+    in_hand = [known[device]] if device in known else []
 
-    def step() -> bool:
-        transaction, old = Transaction(), of(device)
-        if old and _stage_missed_events(transaction, old, readings, specs):
-            finished = False
+    def step() -> Staged:
+        transaction, old = Transaction(), in_hand.pop() if in_hand else of(device)
+        missed = overtaken.missed_events(old, readings, specs) if old else ()
+        if old and (events := list(islice(missed, _EVENTS_AT_ONCE))):
+            for event in events:
+                transaction.create(event)
+            # Saved unchanged, so that two writers cannot each raise one crossing.
+            staged = Staged(_stage_change(transaction, old, old.but(), events, events), False)
         else:
-            finished = stage(transaction, device, old, readings, specs, _EVENTS_AT_ONCE)
+            staged = stage(transaction, device, old, readings, specs, _EVENTS_AT_ONCE)
         transaction.commit_plainly()
-        return finished
+        return staged
 
-    while not until_fresh(step):
-        pass
+    steps = [until_fresh(step)]
+    while not steps[-1].finished:
+        require_time()
+        steps.append(until_fresh(step))
+    return [each.change for each in steps if each.change]
 
 
-def _stage_missed_events(
-    transaction: Transaction, old: Latest, readings: list[Reading], specs: Specs
-) -> bool:
-    for event in islice(overtaken.missed_events(old, readings, specs), _EVENTS_AT_ONCE):
-        transaction.create(event)
-    if transaction.writes:
-        transaction.save(old, old.but())  # so that two writers cannot each raise one crossing
-    return transaction.writes
+def _stage_change(
+    transaction: Transaction,
+    before: Latest | None,
+    after: Latest,
+    raised: list[Event],
+    cleared: list[Event],
+) -> Change:
+    return Change(before, transaction.save(before, after), raised, cleared)
 
 
 def stage(
@@ -63,8 +101,8 @@ def stage(
     readings: list[Reading],
     specs: Specs,
     most_events: int | None = None,
-) -> bool:
-    """Stage the new latest data and its events. False if `most_events` left values for later."""
+) -> Staged:
+    """Stage the new latest data and its events."""
     before = old or Latest(device=device)
     fields, crossings = dict(before.fields), Crossings(before.alarms, specs)
     finished = True
@@ -80,13 +118,11 @@ def stage(
     fields = _within_bounds(fields, specs)
     heard = [reading.received_at for reading in readings if reading.source == "device"]
     seen_at = max([before.last_seen_at or 0, *heard])
-    if fields != before.fields or seen_at - (before.last_seen_at or 0) >= _LAST_SEEN_STEP:
-        alarms = {name: alarm for name, alarm in crossings.alarms.items() if name in fields}
-        transaction.save(
-            old, before.but(fields=fields, alarms=alarms, last_seen_at=seen_at or None)
-        )
-        crossings.stage(transaction)
-    return finished
+    if fields == before.fields and seen_at - (before.last_seen_at or 0) < _LAST_SEEN_STEP:
+        return Staged(None, finished)
+    alarms = {name: alarm for name, alarm in crossings.alarms.items() if name in fields}
+    after = before.but(fields=fields, alarms=alarms, last_seen_at=seen_at or None)
+    return Staged(_stage_change(transaction, old, after, *crossings.stage(transaction)), finished)
 
 
 def _oldest_first(readings: Iterable[Reading]) -> Iterator[tuple[Reading, str]]:

@@ -1,5 +1,6 @@
 """Keeping what ingest refused, within bounds: so many a day for each device, for so many days."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from chalicelib import clock, limits
@@ -7,7 +8,7 @@ from chalicelib.authz.refs import PLATFORM
 from chalicelib.ids import dated_id
 from chalicelib.store import table
 from chalicelib.store.connection import ConditionFailed
-from chalicelib.store.item import Link
+from chalicelib.store.item import Key, Link
 from chalicelib.store.items.telemetry import NO_DEVICE, RejectedMessage, RejectionCount
 from chalicelib.store.items.tree import Device
 from chalicelib.telemetry import envelopes, retention
@@ -75,35 +76,34 @@ def of_envelope(body: str, received_at: int) -> RejectedMessage:
     return record(Message(payload, received_at), refusal, payload, None, [PLATFORM])
 
 
-class Keeper:
-    """Keeps one batch's rejected messages, and counts those for which there was no room."""
+def allowance_of(rejected: RejectedMessage) -> Key:
+    return RejectionCount.key_of(rejected.device, rejected.received_at // clock.DAY)
 
-    def __init__(self) -> None:
-        self.dropped = 0
-        self._full: set[tuple[str, int]] = set()
 
-    def keep(self, rejected: RejectedMessage, *, replayed: bool) -> None:
-        """A replayed message gave up its place, so it needs no new one."""
-        day = rejected.received_at // clock.DAY
-        if not replayed and (rejected.device, day) in self._full:
-            self.dropped += 1
-        elif replayed or table.get(RejectedMessage, rejected.key()) or self._room(rejected, day):
-            # The record first, so that no link is left where erasing could not find it.
-            table.put(rejected)
-            table.write_many(Link.at(key, rejected) for key in rejected.links())
-        else:
-            self._full.add((rejected.device, day))
-            self.dropped += 1
+def keep(refused: list[RejectedMessage], replayed: Container[str]) -> int:
+    """Keep messages that share an allowance, and return how many found no room. Those whose ids
+    are `replayed` gave up their places, so they need no new ones."""
+    distinct = {each.key(): each for each in refused}
+    stored = table.get_many(distinct)
+    new = [key for key, each in distinct.items() if key not in stored and each.id not in replayed]
+    dropped = set(new[_make_room(refused[0], len(new)) :]) if new else set()
+    kept = [each for key, each in distinct.items() if key not in dropped]
+    # The records first, so that no link is left where erasing could not find it.
+    table.write_many(kept)
+    table.write_many(Link.at(key, each) for each in kept for key in each.links())
+    return len(dropped)
 
-    def _room(self, rejected: RejectedMessage, day: int) -> bool:
-        used, ttl = RejectionCount.used, retention.rejected_ttl((day + 1) * clock.DAY)
-        try:
-            table.update(
-                RejectionCount,
-                RejectionCount.key_of(rejected.device, day),
-                [used.add(1), RejectionCount.ttl.set(ttl)],
-                used.does_not_exist() | (used < limits.REJECTED_PER_DAY),
-            )
-        except ConditionFailed:
-            return False
-        return True
+
+def _make_room(rejected: RejectedMessage, wanted: int) -> int:
+    day_ends = (rejected.received_at // clock.DAY + 1) * clock.DAY
+    used, most = RejectionCount.used, limits.REJECTED_PER_DAY
+    try:
+        count = table.update(
+            RejectionCount,
+            allowance_of(rejected),
+            [used.add(wanted), RejectionCount.ttl.set(retention.rejected_ttl(day_ends))],
+            used.does_not_exist() | (used < most),
+        )
+    except ConditionFailed:
+        return 0
+    return wanted - max(0, count.used - most)

@@ -91,11 +91,13 @@ class Sandbox(BaseModel):
         on_queued(0)
 
     def _queued_messages(self) -> int:
+        # In the order that a message passes through them.
+        queues = ("FLEETWARD_INGEST_QUEUE_URL", "FLEETWARD_FAIR_QUEUE_URL")
+        return sum(self._messages_in(self.environment[name]) for name in queues)
+
+    def _messages_in(self, queue: str) -> int:
         counts = ["ApproximateNumberOfMessages", "ApproximateNumberOfMessagesNotVisible"]
-        asked = {
-            "QueueUrl": self.environment["FLEETWARD_INGEST_QUEUE_URL"],
-            "AttributeNames": counts,
-        }
+        asked = {"QueueUrl": queue, "AttributeNames": counts}
         reply = self._aws("sqs", "AmazonSQS.GetQueueAttributes", asked, protocol="1.0").json()
         return sum(int(reply["Attributes"][name]) for name in counts)
 

@@ -15,21 +15,28 @@ from chalicelib import aws, clock, exact_json
 from chalicelib.settings import settings
 
 
-def deliver(*bodies, context=None, delivery=1):
+def deliver(*bodies, context=None, delivery=1, waited=0, queue="test"):
     """Run one batch, and return the bodies that go back to the queue."""
     by_id = {str(uuid.uuid4()): body for body in bodies}
-    attributes = {"SentTimestamp": str(clock.now()), "ApproximateReceiveCount": str(delivery)}
+    attributes = {
+        "SentTimestamp": str(clock.now() - waited),
+        "ApproximateReceiveCount": str(delivery),
+    }
+    common = {
+        "attributes": attributes,
+        "eventSourceARN": f"arn:aws:sqs:us-east-1:123456789012:{queue}",
+    }
     records = [
-        {"messageId": each, "receiptHandle": each, "body": body, "attributes": attributes}
+        {"messageId": each, "receiptHandle": each, "body": body, **common}
         for each, body in by_id.items()
     ]
     failures = app.ingest({"Records": records}, context)["batchItemFailures"]
     return [by_id[failure["itemIdentifier"]] for failure in failures]
 
 
-def queued():
+def queued(url=None):
     """Takes what is in the queue."""
-    queue, bodies = {"QueueUrl": settings().ingest_queue_url}, []
+    queue, bodies = {"QueueUrl": url or settings().ingest_queue_url}, []
     while messages := aws.sqs().receive_message(**queue, MaxNumberOfMessages=10).get("Messages"):
         for message in messages:
             bodies.append(message["Body"])

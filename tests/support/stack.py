@@ -61,6 +61,9 @@ class Stack:
             "FLEETWARD_INGEST_QUEUE_URL": session.client("sqs").create_queue(QueueName=STACK)[
                 "QueueUrl"
             ],
+            "FLEETWARD_FAIR_QUEUE_URL": session.client("sqs").create_queue(QueueName="fair")[
+                "QueueUrl"
+            ],
             "FLEETWARD_STATE_MACHINE_ARN": state_machine,
             "FLEETWARD_FILE_BUCKET": "test-files",
             "FLEETWARD_IOT_POLICY": STACK,

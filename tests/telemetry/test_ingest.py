@@ -2,15 +2,12 @@ import base64
 import json
 import random
 from decimal import Decimal
-from types import SimpleNamespace
 
 import pytest
 from botocore.exceptions import EndpointConnectionError
 
 from chalicelib import clock, exact_json, limits, timestamps
-from chalicelib.ingest import batch as ingest
 from chalicelib.store.items.telemetry import Latest
-from chalicelib.telemetry import latest
 from tests.support.ingest import deliver, reading
 from tests.support.world import ok
 from tests.telemetry.site import T0
@@ -227,16 +224,6 @@ def test_one_devices_trouble_sends_back_only_its_own_messages(site, aws_calls):
     assert deliver(troubled, delivery=8) == [troubled]
     retries = [each["Entries"] for name, each in aws_calls if name.startswith("ChangeMessage")]
     assert [entry["VisibilityTimeout"] for (entry,) in retries] == [2, 3600]
-
-
-def test_a_batch_short_of_time_keeps_what_it_did_and_returns_the_rest(site, monkeypatch):
-    monkeypatch.setattr(ingest, "_MOST_WAITING", 2)
-    context = SimpleNamespace(
-        get_remaining_time_in_millis=lambda: 1000 if latest.of(f"device:{site.device}") else 60_000
-    )
-    envelopes = [site.thing.envelope(reading({"total": n}, T0 + n)) for n in range(4)]
-    assert deliver(*envelopes, context=context) == envelopes[2:]
-    assert site.data() == [{"total": 0}, {"total": 1}]
 
 
 def test_a_writer_that_loses_a_race_folds_in_the_winner(site, aws_calls):
