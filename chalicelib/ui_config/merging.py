@@ -50,7 +50,11 @@ def merged_for_actor(work: Work, tenant: str) -> MergedUiConfig:
         for owner in reversed(work.access.path(tenant))
         for audience in (EVERYONE, *map(role_ref, roles))
     ]
-    keys.append(UiConfig.key_of(work.actor, OWN))
-    work.read.fetch(keys)
-    layers = (stored.config for key in keys if (stored := work.read.get(UiConfig, key)))
-    return MergedUiConfig(config=reduce(merge_patch, layers, {}), roles=roles)
+    own_key = UiConfig.key_of(work.actor, OWN)
+    work.read.fetch([*keys, own_key])
+    layers = [stored for key in keys if (stored := work.read.get(UiConfig, key))]
+    hidden = next((each.own_config for each in reversed(layers) if each.own_config), "") == "hidden"
+    if not hidden and (own := work.read.get(UiConfig, own_key)):
+        layers.append(own)
+    config: dict[str, Any] = reduce(merge_patch, (layer.config for layer in layers), {})
+    return MergedUiConfig(config=config, roles=roles, own_config="hidden" if hidden else "shown")

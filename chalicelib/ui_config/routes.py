@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 from chalicelib.authz.refs import PLATFORM, id_of, kind_of, tenant_ref
 from chalicelib.errors import Invalid, NotFound
@@ -10,6 +9,7 @@ from chalicelib.ui_config import merging
 from chalicelib.ui_config.schemas import (
     MergedUiConfig,
     MergedUiConfigQuery,
+    SharedUiConfigEdit,
     UiConfigEdit,
     UiConfigRecord,
 )
@@ -50,10 +50,10 @@ def _audit(call: Call, action: str, before: UiConfig | None, after: UiConfig | N
     call.audit(action, subject.owner, PLATFORM if own else subject.owner, before=old, after=new)
 
 
-def _set(call: Call, owner: str, audience: str, config: dict[str, Any]) -> UiConfigRecord:
+def _set(call: Call, owner: str, audience: str, edit: UiConfigEdit) -> UiConfigRecord:
     before = _stored(call, owner, audience)
     call.check_version(before.version if before else 0)
-    after = UiConfig(owner=owner, audience=audience, config=config, updated_at=call.now)
+    after = UiConfig(owner=owner, audience=audience, updated_at=call.now, **dict(edit))
     _audit(call, _SET, before, call.write.save(before, after))
     return _record(after)
 
@@ -75,7 +75,7 @@ def get_my_ui_config(call: Call) -> UiConfigRecord:
 @api.put("/v1/me/ui-config", _OWN, action=_SET)
 def set_my_ui_config(call: Call, body: UiConfigEdit) -> UiConfigRecord:
     """Replace the caller's own UI configuration."""
-    return _set(call, call.actor, OWN, body.config)
+    return _set(call, call.actor, OWN, body)
 
 
 @api.delete("/v1/me/ui-config", _OWN, action=_DELETE)
@@ -90,7 +90,8 @@ def get_merged_ui_config(call: Call, query: MergedUiConfigQuery) -> MergedUiConf
     """The UI configuration that applies to the caller in a tenant.
 
     From the platform down, each tenant's configuration for all and then for each of the caller's
-    roles is applied as a JSON merge patch (RFC 7396). The caller's own comes last.
+    roles is applied as a JSON merge patch (RFC 7396). The caller's own comes last, unless
+    one of those hides it.
     """
     return merging.merged_for_actor(call, tenant_ref(query.tenant_id))
 
@@ -122,7 +123,9 @@ def get_ui_config(call: Call, tenant_id: str, audience: str) -> UiConfigRecord:
     ),
     action=_SET,
 )
-def set_ui_config(call: Call, tenant_id: str, audience: str, body: UiConfigEdit) -> UiConfigRecord:
+def set_ui_config(
+    call: Call, tenant_id: str, audience: str, body: SharedUiConfigEdit
+) -> UiConfigRecord:
     """Set the UI configuration for `all` or for `role:NAME`, in a tenant and beneath it."""
     tenant = tenant_ref(tenant_id)
     if kind_of(audience) == "role":
@@ -131,7 +134,7 @@ def set_ui_config(call: Call, tenant_id: str, audience: str, body: UiConfigEdit)
         raise Invalid(f"The audience is {EVERYONE}, or role:NAME.", field="audience")
     exists = _stored(call, tenant, audience) is not None
     call.access.require("uiResource:update" if exists else "uiResource:create", tenant)
-    return _set(call, tenant, audience, body.config)
+    return _set(call, tenant, audience, body)
 
 
 @api.delete(_SHARED, needs("uiResource:delete", on=TENANT), action=_DELETE)

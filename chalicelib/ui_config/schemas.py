@@ -1,10 +1,12 @@
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from chalicelib import exact_json, limits
 from chalicelib.errors import OverLimit
 from chalicelib.web.schemas import Body, Id, Query, Reply, TimeOut
+
+OwnConfig = Literal["shown", "hidden"]
 
 
 def _within_limit(config: dict[str, Any]) -> dict[str, Any]:
@@ -19,13 +21,22 @@ def _within_limit(config: dict[str, Any]) -> dict[str, Any]:
 
 class UiConfigEdit(Body):
     config: Annotated[dict[str, Any], AfterValidator(_within_limit)] = Field(
-        description="Any JSON object. Fleetward stores and merges it, and gives it no meaning."
+        description="Any JSON object. Fleetward stores and merges it. The console reads `console`."
+    )
+
+
+class SharedUiConfigEdit(UiConfigEdit):
+    own_config: OwnConfig | None = Field(
+        None,
+        description="`hidden` keeps this audience from configuring the UI for themselves here and "
+        "beneath. The last layer that says either decides.",
     )
 
 
 class UiConfigRecord(Reply):
     audience: str = Field(description="`own`, `all` or `role:NAME`.")
     config: dict[str, Any]
+    own_config: OwnConfig | None = None
     updated_at: TimeOut | None
     version: int = Field(description="0 while nothing is stored.")
 
@@ -37,3 +48,6 @@ class MergedUiConfigQuery(Query):
 class MergedUiConfig(Reply):
     config: dict[str, Any]
     roles: list[str] = Field(description="The caller's roles there, in the order merged.")
+    own_config: OwnConfig = Field(
+        description="If `hidden`, the caller's own is left out, and an app offers no way to set it."
+    )

@@ -1,4 +1,5 @@
 from chalicelib import clock, limits
+from tests.support.presets import ASSET_TRACKING, labelled
 from tests.support.world import ok, refused
 
 OWN = "/v1/me/ui-config"
@@ -70,9 +71,41 @@ def test_one_call_merges_from_the_platform_down_to_ones_own(world):
     assert ok(merged(bo, "west")) == {
         "config": expected | {"herd": True},
         "roles": ["end-user", "farmhand"],
+        "own_config": "shown",
     }
     world.grant(bo, "device:barn", "farmhand", starts_at=clock.now() + clock.DAY)
     assert ok(merged(bo, "west"))["config"] == expected
     refused(merged(bo, "acme"), 404)
     world.suspend(bo, "acme")
     refused(merged(bo, "west"), 403)
+
+
+def test_configuring_for_oneself_can_be_hidden_for_a_role(world):
+    world.tenant("west", world.tenant("acme"))
+    designer = world.user(
+        "designer", "acme", permissions=labelled(ASSET_TRACKING, "Resource: Create")
+    )
+    bo, owner = world.user("bo", "acme", "end-user"), world.user("owner", "acme", "owner")
+    world.grant(bo, world.tenant("rival"), "end-user")
+    for each in (bo, owner):
+        ok(each.put(OWN, json={"config": {"map": "own"}}))
+
+    def put(caller, tenant, audience, own_config):
+        body = {"config": {"map": tenant}, "own_config": own_config}
+        return caller.put(f"/v1/tenants/{tenant}/ui-config/{audience}", json=body)
+
+    def seen(caller, tenant):
+        reply = ok(merged(caller, tenant))
+        return reply["own_config"], reply["config"]["map"]
+
+    assert ok(put(designer, "acme", "role:end-user", "hidden"))["own_config"] == "hidden"
+    ok(put(designer, "west", "all", None))
+    assert seen(bo, "acme") == ("hidden", "acme")
+    assert seen(bo, "west") == ("hidden", "west")
+    assert seen(owner, "acme") == seen(bo, "rival") == ("shown", "own")
+
+    refused(put(bo, "west", "role:end-user", "shown"), 403)
+    refused(bo.put(OWN, json={"config": {}, "own_config": "shown"}), 400, field="own_config")
+    refused(put(designer, "west", "role:end-user", "off"), 400, field="own_config")
+    ok(put(designer, "west", "role:end-user", "shown"))
+    assert (seen(bo, "acme"), seen(bo, "west")) == (("hidden", "acme"), ("shown", "own"))

@@ -12,6 +12,7 @@ class UiConfig(Item, discriminator="ui_config"):
     owner = Text()  # a principal or a tenant
     audience = Text()  # for a principal OWN; for a tenant EVERYONE, or a role's reference
     config = Json()
+    own_config = Text(null=True)  # "hidden" or "shown"; unset leaves it to the earlier layers
     updated_at = Integer()
 
     @staticmethod
