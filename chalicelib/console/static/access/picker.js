@@ -1,6 +1,6 @@
 // Chooses permissions, section by section. Roles and direct grants both use it.
 
-import { baseOf, sections } from "../core/catalogue.js";
+import { baseOf, sectionDelegate, sections } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { button, iconButton } from "../ui/button.js";
 import { input, select } from "../ui/form.js";
@@ -26,7 +26,10 @@ export function permissionPicker(initial, { offered = () => true, onChange = () 
       ),
     }))
     .filter(
-      ({ name, entries }) => entries.length || (name === "device" && initial.some(isNarrowed)),
+      ({ name, entries }) =>
+        entries.length ||
+        initial.some(isFormIn(name)) ||
+        FINER[name]?.options().some((each) => offered(each)),
     )
     .map((section) => group(section, offered, toggle));
   const update = () => groups.forEach((each) => each.update(chosen));
@@ -64,7 +67,24 @@ export function permissionPicker(initial, { offered = () => true, onChange = () 
   );
 }
 
-const isNarrowed = (name) => name !== baseOf(name);
+const isFormIn = (section) => (name) =>
+  name.startsWith(`${section}:`) && Boolean(name !== baseOf(name) || sectionDelegate(name));
+
+const KIND_FORMS = ["company", "portal", "site", "system"].map((kind) => `tenant:create/${kind}`);
+const delegable = () =>
+  sections()
+    .flatMap(({ name, entries }) => (name === "delegate" ? [] : entries))
+    .filter(({ reserved }) => !reserved)
+    .map(({ name }) => name);
+
+// Names that give a part of what one of the section's boxes gives.
+const FINER = {
+  tenant: { title: "For one kind of tenant only", options: () => KIND_FORMS },
+  delegate: {
+    title: "For one permission only",
+    options: () => [...delegable(), ...KIND_FORMS].map((name) => `delegate:${name}`),
+  },
+};
 
 function noSubmit(event) {
   if (event.key === "Enter") event.preventDefault();
@@ -85,7 +105,10 @@ function group(section, offered, toggle) {
     return { name, box, label, text: `${section.title} ${name} ${description}`.toLowerCase() };
   });
   const tally = h("span.tally");
-  const narrowed = section.name === "device" && narrowing(section, offered, toggle);
+  const narrowed =
+    section.name === "device"
+      ? narrowing(section, offered, toggle)
+      : FINER[section.name] && finer(FINER[section.name], offered, toggle);
   const summary = h("summary", icon("right"), h("span.spacer", section.title), tally);
   const element = h(
     "details",
@@ -101,7 +124,7 @@ function group(section, offered, toggle) {
     update(chosen) {
       for (const { name, box } of rows) box.checked = chosen.has(name);
       const whole = rows.filter(({ box }) => box.checked).length;
-      const forms = narrowed ? [...chosen].filter(isNarrowed).sort() : [];
+      const forms = narrowed ? [...chosen].filter(isFormIn(section.name)).sort() : [];
       const text = [
         whole > 0 && `${whole} of ${rows.length}`,
         forms.length > 0 && `${forms.length} narrowed`,
@@ -115,11 +138,34 @@ function group(section, offered, toggle) {
     },
     filter(wanted) {
       for (const { label, text } of rows) label.hidden = !text.includes(wanted);
-      element.hidden = rows.every(({ label }) => label.hidden);
+      element.hidden = wanted !== "" && rows.every(({ label }) => label.hidden);
       element.open = wanted !== "";
       return !element.hidden;
     },
   };
+}
+
+const chips = (names, offered, toggle) =>
+  names.map((name) =>
+    h(
+      "span.chip",
+      h("code", name),
+      offered(name) && iconButton(`Remove ${name}`, "close", { run: () => toggle(name, false) }),
+    ),
+  );
+
+function finer({ title, options }, offered, toggle) {
+  const names = options().filter((name) => offered(name));
+  const choice = select(
+    null,
+    names.map((name) => [name, name]),
+    { "aria-label": title },
+  );
+  const run = () => toggle(choice.value, true);
+  const add = button("Add", { "aria-label": `Add: ${title}`, run });
+  const list = h(".chips");
+  const element = h(".narrowing", h("h3", title), names.length > 0 && h(".row", choice, add), list);
+  return { element, update: (forms) => fill(list, chips(forms, offered, toggle)) };
 }
 
 /** Device permissions that hold for one blueprint only, and perhaps in one kind of place. */
@@ -149,12 +195,6 @@ function narrowing(section, offered, toggle) {
     event.preventDefault();
     add();
   };
-  const chip = (name) =>
-    h(
-      "span.chip",
-      h("code", name),
-      offered(name) && iconButton(`Remove ${name}`, "close", { run: () => toggle(name, false) }),
-    );
   const element = h(
     ".narrowing",
     h("h3", "For one kind of device only"),
@@ -166,5 +206,5 @@ function narrowing(section, offered, toggle) {
     fault,
     list,
   );
-  return { element, update: (forms) => fill(list, forms.map(chip)) };
+  return { element, update: (forms) => fill(list, chips(forms, offered, toggle)) };
 }

@@ -21,7 +21,9 @@ import { accessPath } from "./path.js";
 const ASKED_OF_A_PLACE = [
   "device:create",
   "device:createRelationship",
+  "device:adopt",
   "device:claim",
+  "tenant:create",
   "device:register",
 ];
 
@@ -102,7 +104,7 @@ async function places(context, search) {
 }
 
 async function answer(question) {
-  const owner = question.permission === "report:readOwn" ? question.principal : null;
+  const owner = question.permission.endsWith("Own") ? question.principal : null;
   const result = await post("check", { ...question, owner });
   await lookUpNames(result.reason.path);
   return accessPath(question, result);

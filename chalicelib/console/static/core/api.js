@@ -8,6 +8,9 @@ export { path } from "./http.js";
 // For a read that was throttled or met a passing fault.
 const RETRY_PAUSES_MS = [300, 1000];
 
+/** Tells of the `warnings` with which a change was accepted. */
+export const replies = new EventTarget();
+
 async function request(method, path, { query, body, version, key } = {}) {
   const attempt = async (renew) => {
     const headers = { Authorization: `Bearer ${await session.token("id", { renew })}` };
@@ -23,7 +26,10 @@ async function request(method, path, { query, body, version, key } = {}) {
     await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random())));
     response = await attempt(false);
   }
-  return read(response);
+  const reply = await read(response);
+  if (reply?.warnings && !path.startsWith("access/impact"))
+    replies.dispatchEvent(new CustomEvent("warnings", { detail: reply.warnings }));
+  return reply;
 }
 
 export const get = (path, query) => request("GET", path, { query });

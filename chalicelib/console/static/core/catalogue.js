@@ -28,6 +28,8 @@ export async function loadCatalogue() {
 }
 
 export const baseOf = (name) => name.split("/")[0];
+/** `delegate:device` for `delegate:device:reset`, and nothing for any other kind of name. */
+export const sectionDelegate = (name) => name.match(/^(delegate:[^:]+):/)?.[1];
 const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
 
 export function sections() {
@@ -45,10 +47,13 @@ export function sections() {
 
 export function describe(name) {
   if (name === "custom:*") return "Every custom permission";
+  if (sectionDelegate(name)) return `Set other people's ${name.replace("delegate:", "")}`;
+  if (name.startsWith("tenant:create/") && !name.endsWith("*"))
+    return `Create a ${name.split("/")[1]} beneath this tenant`;
   const [, base, blueprint, place] = name.match(/^([^/]*)\/?([^@]*)@?(.*)$/);
   const meaning = entries.get(base)?.description;
   if (!meaning || !blueprint) return meaning;
-  if (blueprint === "*") return `${meaning}, for some kinds of device`;
+  if (blueprint === "*") return `${meaning}, for some kinds`;
   const where = place === "tenant" ? " with no parent" : place && ` under ${place}`;
   return `${meaning}, for ${blueprint}${where} only`;
 }

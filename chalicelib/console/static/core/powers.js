@@ -1,12 +1,13 @@
 // What the viewer may do on a tenant or device. This only chooses what to offer: the API decides.
 
 import { get } from "./api.js";
-import { baseOf } from "./catalogue.js";
+import { baseOf, sectionDelegate } from "./catalogue.js";
 
 export async function powersOn(resource) {
   const held = resource ? await get("access/permissions", { resource }) : {};
   const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held;
   const bases = new Set(narrowed.map(baseOf));
+  if (bases.has("device:claim")) bases.add("device:adopt");
   const holdsNarrowed = (name) => narrowed.includes(name) || narrowed.includes(name.split("@")[0]);
   const may = (...names) => names.some((name) => permissions.includes(name));
   return {
@@ -20,8 +21,9 @@ export async function powersOn(resource) {
       may(name) ||
       narrowed.some((form) => [`${name}/${blueprint}`, `${name}/*`].includes(form.split("@")[0])),
     handsOut: (name) =>
-      handed.includes(baseOf(name)) || (may("user:assignRoles") && holdsNarrowed(name)),
-    assigns: permissions.some(
+      [name, baseOf(name), sectionDelegate(name)].some((form) => handed.includes(form)) ||
+      (may("user:assignRoles") && holdsNarrowed(name)),
+    assigns: [...permissions, ...narrowed].some(
       (name) => name === "user:assignRoles" || name.startsWith("delegate:"),
     ),
   };

@@ -57,7 +57,10 @@ export default async function devicePage(context) {
     );
   }
   device.href = (tab) => tenant.href(`devices/${device.id}/${tab}`);
-  const offered = TABS.filter(({ takes }) => !takes || device.powers.may(...takes));
+  const offered = TABS.filter(
+    ({ name, takes }) =>
+      !takes || device.powers.may(...takes) || (name === "access" && device.powers.assigns),
+  );
   const shown = offered.find(({ name }) => name === params.tab) ?? offered[0];
   return page(
     {

@@ -36,7 +36,7 @@ export default function devices(context) {
     {
       title: "Devices",
       actions: [
-        powers.mayForSome("device:claim") &&
+        powers.mayForSome("device:adopt") &&
           button("Claim", { symbol: "key", run: () => claimDevice(context) }),
         powers.mayForSome("device:create") &&
           button("New device", {
@@ -75,7 +75,7 @@ async function deviceTree(context, tenant) {
   const fetchPage = contentsOf(context, tenant);
   const first = await fetchPage();
   if (!first.items.length) {
-    const adds = ["device:create", "device:claim"].some(context.powers.mayForSome);
+    const adds = ["device:create", "device:adopt"].some(context.powers.mayForSome);
     return adds
       ? empty(
           "device",

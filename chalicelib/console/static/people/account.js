@@ -4,7 +4,7 @@ import { termsInBrief, validity } from "../access/terms.js";
 import { patch, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { asUser, token } from "../core/session.js";
-import { applyTheme, theme } from "../shell/theme.js";
+import { chooseTheme, theme } from "../shell/theme.js";
 import { authenticatorFields } from "../signin/authenticator.js";
 import { codeOf, newPasswordFields, newPasswordOf, passwordField } from "../signin/fields.js";
 import { button } from "../ui/button.js";
@@ -21,10 +21,10 @@ const THEMES = [
   ["dark", "Dark"],
 ];
 
-export default async function account({ me }) {
+export default async function account({ me, ui }) {
   const [user, leavable] = await Promise.all([asUser("GetUser"), tenantsToLeave(me)]);
   const twoStep = (user.UserMFASettingList ?? []).includes("SOFTWARE_TOKEN_MFA");
-  const onchange = ({ target }) => applyTheme(target.value);
+  const onchange = ({ target }) => chooseTheme(target.value, ui);
   return page(
     { title: "Account and security" },
     h(
@@ -36,11 +36,12 @@ export default async function account({ me }) {
           button("Enter a code", { kind: "quiet", run: () => confirmAddress() }),
           button("Change e-mail", { run: changeAddress }),
         ]),
-        setting(
-          "Appearance",
-          "On this device",
-          select("theme", THEMES, { value: theme(), "aria-label": "Appearance", onchange }),
-        ),
+        !ui.ownHidden &&
+          setting(
+            "Appearance",
+            "On this device",
+            select("theme", THEMES, { value: theme(ui), "aria-label": "Appearance", onchange }),
+          ),
       ),
       card(
         { title: "Signing in" },

@@ -27,7 +27,7 @@ export async function loadUsualPlace(me) {
   const membership = me.tenants.find(({ status }) => status === "live") ?? me.tenants[0];
   return membership
     ? loadPlace(me, membership.tenant_id)
-    : { tenant: null, powers: await powersOn(null) };
+    : { tenant: null, powers: await powersOn(null), ui: {} };
 }
 
 /** `tenant` is null if the viewer cannot see it. Moving between its pages reuses a fresh answer. */
@@ -42,10 +42,11 @@ async function fetchPlace(me, id) {
   const ref = `tenant:${id}`;
   const powers = await powersOn(ref);
   const membership = me.tenants.find(({ tenant_id }) => tenant_id === id);
-  if (!powers.any && !membership) return { tenant: null, powers };
+  if (!powers.any && !membership) return { tenant: null, powers, ui: {} };
   const line = powers.any ? (await get(path`tenants/${id}/ancestors`)).items : [];
-  if (line.at(-1)?.deleted_at) return { tenant: null, powers };
-  const [beneath, waiting] = await Promise.all([
+  if (line.at(-1)?.deleted_at) return { tenant: null, powers, ui: {} };
+  const [ui, beneath, waiting] = await Promise.all([
+    powers.any || membership.status === "live" ? consoleConfig(id) : {},
     powers.may("tenant:list") && get(path`tenants/${id}/children`, { limit: FEW }),
     powers.may("request:read") &&
       get(path`tenants/${id}/requests`, { status: "pending", limit: FEW }),
@@ -63,5 +64,11 @@ async function fetchPlace(me, id) {
     waiting,
     href: (page) => `${to`t/${id}`}/${page}`,
   };
-  return { tenant, powers };
+  return { tenant, powers, ui };
+}
+
+/** The `console` member of the merged UI configuration. Without it the console still works. */
+async function consoleConfig(tenant_id) {
+  const merged = await get("me/ui-config/merged", { tenant_id }).catch(() => null);
+  return { ...merged?.config.console, ownHidden: merged?.own_config === "hidden" };
 }

@@ -1,5 +1,6 @@
 // Starts the console, and draws the page that the address names.
 
+import { replies } from "../core/api.js";
 import { loadCatalogue } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { words } from "../core/format.js";
@@ -9,9 +10,10 @@ import * as session from "../core/session.js";
 import { button } from "../ui/button.js";
 import { closeDialogs } from "../ui/dialog.js";
 import { empty, failed } from "../ui/states.js";
+import { toastWarnings } from "../ui/toast.js";
 import { loadPlace, loadUsualPlace, loadViewer } from "./context.js";
 import { createFrame } from "./frame.js";
-import { PAGES, sectionOf } from "./pages.js";
+import { PAGES, isHidden, offeredPages, sectionOf } from "./pages.js";
 import { applyTheme } from "./theme.js";
 
 const REASON_KEY = "fleetward.signed-out";
@@ -37,6 +39,7 @@ async function draw({ changed }) {
       : loadUsualPlace(viewer.me));
     const context = { ...viewer, ...place, params, query };
     if (mine !== latest) return;
+    applyTheme(place.ui);
     if (!page && (!route || params.tenant) && (place.tenant || !params.tenant))
       return location.replace(home(context));
     const content = await contentOf(page, context).catch((error) => failed(error, refresh));
@@ -49,10 +52,14 @@ async function draw({ changed }) {
   }
 }
 
-function home({ tenant, invitations, params }) {
+function home(context) {
+  const { tenant, invitations, params, ui } = context;
   const invited = invitations.length > 0 && !params.tenant;
   if (!tenant || invited) return to`invitations`;
-  return tenant.href(tenant.kind === "platform" ? "tenants" : "devices");
+  const offered = offeredPages(context).map(sectionOf);
+  const wanted = [ui.home, tenant.kind === "platform" ? "tenants" : "devices", ...offered];
+  const first = wanted.find((name) => offered.includes(name));
+  return first ? tenant.href(first) : to`account`;
 }
 
 async function contentOf(page, context) {
@@ -71,6 +78,9 @@ async function contentOf(page, context) {
   if (params.tenant && status !== "live" && !powers.any) {
     const text = `Your membership of ${tenant.name} is not active. An admin there can change that.`;
     return empty("lock", words(status), text);
+  }
+  if (params.tenant && isHidden(page, context)) {
+    return empty("lock", "This page is hidden", `It is switched off in ${tenant.name}.`, back);
   }
   if (page.link && !page.link.offered(powers, tenant)) {
     const why = button("See what you may do", { href: tenant.href("why") });
@@ -104,6 +114,8 @@ session.events.addEventListener("end", ({ detail: reason }) => {
   location.reload();
 });
 
-applyTheme();
+replies.addEventListener("warnings", ({ detail }) => toastWarnings(detail));
+
+applyTheme({});
 watch(draw);
 draw({ changed: true });

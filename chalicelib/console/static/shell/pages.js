@@ -14,8 +14,9 @@ export const PAGES = [
     link: {
       title: "Tenants",
       symbol: "tenants",
-      offered: ({ may }) =>
-        may("tenant:list", "tenant:update", "tenant:create", "tenant:createStandalone"),
+      offered: ({ may, mayForSome }) =>
+        may("tenant:list", "tenant:update", "tenant:createStandalone") ||
+        mayForSome("tenant:create"),
     },
   },
   {
@@ -35,7 +36,7 @@ export const PAGES = [
       group: "Access",
       title: "Permissions",
       symbol: "grid",
-      offered: ({ may }, { kind }) => may("user:list") || kind === "portal",
+      offered: ({ may, assigns }, { kind }) => may("user:list") || assigns || kind === "portal",
     },
   },
   {
@@ -93,3 +94,10 @@ export const PAGES = [
 
 /** The sidebar entry that a page belongs to, such as "devices". */
 export const sectionOf = ({ pattern, under }) => under ?? pattern.split("/")[2] ?? pattern;
+
+/** Whether the UI configuration takes a tenant's page away. That tidies, and guards nothing. */
+export const isHidden = (page, { ui }) => ui.pages?.[sectionOf(page)] === false;
+
+/** The pages in the viewer's sidebar. */
+export const offeredPages = (place) =>
+  PAGES.filter((page) => page.link?.offered(place.powers, place.tenant) && !isHidden(page, place));

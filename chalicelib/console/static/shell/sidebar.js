@@ -7,7 +7,7 @@ import { signOut } from "../core/session.js";
 import { icon, logo } from "../ui/icons.js";
 import { avatar, badge, displayName, roleName, twoLines } from "../ui/labels.js";
 import { menu } from "../ui/menu.js";
-import { PAGES, sectionOf } from "./pages.js";
+import { offeredPages, sectionOf } from "./pages.js";
 
 export function sidebar(context, section) {
   return [logo(), switcher(context), navigation(context, section), ownMenu(context)];
@@ -57,7 +57,8 @@ function whereabouts({ kind, above }) {
   return parent && parent.kind !== "platform" ? `${words(kind)} in ${parent.name}` : words(kind);
 }
 
-function navigation({ tenant, powers, invitations }, section) {
+function navigation(context, section) {
+  const { tenant, invitations } = context;
   const entry = (name, href, { title, symbol }, extra) =>
     h(
       "a",
@@ -66,7 +67,7 @@ function navigation({ tenant, powers, invitations }, section) {
       title,
       extra,
     );
-  const offered = tenant ? PAGES.filter(({ link }) => link?.offered(powers, tenant)) : [];
+  const offered = tenant ? offeredPages(context) : [];
   const invited = invitations.length > 0 && badge(invitations.length, "info");
   return h(
     "nav",

@@ -1,10 +1,18 @@
-// Light or dark: the system's choice, unless the viewer made their own.
+// Light or dark: the viewer's choice, else the UI configuration's, else the system's.
 
 const KEY = "fleetward.theme";
+const NAMES = ["system", "light", "dark"];
 
-export const theme = () => localStorage.getItem(KEY) ?? "system";
+export function theme(ui) {
+  const own = !ui.ownHidden && localStorage.getItem(KEY);
+  return [own, ui.theme].find((name) => NAMES.includes(name)) ?? "system";
+}
 
-export function applyTheme(name = theme()) {
+export function applyTheme(ui) {
+  document.documentElement.dataset.theme = theme(ui);
+}
+
+export function chooseTheme(name, ui) {
   localStorage.setItem(KEY, name);
-  document.documentElement.dataset.theme = name;
+  applyTheme(ui);
 }

@@ -7,11 +7,11 @@ import { checkbox, field, input, select, textarea } from "../ui/form.js";
 
 /** What holds on the tenant in hand holds beneath it too. */
 export function tenantActions(context, tenant) {
-  const { may } = context.powers;
+  const { may, mayForSome } = context.powers;
   const beneath = tenant.id !== context.tenant.id;
   return [
     may("user:list") && { label: "Members", href: to`t/${tenant.id}/members` },
-    may("tenant:create") && {
+    mayForSome("tenant:create") && {
       label: "New tenant beneath",
       run: () => createTenant(context, tenant),
     },
@@ -30,14 +30,12 @@ export function tenantActions(context, tenant) {
 export function createTenant({ powers }, parent) {
   const top = parent.kind === "platform";
   const kinds = [
-    ...(powers.may("tenant:create")
-      ? [
-          ["company", "Company"],
-          ["site", "Site, with you as its Owner"],
-          ["system", "System: a group of devices"],
-        ]
-      : []),
-    top && ["portal", "Portal"],
+    ...[
+      ["company", "Company"],
+      ["site", "Site, with you as its Owner"],
+      ["system", "System: a group of devices"],
+      ...(top ? [["portal", "Portal"]] : []),
+    ].filter(([kind]) => powers.mayFor("tenant:create", kind)),
     !top &&
       powers.may("tenant:createStandalone") && [
         "standalone",

@@ -36,7 +36,7 @@ export default function tenants(context) {
       trail: tenant.above.map(({ id, name }) => [name, to`t/${id}/tenants`]),
       lead: "Access flows down this tree, never up or sideways. Open a tenant to work in it.",
       actions:
-        powers.may("tenant:create", "tenant:createStandalone") &&
+        ["tenant:create", "tenant:createStandalone"].some(powers.mayForSome) &&
         button("New tenant", {
           kind: "primary",
           symbol: "add",
