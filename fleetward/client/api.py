@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 import httpx
-from pydantic_core import to_jsonable_python
 
+from fleetward.client import exact
 from fleetward.client.connection import Connection
 from fleetward.client.credentials import Credentials
 from fleetward.client.errors import Invalid, Unauthenticated, error_for
@@ -18,17 +18,20 @@ from fleetward.client.models.roles import Request
 T = TypeVar("T")
 Fields = Mapping[str, Any]
 
-_PAGE_ITEMS = 500
+PAGE_ITEMS = 500
 _SEGMENT = re.compile(r"(?!\.+$)[\w:.-]+", re.ASCII)
 _BEARER_TOKEN = re.compile(r"[\w.~+/=-]+", re.ASCII)
 
 
-def path_of(*segments: str) -> str:
+def segment(text: str) -> str:
     """An id that came from a user cannot steer the request to another route."""
-    for segment in segments:
-        if not _SEGMENT.fullmatch(segment):
-            raise Invalid(400, {"code": "invalid_input", "detail": f"{segment!r} is not an id."})
-    return "/".join(("/v1", *segments))
+    if not _SEGMENT.fullmatch(text):
+        raise Invalid(400, {"code": "invalid_input", "detail": f"{text!r} is not an id."})
+    return text
+
+
+def path_of(*segments: str) -> str:
+    return "/".join(("/v1", *map(segment, segments)))
 
 
 def between(start: datetime | None, end: datetime | None) -> dict[str, Any]:
@@ -40,8 +43,15 @@ def given(**fields: Any) -> dict[str, Any]:
 
 
 class Api:
-    def __init__(self, connection: Connection, credentials: Credentials | str | None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        credentials: Credentials | str | None,
+        *,
+        exact_numbers: bool = False,
+    ) -> None:
         self.connection = connection
+        self._exact_numbers = exact_numbers
         self._credentials = credentials
 
     def send(
@@ -51,6 +61,7 @@ class Api:
         body: Fields | None = None,
         *,
         query: Fields | None = None,
+        form: Fields | None = None,
         version: int | None = None,
         idempotency_key: str | None = None,
     ) -> httpx.Response:
@@ -59,6 +70,9 @@ class Api:
         headers = {} if version is None else {"If-Match": f'"{version}"'}
         if method != "GET":
             headers["Idempotency-Key"] = idempotency_key or str(uuid.uuid4())
+        if body is not None:
+            headers["Content-Type"] = "application/json"
+        content = None if body is None else exact.dumps(body).encode()
 
         def attempt(token: str | None) -> httpx.Response:
             return self.connection.send(
@@ -67,7 +81,8 @@ class Api:
                 repeatable=True,
                 headers=headers | _authorization(token),
                 params=_jsonable(given(**query)) if query else None,
-                json=None if body is None else _jsonable(body),
+                data=_jsonable(given(**form)) if form else None,
+                content=content,
             )
 
         source = self._credentials
@@ -82,40 +97,50 @@ class Api:
             raise error_for(response)
         return response
 
+    def read(self, kind: type[T], response: httpx.Response) -> T:
+        parsed = parse(kind, response)
+        if self._exact_numbers and response.content:
+            parsed = exact.restore_digits(parsed, response.content)
+        return parsed
+
     def get(self, kind: type[T], path: str, **query: Any) -> T:
-        return parse(kind, self.send("GET", path, query=query))
+        return self.read(kind, self.send("GET", path, query=query))
 
     def post(self, kind: type[T], path: str, body: Fields | None = None) -> T:
-        return parse(kind, self.send("POST", path, body))
+        return self.read(kind, self.send("POST", path, body))
 
     def put(self, kind: type[T], path: str, body: Fields) -> T:
-        return parse(kind, self.send("PUT", path, body))
+        return self.read(kind, self.send("PUT", path, body))
 
     def patch(self, kind: type[T], path: str, body: Fields, *, version: int | None = None) -> T:
-        return parse(kind, self.send("PATCH", path, body, version=version))
+        return self.read(kind, self.send("PATCH", path, body, version=version))
 
     def change(
         self, kind: type[T], method: str, path: str, body: Fields, *, version: int | None = None
     ) -> T | Request:
         """A change that may have to wait for approval."""
         response = self.send(method, path, body, version=version)
-        return parse(Request, response) if response.status_code == 202 else parse(kind, response)
+        return (
+            self.read(Request, response)
+            if response.status_code == 202
+            else self.read(kind, response)
+        )
 
     def edit(
         self, kind: type[T], method: str, path: str, body: Fields, *, version: int | None = None
     ) -> T | None:
         """A change whose result is shown only to a caller who may read it."""
         response = self.send(method, path, body, version=version)
-        return None if response.status_code == 204 else parse(kind, response)
+        return None if response.status_code == 204 else self.read(kind, response)
 
     def remove(self, path: str, *, version: int | None = None, **query: Any) -> Request | None:
         """A deletion that may have to wait for approval."""
         response = self.send("DELETE", path, query=query, version=version)
-        return parse(Request, response) if response.status_code == 202 else None
+        return self.read(Request, response) if response.status_code == 202 else None
 
     def each(self, kind: type[T], path: str, **query: Any) -> Iterator[T]:
         """Every item of a listing. A page is fetched when the one before it runs out."""
-        query = {"limit": _PAGE_ITEMS} | given(**query)
+        query = {"limit": PAGE_ITEMS} | given(**query)
         while True:
             page = self.get(Page[kind], path, **query)  # type: ignore[valid-type]
             yield from page.items
@@ -140,7 +165,4 @@ def _authorization(token: str | None) -> dict[str, str]:
 
 
 def _jsonable(fields: Fields) -> Any:
-    for name, value in fields.items():
-        if isinstance(value, datetime) and value.tzinfo is None:
-            raise ValueError(f"{name} needs a time zone.")
-    return to_jsonable_python(dict(fields))
+    return {name: exact.jsonable(value, name) for name, value in fields.items()}

@@ -7,6 +7,7 @@ import httpx
 from fleetward.client.api import Api
 from fleetward.client.connection import Connection
 from fleetward.client.credentials import Credentials
+from fleetward.client.generated.routes import Routes
 from fleetward.client.models.people import Me
 from fleetward.client.resources.access import Access
 from fleetward.client.resources.audit import Audit
@@ -22,7 +23,8 @@ from fleetward.client.sessions import UserSession, start_session
 class Client:
     """Fleetward's API, as one principal. Threads may share it.
 
-    `credentials` is `ClientCredentials`, what `sign_in` returned, or a bearer token.
+    `credentials` is `ClientCredentials`, what `sign_in` returned, or a bearer token. With
+    `exact_numbers`, a reply has a `Decimal` wherever it would have a float.
     """
 
     def __init__(
@@ -32,10 +34,12 @@ class Client:
         *,
         timeout: float = 35.0,
         retries: int = 3,
+        exact_numbers: bool = False,
         transport: httpx.BaseTransport | None = None,
     ) -> None:
         connection = Connection(url, timeout=timeout, retries=retries, transport=transport)
-        self.api = api = Api(connection, credentials)
+        self.api = api = Api(connection, credentials, exact_numbers=exact_numbers)
+        self.routes = Routes(api)
         self.access = Access(api)
         self.audit = Audit(api)
         self.blueprints = Blueprints(api)

@@ -1,4 +1,4 @@
-"""Holds every typed method, and every model that it parses, to the OpenAPI description."""
+"""Holds every hand-written method, and every model that it parses, to the OpenAPI description."""
 
 import inspect
 import json
@@ -153,5 +153,5 @@ def test_a_model_that_has_drifted_is_caught():
 
 
 def test_the_client_keeps_within_the_limits():
-    assert fleetward.client.api._PAGE_ITEMS <= limits.PAGE_ITEMS
+    assert fleetward.client.api.PAGE_ITEMS <= limits.PAGE_ITEMS
     assert access._CHECKS_PER_BATCH <= limits.CHECKS_PER_BATCH

@@ -1,1 +1,1 @@
-"""What the API replies with. A test holds these to its OpenAPI description."""
+"""The everyday replies, by subject. All of them are in `fleetward.client.generated.models`."""

@@ -1,0 +1,1 @@
+"""Writes the generated parts of both clients from the OpenAPI description."""

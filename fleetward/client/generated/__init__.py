@@ -1,0 +1,1 @@
+"""What scripts/write-clients makes from the OpenAPI description."""

@@ -1,0 +1,85 @@
+"""The objects inside request bodies. Written by scripts/write-clients: do not edit."""
+
+# ruff: noqa: E501, N815, RUF100
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal, NotRequired, TypedDict
+
+from fleetward.client.models.base import Number
+
+
+class CertificateRequest(TypedDict):
+    csr: NotRequired[str | None]
+    """PEM. Without one, a key is made and shown once."""
+
+
+class Details(TypedDict):
+    """What the manufacturer says of the hardware. Every owner can read it."""
+
+    manufacturer: NotRequired[str | None]
+    model: NotRequired[str | None]
+    serial_number: NotRequired[str | None]
+    hardware_revision: NotRequired[str | None]
+
+
+FieldSpec = TypedDict(
+    "FieldSpec",
+    {
+        "type": Literal["number", "integer", "boolean", "string", "location", "json"],
+        "writable": NotRequired[bool],
+        "description": NotRequired[str],
+        "unit": NotRequired[str | None],
+        "min": NotRequired[Number | None],
+        "max": NotRequired[Number | None],
+        "alert_below": NotRequired[Number | None],
+        "alert_above": NotRequired[Number | None],
+        "choices": NotRequired[Sequence[str] | None],
+        "from": NotRequired[str | None],
+    },
+)
+
+
+class Payload(TypedDict):
+    format: NotRequired[Literal["fleetward", "flat", "senml"]]
+    timestamp: NotRequired[str | None]
+    """Where a flat reading has its time."""
+    alias: NotRequired[str | None]
+    """Where a gateway's names its device."""
+    network: NotRequired[str | None]
+    """For a gateway on several networks."""
+    timezone: NotRequired[str | None]
+    """For times that have no offset."""
+
+
+class Question(TypedDict):
+    permission: str
+    resource: str
+    principal: NotRequired[str | None]
+    """The caller, unless named."""
+    blueprint: NotRequired[str | None]
+    """What would go there, for a permission that is asked of a place. For `tenant:create`, the kind of tenant."""
+    owner: NotRequired[str | None]
+    """Of the report or app, for a permission such as `report:readOwn`."""
+
+
+class Relationship(TypedDict):
+    blueprint: str
+    """The child's."""
+    many: NotRequired[bool]
+
+
+class Settings(TypedDict):
+    members_may_leave_last_tenant: NotRequired[bool]
+    """Lets a member leave even if this is their only membership."""
+
+
+class Terms(TypedDict):
+    """What a grant carries, and when."""
+
+    role: NotRequired[str | None]
+    permissions: NotRequired[Sequence[str]]
+    starts_at: NotRequired[datetime | None]
+    expires_at: NotRequired[datetime | None]

@@ -1,0 +1,915 @@
+"""What the API replies with. Written by scripts/write-clients: do not edit."""
+
+# ruff: noqa: E501, N815, RUF100
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from fleetward.client.models.base import (
+    DeviceRef,
+    Model,
+    NeverTrue,
+    Number,
+    TenantRef,
+    Terms,
+    TrueIfAllowed,
+)
+
+
+class Alias(Model):
+    network_id: str
+    device_id: str
+    alias: str
+    created_at: datetime | None = None
+    version: int | None = None
+
+
+class AliasMapping(Model):
+    network_id: str
+    network_name: str
+    alias: str
+
+
+class AuditEntry(Model):
+    """
+    Names and addresses are given where the caller may read them. They are today's, or for
+    someone who has left, those that they left with.
+    """
+
+    id: str
+    at: datetime
+    actor: str
+    actor_name: str | None
+    actor_email: str | None
+    action: str
+    outcome: str
+    subject: str
+    subject_name: str | None
+    subject_email: str | None
+    tenant_id: str
+    tenant_name: str
+    before: Any
+    after: Any
+    refusal: dict[str, Any] | None
+    request_id: str | None
+    """The request for approval that it came through."""
+    call_id: str | None = None
+    """The API call's X-Request-Id."""
+
+
+class Cell(TrueIfAllowed):
+    allowed: bool
+    """What a check says now."""
+    sources: list[str]
+    """What gives it: the grant here, live or not, and live grants above."""
+    inherited_from: str | None
+    """The nearest, if the caller may see it."""
+    narrowed: list[str]
+    """Forms that give a part of it: for some blueprints or kinds of tenant, or for a `delegate:`, single permissions of its section."""
+    may_change: bool
+    """Whether the caller's PUT of this grant, with this name added to its `permissions` or taken out of them, would be accepted."""
+
+
+class CertificateRecord(Model):
+    id: str
+    issuer: str
+    created_at: datetime
+
+
+class Claimable(Model):
+    hardware_id: str
+    claim_code: str
+    """Shown only here."""
+
+
+class Column(Model):
+    """One person, and their grant at the grid's scope."""
+
+    principal: str | None
+    """Null for someone who is only invited."""
+    invitation_id: str | None
+    name: str | None
+    email: str | None
+    status: str | None
+    """The grant's, or `pending`. Null without a grant here."""
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    version: int | None
+    """For `If-Match`."""
+    needs_approval: bool
+    """Whether a change would become a request."""
+    sections: dict[str, str]
+    cells: dict[str, Cell]
+
+
+class Command(Model):
+    id: str
+    kind: str
+    parameters: dict[str, Any] | None = None
+    status: str
+    """`failed`: the device acknowledged it with an error."""
+    created_at: datetime | None = None
+    created_by: str | None = None
+    expires_at: datetime
+    published_at: datetime | None = None
+    """When the broker took it."""
+    acknowledged_at: datetime | None = None
+    error: str | None
+    result: Any
+    """What the device answered. Null without `device:readData`."""
+
+
+class Crossing(Model):
+    model_config = ConfigDict(
+        arbitrary_types_allowed=True,
+    )
+    field: str
+    side: str
+    threshold: Number
+    value: Number | None
+    """Null without `device:readHistory`."""
+
+
+class Details(Model):
+    """What the manufacturer says of the hardware. Every owner can read it."""
+
+    manufacturer: str | None = None
+    model: str | None = None
+    serial_number: str | None = None
+    hardware_revision: str | None = None
+
+
+class Device(DeviceRef):
+    """All that `device:read` and `device:list` show."""
+
+    id: str
+    tenant_id: str
+    parent_id: str | None
+    relationship: str | None
+    blueprint: str
+    name: str
+    description: str
+    created_at: datetime
+    deleted_at: datetime | None
+    version: int
+
+
+class EventRecord(Model):
+    id: str
+    status: str
+    title: str
+    severity: str
+    note: str
+    source: str
+    crossing: Crossing | None
+    """Set where a threshold raised it."""
+    raised_at: datetime
+    raised_by: str | None
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    cleared_at: datetime | None
+    cleared_by: str | None
+    version: int
+
+
+class Fault(Model):
+    status: int
+    code: str
+    detail: str
+
+
+class FieldSpec(Model):
+    model_config = ConfigDict(
+        arbitrary_types_allowed=True,
+    )
+    type: str
+    writable: bool = False
+    """Whether `device:updateData` may write it."""
+    description: str = ""
+    unit: str | None = None
+    min: Number | None = None
+    max: Number | None = None
+    alert_below: Number | None = None
+    """A value under this raises an event."""
+    alert_above: Number | None = None
+    """A value over this raises an event."""
+    choices: list[str] | None = None
+    from_: str | None = Field(default=None, alias="from")
+    """Where a flat reading has it."""
+
+
+class FileRecord(Model):
+    id: str
+    name: str
+    size: int
+    content_type: str
+    status: str
+    created_at: datetime
+    created_by: str
+
+
+class FileToDownload(Model):
+    id: str
+    name: str
+    size: int
+    content_type: str
+    status: str
+    created_at: datetime
+    created_by: str
+    download_url: str | None
+    """Null until the file is ready."""
+    download_expires_at: datetime | None
+
+
+class GatewayRecord(Model):
+    network_id: str
+    device_id: str
+    created_at: datetime
+
+
+class Grant(Terms):
+    principal: str
+    scope: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    granted_by: str
+    created_at: datetime | None = None
+    version: int
+
+
+class GrantContent(Model):
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+
+
+class GridPermission(Model):
+    name: str
+    description: str
+
+
+class GridSection(Model):
+    name: str
+    permissions: list[GridPermission]
+
+
+class HardwareRecord(Model):
+    """What the tenant that an id was issued to may know. It says nothing of any owner."""
+
+    id: str
+    tenant_id: str
+    state: str
+    """It stays `claimed` as it passes between owners."""
+    blueprint: str | None
+    details: Details
+    created_at: datetime
+    deleted_at: datetime | None
+
+
+class Health(Model):
+    status: str
+
+
+class HeldGrant(Grant):
+    """A grant, with who holds it and whether it is live."""
+
+    name: str | None
+    email: str | None
+    status: str
+
+
+class HeldPermissions(Model):
+    principal: str | None = None
+    resource: str | None = None
+    permissions: list[str]
+    """Those for which a check says yes."""
+    narrowed: list[str]
+    """Held here and beneath, but only for some blueprints or kinds of tenant. `/*` stands for a narrowing in a grant that the caller cannot see."""
+    may_hand_out: list[str]
+    """What the ceiling and the portal rule let them give to others here."""
+
+
+class Interval(Model):
+    model_config = ConfigDict(
+        arbitrary_types_allowed=True,
+    )
+    start: datetime
+    end: datetime
+    count: int
+    min: Number
+    max: Number
+    mean: Number
+    sum: Number
+
+
+class Invitation(Terms):
+    id: str
+    tenant_id: str
+    tenant_name: str
+    email: str
+    name: str | None = None
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    invited_by: str | None = None
+    invited_by_name: str | None = None
+    created_at: datetime | None = None
+    accept_by: datetime
+    """The invitation's own expiry. `expires_at` is that of the grant that it offers."""
+    status: str
+
+
+class IssuedHardware(Model):
+    items: list[HardwareRecord]
+
+
+class MaintenanceRecord(Model):
+    out_of_service: bool
+    notes: str
+    last_serviced_at: datetime | None
+    next_service_at: datetime | None
+    version: int
+
+
+class Mapping(Model):
+    network_id: str
+    network_name: str
+
+
+class Member(Terms):
+    """A user in one tenant. While pending, they are known only by what the inviter entered."""
+
+    id: str | None
+    principal: str | None
+    invitation_id: str | None
+    email: str
+    name: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    deleted_at: datetime | None = None
+    status: str
+
+
+class Membership(Terms):
+    tenant_id: str
+    name: str
+    kind: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    status: str
+
+
+class MergedUiConfig(Model):
+    config: dict[str, Any]
+    roles: list[str]
+    """The caller's roles there, in the order merged."""
+    own_config: str
+    """If `hidden`, the caller's own is left out, and an app offers no way to set it."""
+
+
+class Network(Model):
+    id: str
+    tenant_id: str | None
+    """Null when that tenant is hidden from the caller."""
+    name: str
+    description: str | None = None
+    ignore_case: bool
+    ignore_separators: bool
+    created_at: datetime | None = None
+    version: int
+
+
+class Payload(Model):
+    format: str = "fleetward"
+    timestamp: str | None = None
+    """Where a flat reading has its time."""
+    alias: str | None = None
+    """Where a gateway's names its device."""
+    network: str | None = None
+    """For a gateway on several networks."""
+    timezone: str | None = None
+    """For times that have no offset."""
+
+
+class PendingAddress(Model):
+    email: str
+    requested_by: str
+    confirm_by: datetime
+
+
+class PermissionHolder(Model):
+    """Only `principal` is given where the caller may not see the grant's holders."""
+
+    principal: str
+    name: str | None
+    email: str | None
+    scope: str | None
+    """Where the nearest grant that allows it is."""
+    role: str | None
+    permission: str | None = None
+    """As the grant carries it, perhaps narrowed."""
+
+
+class PermissionRecord(Model):
+    name: str
+    section: str
+    action: str
+    description: str
+    reserved: str | None
+    """The least built-in role that carries it, where no custom role may."""
+    external: bool
+    """Whether it guards a feature of another service."""
+
+
+class Point(Model):
+    """A reading in history."""
+
+    timestamp: datetime
+    data: dict[str, Any]
+    source: str
+    by: str | None
+    """Who wrote or simulated it."""
+    received_at: datetime | None = None
+
+
+class PresetRecord(Model):
+    name: str
+    group: str
+    label: str
+    permissions: list[str]
+    parameters: list[str]
+    """Replace `{blueprint}` and `{place}` by the names of blueprints."""
+    role: str | None
+    """The built-in role that the label stands for."""
+    reserved: bool
+    """Whether it holds something that fits in no custom role."""
+
+
+class ReachedDevice(Model):
+    device_id: str
+    tenant_id: str
+    name: str | None
+    """Null unless the caller may read or list the device."""
+    blueprint: str | None
+    """Null when `name` is."""
+
+
+class ReachedTenant(Model):
+    tenant_id: str
+    name: str | None
+    """Null unless the caller may read or list the tenant."""
+    kind: str | None
+    """Null when `name` is."""
+
+
+class Reason(Model):
+    """What lies above the caller's own grants is left out."""
+
+    code: str
+    message: str
+    scope: str | None
+    """Where the grant that decided it, or came nearest, is."""
+    role: str | None
+    permission: str | None
+    """As the grant carries it, perhaps narrowed."""
+    blocked_at: str | None
+    """Where a suspension or deletion lies."""
+    path: list[str]
+    """Tenants and devices, from the top down to the resource."""
+
+
+class RejectedMessage(Model):
+    id: str
+    received_at: datetime
+    tenant_id: str | None = None
+    device_id: str | None
+    """Null where the sender is no tenant's device."""
+    thing_name: str | None = None
+    channel: str | None = None
+    code: str
+    """Why it was refused. Stable: programs may branch on it."""
+    detail: str
+    readings: int | None = None
+    """How many it holds, if it could be read that far."""
+    payload: str | None = None
+    """Null where it may be a former owner's."""
+    payload_encoding: str | None = None
+    truncated: bool | None = None
+    replayable: bool | None = None
+
+
+class Relationship(Model):
+    blueprint: str
+    """The child's."""
+    many: bool = True
+
+
+class Replaced(Model):
+    device_id: str
+    hardware_id: str
+
+
+class Replayed(Model):
+    accepted: int
+    """The readings that pass now, or 1 for an acknowledgement."""
+    rejected: int
+    """Those that still fail. They are kept again."""
+
+
+class Request(Model):
+    id: str
+    action: str
+    status: str
+    """`applying` lasts from approval until the change is made."""
+    tenant_id: str
+    tenant_name: str
+    requester: str
+    requester_name: str | None = None
+    """If the caller may read that principal."""
+    requester_email: str | None
+    role_name: str | None
+    """The role to change, in a request about a role."""
+    scope: str | None
+    """Where the grant is, in a request about a grant."""
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+    added: list[str]
+    """The permissions that the role or grant would gain."""
+    removed: list[str]
+    benefits_requester: bool
+    """Whether it would widen a grant that the requester could use when asking."""
+    created_at: datetime
+    expires_at: datetime
+    decided_by: str | None
+    ended_at: datetime | None = None
+    reason: str | None
+    """Why it was rejected, or went stale."""
+
+
+class ReviewRow(Model):
+    """One grant. From higher up than the caller may look, only who holds which permissions."""
+
+    principal: str
+    name: str | None
+    email: str | None
+    tenant_id: str | None
+    tenant_name: str | None
+    scope: str | None
+    scope_name: str | None
+    inherited: bool
+    """Whether it lies above the tenant under review."""
+    status: str
+    role: str | None
+    role_permissions: list[str]
+    """What a custom role carries today."""
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    granted_by: str | None
+    created_at: datetime | None
+
+
+class Role(Model):
+    title: str
+    description: str
+    permissions: list[str]
+    name: str
+    built_in: bool
+    created_at: datetime | None = None
+    deleted_at: datetime | None
+    version: int
+
+
+class RoleContent(Model):
+    title: str
+    description: str
+    permissions: list[str]
+
+
+class RoleVersionRecord(Model):
+    """Who made it is in the audit log: this list is open to every tenant."""
+
+    title: str
+    description: str
+    permissions: list[str]
+    version: int
+    action: str
+    created_at: datetime | None
+
+
+class Shape(Model):
+    """What a device's data means, and what can be linked beneath it."""
+
+    name: str
+    fields: dict[str, dict[str, Any]]
+    strict: bool
+    relationships: dict[str, Relationship]
+
+
+class Shift(Model):
+    """A permission that is gained or lost, and on how much of what exists today."""
+
+    permission: str
+    devices: int
+    """Counted for device, file and custom permissions."""
+    tenants: int
+    effective_at: datetime | None
+    """When it first differs. Null: at once."""
+
+
+class SignInSettings(Model):
+    region: str
+    user_pool_id: str
+    app_client_id: str
+    cognito_url: str
+    """Where to send Cognito's `InitiateAuth` and the like."""
+
+
+class Simulated(Model):
+    count: int
+    """Fewer than asked, if some would fall before the claim."""
+    fields: list[str]
+    first_timestamp: datetime
+    last_timestamp: datetime
+
+
+class Suspension(Model):
+    principal: str
+    tenant_id: str
+    reason: str
+    suspended_by: str | None = None
+    created_at: datetime | None = None
+    version: int | None = None
+
+
+class TenantSettings(Model):
+    members_may_leave_last_tenant: bool
+    """Lets a member leave even if this is their only membership."""
+
+
+class Token(Model):
+    access_token: str
+    token_type: str
+    expires_in: int
+
+
+class Topics(Model):
+    readings: str
+    acks: str
+    commands: str
+
+
+class UiConfigRecord(Model):
+    audience: str
+    """`own`, `all` or `role:NAME`."""
+    config: dict[str, Any]
+    own_config: str | None
+    updated_at: datetime | None
+    version: int
+    """0 while nothing is stored."""
+
+
+class Unanswered(NeverTrue):
+    """A question that `/v1/check` would have met with this error."""
+
+    allowed: bool
+    error: Fault
+
+
+class Upload(Model):
+    """Send the bytes as the body of this request, with no Authorization header."""
+
+    method: str
+    url: str
+    headers: dict[str, str]
+    expires_at: datetime
+
+
+class User(Model):
+    id: str
+    principal: str
+    email: str
+    name: str
+    created_at: datetime | None = None
+    deleted_at: datetime | None = None
+    version: int | None = None
+
+
+class UserDetails(Model):
+    id: str
+    principal: str
+    email: str
+    name: str
+    created_at: datetime
+    deleted_at: datetime | None
+    version: int
+    tenants: list[Membership]
+    """Only those where you hold `user:read`."""
+
+
+class Value(Model):
+    value: Any
+    timestamp: datetime
+    source: str
+    by: str | None = None
+    """Who wrote or simulated it."""
+    unit: str | None
+    omitted: bool | None = None
+    """The value was too large to keep here. History has it."""
+
+
+class Answer(TrueIfAllowed):
+    allowed: bool
+    reason: Reason
+
+
+class Answers(Model):
+    results: list[Answer | Unanswered]
+    """In the order of the questions."""
+
+
+class Blueprint(Shape):
+    id: str
+    tenant_id: str | None = None
+    """Null when that tenant is hidden from the caller."""
+    description: str | None = None
+    payload: Payload | None = None
+    created_at: datetime | None = None
+    version: int
+
+
+class ClientRecord(Model):
+    id: str
+    """The OAuth2 `client_id`."""
+    principal: str
+    tenant_id: str
+    name: str
+    description: str
+    grant: Grant | None
+    """On its tenant. The grant routes change it."""
+    secret_holders: list[str]
+    """Everyone who was ever shown a secret of it."""
+    secret_created_at: datetime
+    old_secret_expires_at: datetime | None
+    created_by: str
+    created_at: datetime
+    version: int
+
+
+class ClientWithSecret(Model):
+    id: str
+    """The OAuth2 `client_id`."""
+    principal: str
+    tenant_id: str
+    name: str
+    description: str
+    grant: Grant | None
+    """On its tenant. The grant routes change it."""
+    secret_holders: list[str]
+    """Everyone who was ever shown a secret of it."""
+    secret_created_at: datetime
+    old_secret_expires_at: datetime | None
+    created_by: str
+    created_at: datetime
+    version: int
+    client_secret: str
+    """Shown this once."""
+
+
+class FileToUpload(Model):
+    id: str
+    name: str
+    size: int
+    content_type: str
+    status: str
+    created_at: datetime
+    created_by: str
+    upload: Upload
+
+
+class GrantImpact(Model):
+    """What one grant would start and stop giving. What another grant gives anyway is left out."""
+
+    principal: str
+    name: str | None
+    email: str | None
+    scope: str
+    scope_name: str | None
+    """Null for a device that one may not read or list."""
+    status: str | None
+    """The grant's, today. Null for a new grant."""
+    gains: list[Shift]
+    losses: list[Shift]
+    devices: int
+    """On how many devices anything changes."""
+    counts_complete: bool
+    """False where the scope is too large to count. The counts are then minimums."""
+
+
+class Grid(Model):
+    """Paged by people, as a listing is."""
+
+    scope: str
+    sections: list[GridSection]
+    items: list[Column]
+    next_cursor: str | None
+
+
+class Impact(Model):
+    """Paged as a listing is. Grants whose holders the caller may not see are left out."""
+
+    added: list[str]
+    """What the role or grant would carry, and does not today."""
+    removed: list[str]
+    needs_approval: bool
+    items: list[GrantImpact]
+    next_cursor: str | None
+
+
+class LatestData(Model):
+    device_id: str
+    fields: dict[str, Value]
+    version: int | None = None
+
+
+class Me(Model):
+    principal: str
+    id: str
+    kind: str
+    email: str | None
+    name: str | None
+    tenants: list[Membership]
+    version: int | None = None
+    """Of the profile. API clients have none."""
+
+
+class MqttSettings(Model):
+    endpoint: str
+    thing_name: str
+    """Also the MQTT client id."""
+    topics: Topics
+
+
+class PendingRequest(Request):
+    """The change was not made: it waits for a Super Admin."""
+
+
+class Tenant(TenantRef):
+    id: str
+    parent_id: str | None
+    """Null where you have no access to the parent."""
+    kind: str
+    name: str
+    description: str
+    settings: TenantSettings | None = None
+    created_at: datetime
+    deleted_at: datetime | None
+    version: int
+
+
+class TenantInTree(Tenant):
+    depth: int
+    """Levels beneath the top of its branch in this listing."""
+
+
+class Certificate(Model):
+    id: str
+    issuer: str | None = None
+    created_at: datetime | None = None
+    certificate_pem: str
+    private_key: str | None
+    """Shown only here. Null when a CSR was given."""
+    connection: MqttSettings
+
+
+class Information(Model):
+    hardware_id: str | None
+    details: Details
+    connection: MqttSettings | None
+    last_seen_at: datetime | None
+    """When it last reported, to within a minute."""
+    certificates: int
+    """How many are in force."""
+    aliases: list[AliasMapping]
+    gateway_of: list[Mapping]
+
+
+class Registered(Model):
+    hardware_id: str
+    claim_code: str
+    """Shown only here."""
+    certificate: Certificate | None
