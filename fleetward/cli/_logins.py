@@ -8,6 +8,7 @@ import click
 from pydantic import BaseModel, ValidationError
 
 from fleetward.client import Token, UserSession
+from fleetward.files.text import read_bytes
 
 
 class Login(BaseModel):
@@ -30,7 +31,7 @@ def logins_file() -> Path:
 
 def read_logins() -> Logins:
     try:
-        return Logins.model_validate_json(logins_file().read_bytes())
+        return Logins.model_validate_json(read_bytes(logins_file()))
     except (FileNotFoundError, ValidationError):
         return Logins()
     except OSError as error:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from fleetward.deploy.errors import DeployError
 from fleetward.deploy.template import ZIP_NAME, Template, build_template, load_app
+from fleetward.files.text import read_bytes
 from fleetward.service import service_root
 
 TEMPLATE_NAME = "template.json"
@@ -51,9 +52,9 @@ def build_package(out: Path, *, with_dependencies: bool = True) -> Package:
 
 def read_package(folder: Path) -> Package:
     try:
-        template = json.loads((folder / TEMPLATE_NAME).read_bytes())
+        template = json.loads(read_bytes(folder / TEMPLATE_NAME))
         zipfile.ZipFile(folder / ZIP_NAME).close()
-    except (OSError, ValueError, zipfile.BadZipFile) as error:
+    except (OSError, ValueError, RecursionError, zipfile.BadZipFile) as error:
         raise DeployError(f"{folder} is not the output of `fleetward package`: {error}") from error
     return Package(template, folder / ZIP_NAME)
 

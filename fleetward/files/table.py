@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fleetward.files import row_labels
+from fleetward.files import limits, row_labels
 from fleetward.files.errors import FileError
 from fleetward.files.export import without_formula_guard
 from fleetward.files.text import read_text
@@ -71,17 +71,24 @@ def read_table(
     `times` are the columns that may date a row. With none of them, the rows' labels may.
     """
     names = {fold(heading): name for heading, name in known.items()}
-    text = unicodedata.normalize("NFC", read_text(path, encoding))
-    lines = [f"{line}\n" for line in text.split("\n")]
+    text = read_text(path, encoding, limits.TABLE_BYTES)
+    _require_within(path, text.count("\n"), limits.TABLE_LINES, "lines")
+    lines = [f"{line}\n" for line in unicodedata.normalize("NFC", text).split("\n")]
     separators = _SEPARATORS
     if declared := _DECLARED_SEPARATOR.fullmatch(lines[0]):
         separators, lines[0] = declared[1], "\n"
+    _require_within(path, max(map(text.count, separators)), limits.TABLE_CELLS, "cells")
 
     header = _find_header(path, lines, separators, names, advice, dated_rows=bool(times))
+    _require_within(path, len(header.cells), limits.TABLE_COLUMNS, "columns")
+    # A short row is filled out to the header's width.
+    rows = sum(not line.isspace() for line in lines[header.last_line :])
+    _require_within(path, rows * len(header.cells), limits.TABLE_CELLS, "cells")
     columns = [_column_name(heading, names) for heading in header.cells]
     table = Table(path, header.separator, header.line, [name for name in columns if name], [])
+    firsts: dict[str, int] = {}
     for index, name in enumerate(columns):
-        if name and (first := columns.index(name)) != index:
+        if name and (first := firsts.setdefault(name, index)) != index:
             both = f"{header.cells[first]!r} and {header.cells[index]!r}"
             raise table.error(header.line, f"the columns {both} both mean {name}. Keep one.")
     if any(line.strip(f"{header.separator} \n") for line in lines[: header.line - 1]):
@@ -100,6 +107,11 @@ def read_table(
     return table
 
 
+def _require_within(path: Path, count: int, most: int, things: str) -> None:
+    if count > most:
+        raise FileError(f"{path} has more than the limit of {most:,} {things}. Split it.")
+
+
 @dataclass(frozen=True)
 class _Record:
     line: int
@@ -116,15 +128,19 @@ def _records(
     line = after + 1
     try:
         for raw in reader:
-            cells = [_clean(cell) for cell in raw]
+            if strict:
+                _require_within(path, len(raw), limits.TABLE_COLUMNS, f"columns on line {line}")
+            cells = [cell and _clean(cell) for cell in raw[: limits.TABLE_COLUMNS + 1]]
             if any(cells):
                 yield _Record(line, after + reader.line_num, separator, cells)
             line = after + reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise FileError(
-                f"{path}, line {line}: a quotation mark is out of place or never closed ({error})."
-            ) from error
+            fault = f"a quotation mark is out of place or never closed ({error})"
+            if "field limit" in str(error):
+                most = f"{csv.field_size_limit():,} characters"
+                fault = f"a cell is over the limit of {most}, or a quotation mark is never closed"
+            raise FileError(f"{path}, line {line}: {fault}.") from error
 
 
 def _without_labels(

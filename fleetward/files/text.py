@@ -1,9 +1,11 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import errno
 import re
 from pathlib import Path
 
+from fleetward.files import limits
 from fleetward.files.errors import FileError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -30,18 +32,27 @@ _CODE_PAGES = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
-_LINE_END = re.compile(r"\r+\n|\r")
+_LINE_END = re.compile(r"(?<!\r)\r+\n|\r")  # tried once for a run of returns, however long
 _FENCED = re.compile(r"\s*(```\w* *)\n.*\n(```)\s*", re.DOTALL)
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
+    """Raises OSError past `most`, without reading on: a pipe has no size, and may have no end."""
+    with path.open("rb") as file:
+        data = file.read(most + 1)
+    if len(data) > most:
+        raise OSError(errno.EFBIG, f"it is larger than the limit of {most // 1024**2} MB")
+    return data
+
+
+def read_text(path: Path, encoding: str | None = None, most: int = limits.FILE_BYTES) -> str:
     """The file's text, with no byte-order mark, and with every line ending as a newline.
 
     A file that marks its encoding is believed, and otherwise `encoding` (the user's --encoding)
     or UTF-8 is used. A code page is never guessed: the error shows the line as each would read it.
     """
     try:
-        data = path.read_bytes()
+        data = read_bytes(path, most)
     except OSError as error:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from error
     for signature, kind in _NOT_TEXT.items():

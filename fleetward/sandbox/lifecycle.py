@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from fleetward.deploy.package import build_package
 from fleetward.deploy.stack import Stack, stack_name
 from fleetward.deploy.template import load_app
+from fleetward.files.text import read_bytes
 from fleetward.sandbox import demo
 from fleetward.sandbox.emulator import Emulator, run_emulator, use_environment
 from fleetward.sandbox.folder import claim, write_atomically
@@ -98,7 +99,7 @@ def run_sandbox(
 
 def _recall(file: Path) -> _Memory:
     try:
-        return _Memory.model_validate_json(file.read_bytes())
+        return _Memory.model_validate_json(read_bytes(file))
     except (OSError, ValidationError):
         return _Memory()
 

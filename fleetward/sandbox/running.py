@@ -10,6 +10,7 @@ import httpx
 from pydantic import BaseModel, ValidationError
 
 from fleetward.client import Client
+from fleetward.files.text import read_bytes
 from fleetward.sandbox.errors import SandboxError
 from fleetward.sandbox.folder import is_claimed
 
@@ -137,6 +138,6 @@ def read_sandbox(folder: Path = DEFAULT_FOLDER) -> Sandbox:
             "or name its folder with --dir."
         )
     try:
-        return Sandbox.model_validate_json((folder / DESCRIPTION_FILE).read_bytes())
+        return Sandbox.model_validate_json(read_bytes(folder / DESCRIPTION_FILE))
     except (OSError, ValidationError) as error:
         raise SandboxError(f"The sandbox in {folder} is still starting.") from error

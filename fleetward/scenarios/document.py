@@ -5,9 +5,12 @@ No value's type is guessed, so a device named `007` or a user named `no` stays w
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import yaml
+
+from fleetward.files import limits
 
 Place = Sequence[str | int]
 
@@ -19,6 +22,12 @@ class BadScenario(Exception):
     pass
 
 
+class _Extent(NamedTuple):
+    values: int
+    characters: int
+    depth: int
+
+
 class Document:
     def __init__(self, name: str, text: str) -> None:
         self.name = name
@@ -26,6 +35,8 @@ class Document:
         text = text.replace("\u00a0", " ")  # a web page's spaces, which YAML takes for letters
         try:
             root = yaml.compose(_as_yaml(text), yaml.SafeLoader)
+            if root is not None:
+                self._measure(root, {})
             self.value = None if root is None else self._read(root, ())
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
@@ -45,6 +56,31 @@ class Document:
     def fault(self, place: Place, words: str) -> BadScenario:
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
         return BadScenario(": ".join(filter(None, [self.where(place), path[1:], words])))
+
+    def _measure(self, node: yaml.Node, known: dict[yaml.Node, _Extent]) -> _Extent:
+        """What it comes to with its aliases written out, found without writing them out."""
+        if isinstance(node, yaml.ScalarNode):
+            return _Extent(1, len(node.value), 0)
+        if node not in known:
+            is_mapping = isinstance(node, yaml.MappingNode)
+            inside = chain.from_iterable(node.value) if is_mapping else node.value
+            parts = [self._measure(each, known) for each in inside]
+            extent = known[node] = _Extent(
+                1 + sum(part.values for part in parts),
+                sum(part.characters for part in parts),
+                1 + max((part.depth for part in parts), default=0),
+            )
+            for count, most, things in (
+                (extent.values, limits.DOCUMENT_VALUES, "keys and values"),
+                (extent.characters, limits.DOCUMENT_CHARACTERS, "characters"),
+                (extent.depth, limits.DOCUMENT_DEPTH, "levels"),
+            ):
+                if count > most:
+                    raise BadScenario(
+                        f"{self.name}:{node.start_mark.line + 1}: with any aliases written out, "
+                        f"this has more than the limit of {most:,} {things}"
+                    )
+        return known[node]
 
     def _read(self, node: yaml.Node, place: tuple[str | int, ...]) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)

@@ -1,5 +1,6 @@
 """Puts a scenario's questions to the core, and words each failure."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -67,9 +68,10 @@ def _listing(source: Source, listing: Listing) -> str | None:
     if sorted(found) == sorted(listing.expected):
         return None
     lines = [f"the {listing.of} for {listing.permission} and {listing.about} differ"]
-    for member in sorted(listing.expected ^ set(found)):
+    times = Counter(found)
+    for member in sorted(listing.expected ^ set(times)):
         who, where = listing.pair(member)
         _, why = _ask(source, who, listing.permission, where, listing.at)
-        lines.append(f"{'unexpected' if member in found else 'missing'} {member}: {why}")
-    lines += [f"repeated {member}" for member in sorted(set(found)) if found.count(member) > 1]
+        lines.append(f"{'unexpected' if member in times else 'missing'} {member}: {why}")
+    lines += [f"repeated {member}" for member in sorted(times) if times[member] > 1]
     return "\n  ".join(lines)

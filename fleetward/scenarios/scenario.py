@@ -11,6 +11,7 @@ from chalicelib.authz.facts import Facts, Grant, Node
 from chalicelib.authz.permissions import PermissionSet
 from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN, custom_role
+from fleetward.files.limits import SCENARIO_DECISIONS
 from fleetward.scenarios import schema
 from fleetward.scenarios.document import Document, Place
 
@@ -92,7 +93,22 @@ class _Builder:
             *(self._check(each, ("checks", index)) for index, each in enumerate(file.checks)),
             *(self._listing(each, ("lists", index)) for index, each in enumerate(file.lists)),
         ]
+        self._limit_decisions()
         return self._scenario
+
+    def _limit_decisions(self) -> None:
+        file, expectations = self._file, self._scenario.expectations
+        candidates = {
+            "devices": len(file.devices),
+            "tenants": len(file.tenants) + 1,
+            "users": len(self._facts.principals),
+        }
+        count = sum(candidates[e.of] if isinstance(e, Listing) else 1 for e in expectations)
+        self._require(
+            count <= SCENARIO_DECISIONS,
+            ("lists",),
+            f"these take {count:,} decisions, over the limit of {SCENARIO_DECISIONS:,}",
+        )
 
     def _require(self, holds: object, place: Place, otherwise: str) -> None:
         if not holds:

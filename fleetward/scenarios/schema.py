@@ -104,6 +104,7 @@ class ScenarioFile(_Part):
     lists: list[ListPart] = []
 
 
+_FAULTS_SHOWN = 100
 _WORDS = {
     "extra_forbidden": "there is no such key",
     "missing": "this is missing",
@@ -119,10 +120,13 @@ def validate(document: Document) -> ScenarioFile:
     try:
         return ScenarioFile.model_validate(document.value)
     except ValidationError as error:
-        faults = [
-            document.fault(
-                each["loc"], _WORDS.get(each["type"], each["msg"].removeprefix("Value error, "))
-            )
-            for each in error.errors()
-        ]
+        errors = error.errors(include_url=False, include_context=False, include_input=False)
+    faults: list[object] = [
+        document.fault(
+            each["loc"], _WORDS.get(each["type"], each["msg"].removeprefix("Value error, "))
+        )
+        for each in errors[:_FAULTS_SHOWN]
+    ]
+    if len(errors) > _FAULTS_SHOWN:
+        faults.append(f"... and {len(errors) - _FAULTS_SHOWN:,} more faults.")
     raise BadScenario("\n".join(map(str, faults)))

@@ -8,6 +8,7 @@ from importlib.resources import files
 
 import jwt
 
+from chalicelib import clock
 from chalicelib.settings import settings
 
 
@@ -33,7 +34,7 @@ def id_token(sub, email, *, key=None, algorithm="RS256", kid="dummy", **changes)
         "iss": settings().issuer,
         "aud": settings().app_client_id,
         "token_use": "id",
-        "iat": now,
+        "iat": clock.now() // clock.SECOND,  # compared with when an account was reopened
         "exp": now + 3600,
     } | changes
     claims = {name: value for name, value in claims.items() if value is not None}
