@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pynamodb.expressions.update import Action
 
-from chalicelib import exact_json, limits
+from chalicelib import device_json, limits
 from chalicelib.errors import Invalid, OverLimit
 from chalicelib.store import table
 from chalicelib.store.connection import ConditionFailed
@@ -35,7 +35,7 @@ def read(device: str, payload: bytes, received_at: int) -> Acknowledged:
             f"An acknowledgement holds at most {limits.COMMAND_BYTES // 1024} KB.",
             limit="command_bytes",
         )
-    message = exact_json.parse(payload)
+    message = device_json.parse(payload)
     if not isinstance(message, dict):
         raise Invalid("An acknowledgement must be a JSON object.", code="invalid_ack")
     try:

@@ -1,12 +1,12 @@
 """Sorts a queued message into what is to be stored and what is refused. It only reads."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from chalicelib import parallel
 from chalicelib.authz.refs import PLATFORM, is_device
+from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.fields import fields_of
 from chalicelib.commands import acknowledgements
 from chalicelib.commands.acknowledgements import Acknowledged
@@ -18,6 +18,7 @@ from chalicelib.store.items.tree import Device
 from chalicelib.store.reader import Reader
 from chalicelib.telemetry import messages, moments, readings, rejections
 from chalicelib.telemetry.envelopes import Published, Submitted
+from chalicelib.telemetry.messages import Dialect, Entry
 from chalicelib.telemetry.readings import Specs
 from chalicelib.telemetry.rejections import Message, Refusal
 
@@ -49,7 +50,7 @@ class Opened:
     message: Message
     sender: Sender | UnknownSender
     replayed: bool
-    entries: list[Any] = field(default_factory=list)
+    entries: Sequence[Entry] = ()
     refusal: Refusal | None = None  # of it all
     answer: Acknowledged | Invalid | None = None
 
@@ -83,7 +84,9 @@ class Sorter:
         return self.sort_opened(self.open(envelope))
 
     def open(self, envelope: Published | Submitted) -> Opened:
-        message, sender = _message(envelope), self._sender(envelope)
+        sender = self._sender(envelope)
+        dialect = self._dialect(envelope, sender.device)
+        message = replace(_message(envelope), dialect=dialect.stored())
         opened = Opened(message, sender, isinstance(envelope, Submitted) and envelope.replayed)
         if sender.device is None:
             assert isinstance(sender, UnknownSender)
@@ -92,7 +95,7 @@ class Sorter:
             opened.refusal = _before_claim(message, sender.device, sender.readings_from)
         elif message.channel == "readings":
             try:
-                opened.entries = messages.split(message.payload)
+                opened.entries = messages.split(message.payload, dialect)
             except Invalid as error:
                 opened.refusal = self._refusal_of_all(opened, error)
         elif isinstance(sender, UnknownSender):
@@ -117,6 +120,12 @@ class Sorter:
         else:
             result = self._sort_readings(opened.message, opened.sender, opened.entries)
         return replace(result, replayed=opened.replayed)
+
+    def _dialect(self, envelope: Published | Submitted, device: Device | None) -> Dialect:
+        """The device's own as it is now, so that a mended blueprint lets a replay through."""
+        if isinstance(envelope, Submitted) and (envelope.relayed or envelope.simulated_by):
+            return Dialect(**envelope.dialect or {})
+        return Dialect.of(blueprints.of_device(self._read, device) if device else None)
 
     def _read_contents(self, opened: list[Opened]) -> None:
         self._senders.prefetch_aliases(
@@ -149,10 +158,10 @@ class Sorter:
             return error
 
     def _sort_readings(
-        self, message: Message, sender: Sender | UnknownSender, entries: list[Any]
+        self, message: Message, sender: Sender | UnknownSender, entries: Sequence[Entry]
     ) -> Sorted:
         result = Sorted()
-        refused: dict[tuple[object, ...], tuple[Refusal, list[Any]]] = {}
+        refused: dict[tuple[object, ...], tuple[Refusal, list[Entry]]] = {}
         for index, entry in enumerate(entries):
             outcome = self._sort_reading(message, sender, entry, index)
             if isinstance(outcome, Reading):
@@ -163,26 +172,26 @@ class Sorter:
             refused.setdefault(outcome.kind, (outcome, []))[1].append(entry)
         for refusal, alike in refused.values():
             # Only what was refused, since the rest may be for another tenant's devices.
-            payload = message.payload if len(alike) == len(entries) else messages.join(alike)
+            payload = message.payload if len(alike) == len(entries) else messages.rejoin(alike)
             result.rejected.append(self._rejected(message, refusal, payload, len(alike)))
         return result
 
     def _sort_reading(
-        self, message: Message, sender: Sender | UnknownSender, entry: Any, index: int
+        self, message: Message, sender: Sender | UnknownSender, entry: Entry, index: int
     ) -> Reading | Refusal:
         device, since, relayed = sender.device, sender.readings_from, message.relayed
         assert device is not None
         try:
-            alias = messages.alias_of(entry)
+            alias = entry.alias()
             if isinstance(sender, UnknownSender):
                 raise sender.with_traceback(None)
             if alias and not relayed:
                 sender = self._senders.by_alias(sender, *alias)
                 device, since, relayed = sender.device, sender.readings_from, True
-            moment = moments.read(entry.get("timestamp"), message.received_at, index)
+            moment = entry.moment(message.received_at, index)
             if min(moment.at, message.received_at) < since:
                 return _before_claim(message, device, since)
-            return self._reading(message, sender, moment, messages.data_of(entry))
+            return self._reading(message, sender, moment, entry)
         except (Invalid, UnknownSender) as error:
             if isinstance(error, UnknownSender) and error.device and error.device.id != device.id:
                 device, since, relayed = error.device, error.readings_from, True
@@ -193,14 +202,14 @@ class Sorter:
             return replace(_refusal(error, device, since, own=own), relayed=relayed)
 
     def _reading(
-        self, message: Message, sender: Sender, moment: moments.Moment, data: dict[str, Any]
+        self, message: Message, sender: Sender, moment: moments.Moment, entry: Entry
     ) -> Reading:
         ref, by = sender.device.ref, message.simulated_by
         if ref not in self.reporters:
             specs, tenants = fields_of(sender.blueprint), self._tenants(ref)
             self.reporters[ref] = Reporter(sender.device, sender.blueprint, specs, tenants)
         strict = sender.blueprint is not None and sender.blueprint.strict
-        readings.check_fields(data, self.reporters[ref].specs, strict=strict)
+        data = entry.data(self.reporters[ref].specs, strict=strict)
         source: readings.Source = "simulation" if by else "device"
         return readings.new(ref, moment, data, message.received_at, source, by)
 
@@ -214,10 +223,10 @@ class Sorter:
         return [node.ref for node in self._read.facts.path(ref) if not is_device(node.ref)]
 
 
-def _aliases(entries: list[Any]) -> Iterator[tuple[str | None, str]]:
+def _aliases(entries: Sequence[Entry]) -> Iterator[tuple[str | None, str]]:
     for entry in entries:
         with contextlib.suppress(Invalid):
-            if alias := messages.alias_of(entry):
+            if alias := entry.alias():
                 yield alias
 
 
@@ -239,10 +248,9 @@ def _message(envelope: Published | Submitted) -> Message:
     return replace(message, **envelope.model_dump(include=known))
 
 
-def _taken_at(entry: Any, received_at: int) -> int | None:
+def _taken_at(entry: Entry, received_at: int) -> int | None:
     with contextlib.suppress(Invalid):
-        if isinstance(entry, dict):
-            return moments.read(entry.get("timestamp"), received_at).at
+        return entry.moment(received_at).at
     return None
 
 
@@ -250,7 +258,7 @@ def _refusal(
     error: Invalid | UnknownSender, device: Device | None, since: int, *, own: bool = False
 ) -> Refusal:
     """Unless it is known to be the owner's `own`, the payload may be a former owner's."""
-    code = error.members.get("limit", error.code) if isinstance(error, Invalid) else error.code
+    code = rejections.code_of(error) if isinstance(error, Invalid) else error.code
     return Refusal(code, error.detail, device, since, withheld=since > 0 and not own)
 
 

@@ -1,7 +1,7 @@
 """What the ingest queue carries: a payload, wrapped in what is known of its sender."""
 
 import base64
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -49,6 +49,7 @@ class Submitted(_Envelope):
     channel: Channel = "readings"
     readings_from: int = 0
     relayed: bool = False
+    dialect: dict[str, Any] | None = None
     thing: str | None = None
     simulated_by: str | None = None
     replayed: bool = False

@@ -148,8 +148,10 @@ def _within_bounds(fields: dict[str, Any], specs: Specs) -> dict[str, Any]:
         for name, entry in kept.items()
         if "value" in entry
     )
-    total = sum(size for size, _ in sizes)
-    while total > limits.LATEST_VALUES_BYTES:
+    # The item has room for names of one byte a character, here and among the alarms.
+    wider = sum(2 * (len(name.encode()) - len(name)) for name in kept)
+    total = sum(size for size, _ in sizes) + wider
+    while sizes and total > limits.LATEST_VALUES_BYTES:
         size, name = sizes.pop()
         kept[name] = {member: each for member, each in kept[name].items() if member != "value"}
         total -= size

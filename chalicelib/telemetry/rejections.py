@@ -2,9 +2,11 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
+from typing import Any
 
 from chalicelib import clock, limits
 from chalicelib.authz.refs import PLATFORM
+from chalicelib.errors import Invalid
 from chalicelib.ids import dated_id
 from chalicelib.store import table
 from chalicelib.store.connection import ConditionFailed
@@ -25,6 +27,7 @@ class Message:
     channel: envelopes.Channel = "readings"
     relayed: bool = False
     simulated_by: str | None = None
+    dialect: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,10 @@ class Refusal:
         return self.code, self.device and self.device.id, self.withheld, self.relayed
 
 
+def code_of(error: Invalid) -> str:
+    return str(error.members.get("limit", error.code))
+
+
 def record(
     message: Message, refusal: Refusal, payload: bytes, count: int | None, tenants: list[str]
 ) -> RejectedMessage:
@@ -57,6 +64,7 @@ def record(
         feeds=tenants,
         thing=thing and thing[: limits.NAME_CHARACTERS],
         relayed=refusal.relayed,
+        dialect=message.dialect if refusal.relayed else None,
         readings_from=refusal.readings_from,
         channel=message.channel,
         simulated_by=message.simulated_by,

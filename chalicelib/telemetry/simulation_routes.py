@@ -1,12 +1,12 @@
 import random
 from itertools import islice
 
-from chalicelib import clock, limits
+from chalicelib import clock, exact_json, limits
 from chalicelib.authz.refs import device_ref
 from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.fields import fields_of
 from chalicelib.errors import Conflict, OverLimit
-from chalicelib.telemetry import envelopes, latest, messages, simulation
+from chalicelib.telemetry import envelopes, latest, simulation
 from chalicelib.telemetry.schemas import Simulated, Simulation
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, needs
@@ -40,9 +40,8 @@ def simulate_device(call: Call, device_id: str, body: Simulation) -> Simulated:
             "other than json.",
             code="nothing_to_simulate",
         )
-    payload = messages.join(
-        [{"timestamp": at, "data": data} for at, data in zip(timestamps, made, strict=True)]
-    )
+    entries = [{"timestamp": at, "data": data} for at, data in zip(timestamps, made, strict=True)]
+    payload = exact_json.canonical({"readings": entries})
     if len(payload) > limits.MESSAGE_BYTES:
         fits = len(made) * limits.MESSAGE_BYTES * 9 // (len(payload) * 10)
         raise OverLimit(

@@ -191,6 +191,7 @@ _BLUEPRINTS_AND_NETWORKS = [
         "create_blueprint", {"name": "pen", "relationships": {"in": {"blueprint": "<cow_type>"}}}
     ),
     _call("update_blueprint", {"description": "Edited"}, blueprint_id="<tracker_blueprint>"),
+    _call("dry_run_message", {"message": '{"data": {"weight": 1}}'}),
     _call("lift_blueprint", _HERE, blueprint_id="<spare_blueprint>"),
     _call("delete_blueprint", blueprint_id="<spare_blueprint>"),
     *_plain("list_networks get_network list_aliases list_gateways bind_gateway"),

@@ -27,7 +27,7 @@ def test_a_batch_stores_every_good_message_and_keeps_each_bad_one_with_its_reaso
     victim, _ = site.another()
     bad = [
         ("invalid_json", b"temperature=20"),
-        ("invalid_json", b'{"data": {"temperature": NaN}}'),
+        ("invalid_json", b'{"data": {"temperature": 21,5}}'),
         ("invalid_json", b'{"data": {"a": 1, "a": 2}}'),
         ("invalid_json", b""),
         ("json_nesting", b'{"data": {"a": ' + b"[" * 5000 + b"]" * 5000 + b"}}"),

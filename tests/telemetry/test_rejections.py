@@ -149,7 +149,7 @@ def test_readings_from_before_a_claim_stay_behind_the_wall(site):
         reading({"total": 1}),
         reading({"total": "the buyer's"}),
     ]
-    thing.publish({"readings": buffered}, b'{"data": {"label": "the seller\'s", "a": NaN}}')
+    thing.publish({"readings": buffered}, b'{"data": {"label": "the seller\'s", "a": }}')
     thing.acknowledge("someoldcommand", result="the seller's")
 
     assert (site.data(new), bo.all(f"/v1/devices/{new}/events")) == ([{"total": 1}], [])

@@ -121,6 +121,7 @@ class RejectedMessage(Item, discriminator="rejected_message"):
     feeds = Texts()  # that tenant and those above it
     thing = OptionalText()  # the sender's, unless a gateway relayed it
     relayed = Flag()  # its aliases were found to mean this device
+    dialect = Json()  # how the gateway that relayed it spoke
     readings_from = Integer(default=0)  # the hardware was another owner's until then
     channel = Text()
     simulated_by = OptionalText()
