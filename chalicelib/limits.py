@@ -13,6 +13,13 @@ REVIEW_CSV_ROWS = 5000  # in a file that is not paged
 IMPACT_COUNTED = 20_000  # devices and tenants beneath one grant; past that, a count says "at least"
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
 
+# What one request, or one step of a job, reads beneath a tenant or device that is to change place.
+SURVEY_QUERIES = 500
+SURVEY_NODES = 5000
+SURVEY_USERS = 500  # devices of the blueprints and networks that a move leaves behind
+MEMBERSHIPS_PER_DELETION = 5000
+JOB_DAYS = 7
+
 BLUEPRINT_BYTES = 64 * 1024
 BLUEPRINT_RELATIONSHIPS = 50
 ALIAS_CHARACTERS = 256

@@ -1,15 +1,17 @@
 """Aliases and gateways: what a network maps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from chalicelib.authz.refs import device_ref, id_of
-from chalicelib.devices import headers, placing
+from chalicelib.devices import headers, linking
 from chalicelib.devices.schemas import Header
 from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.networks import finding, records
 from chalicelib.networks.places import OWNER, in_path
 from chalicelib.networks.schemas import AliasRecord, GatewayRecord, Lookup, NewAlias, Pairing
 from chalicelib.store import table
+from chalicelib.store.item import Key
 from chalicelib.store.items.networks import (
     ALIAS,
     GATEWAY,
@@ -21,10 +23,14 @@ from chalicelib.store.items.networks import (
 from chalicelib.store.items.tree import Device
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided, needs
+from chalicelib.web.jobs import Deferred
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page, PageQuery
 
 api = Router("Networks")
+
+M = TypeVar("M", Alias, GatewayBinding)
+R = TypeVar("R")
 
 _MAPS = needs("network:update", on=OWNER, also="Also `device:update` on the device.")
 _UNMAPS = needs(
@@ -139,6 +145,17 @@ def _shows(call: Call, network: Network, permission: str, ref: str) -> bool:
     return call.access.allows(permission, ref)
 
 
+def _page_of(
+    call: Call, query: PageQuery, kind: type[M], links: Key, shown: Callable[[M], R | None]
+) -> Page[R]:
+    def rows(after: str | None) -> Iterator[tuple[str, R | None]]:
+        for page in table.follow_pages(kind, links.pk, links.sk, after=after):
+            call.access.load(*(mapping.device for _, mapping in page))
+            yield from ((position, shown(mapping)) for position, mapping in page)
+
+    return call.page(query, rows)
+
+
 @api.get(
     "/v1/networks/{network_id}/aliases",
     needs(
@@ -152,14 +169,11 @@ def list_aliases(call: Call, network_id: str, query: PageQuery) -> Page[AliasRec
     """A network's aliases."""
     network = in_path(call)
 
-    def rows(after: str | None) -> Iterator[tuple[str, AliasRecord | None]]:
-        for page in table.follow_pages(Alias, network.ref, ALIAS, after=after):
-            call.access.load(*(alias.device for _, alias in page))
-            for position, alias in page:
-                shown = _shows(call, network, finding.BY_ALIAS, alias.device)
-                yield position, _alias_record(alias) if shown else None
+    def shown(alias: Alias) -> AliasRecord | None:
+        visible = _shows(call, network, finding.BY_ALIAS, alias.device)
+        return _alias_record(alias) if visible else None
 
-    return call.page(query, rows)
+    return _page_of(call, query, Alias, Key(network.ref, ALIAS), shown)
 
 
 @api.get(
@@ -181,12 +195,12 @@ def look_up_alias(call: Call, network_id: str, query: Lookup) -> Header:
     ),
     action="device.link",
 )
-def pair_device(call: Call, device_id: str, body: Pairing) -> Header:
+def pair_device(call: Call, device_id: str, body: Pairing) -> Header | Deferred:
     """Link beneath this device the one that has an alias. The reply is that child."""
     parent = device_ref(device_id)
     call.access.require_sight(parent)
     child = finding.require_by_alias(call, body.network_id, body.alias)
-    return placing.link(call, child, parent, body.relationship)
+    return linking.link(call, child, parent, body.relationship, seen_by=finding.BY_ALIAS)
 
 
 @api.put("/v1/networks/{network_id}/gateways/{device_id}", _MAPS, action="gateway.bind")
@@ -230,12 +244,9 @@ def list_gateways(call: Call, network_id: str, query: PageQuery) -> Page[Gateway
     """The devices that may report for a network."""
     network = in_path(call)
 
-    def rows(after: str | None) -> Iterator[tuple[str, GatewayRecord | None]]:
-        for page in table.follow_pages(GatewayBinding, network.ref, GATEWAY, after=after):
-            call.access.load(*(binding.device for _, binding in page))
-            for position, binding in page:
-                live = records.binds(call.read, network, binding)
-                shown = live and _shows(call, network, "device:list", binding.device)
-                yield position, _gateway_record(binding) if shown else None
+    def shown(binding: GatewayBinding) -> GatewayRecord | None:
+        live = records.binds(call.read, network, binding)
+        visible = live and _shows(call, network, "device:list", binding.device)
+        return _gateway_record(binding) if visible else None
 
-    return call.page(query, rows)
+    return _page_of(call, query, GatewayBinding, Key(network.ref, GATEWAY), shown)

@@ -7,6 +7,7 @@ from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import clearing, creating, hardware, headers, placing
 from chalicelib.devices.schemas import Claim, Claimable, Header, Replaced, Replacement
 from chalicelib.errors import Conflict
+from chalicelib.store import jobs
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.tree import Device
 from chalicelib.web.call import Call
@@ -60,8 +61,7 @@ def _end(call: Call, action: str, old: Device, *, purge: bool) -> None:
     placing.devices_from(call, old.ref)
     placing.offer_sample(call, old)
     call.write.save(old, old.but(released_at=call.now, name="", description=""))
-    call.then(clearing.AFTER_END, {"device": old.ref, "purge": purge})
-    call.then("telemetry.erase", {"device": old.ref})
+    jobs.start(call, clearing.ERASE, old.ref, {"purge": purge}, tenant=old.tenant)
     before = headers.header(call, old).model_dump() | {"hardware_id": old.hardware_id}
     call.audit(action, old.ref, old.tenant, before=before)
 

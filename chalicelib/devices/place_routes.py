@@ -1,11 +1,12 @@
 """Linking, unlinking and moving."""
 
 from chalicelib.authz.refs import device_ref, tenant_ref
-from chalicelib.devices import headers, moving, placing
+from chalicelib.devices import headers, linking, moving, placing
 from chalicelib.devices.schemas import Header, NewParent, NewTenant
 from chalicelib.errors import Conflict
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, decided, needs
+from chalicelib.web.jobs import Deferred
 from chalicelib.web.routing import Router
 
 api = Router("Devices")
@@ -23,14 +24,14 @@ api = Router("Devices")
     ),
     action="device.link",
 )
-def link_device(call: Call, device_id: str, body: NewParent) -> Header:
+def link_device(call: Call, device_id: str, body: NewParent) -> Header | Deferred:
     """Put a device, and all beneath it, under another in the same tenant."""
     ref, parent = device_ref(device_id), device_ref(body.parent_id)
     call.access.load(ref, parent)
     call.access.require("device:read", ref)
     child = call.access.device(ref)
     call.check_version(child.version)
-    return placing.link(call, child, parent, body.relationship)
+    return linking.link(call, child, parent, body.relationship, seen_by="device:read")
 
 
 @api.post(
@@ -61,16 +62,13 @@ def unlink_device(call: Call, device_id: str) -> Header | None:
     action="device.move",
     rule="device_move",
 )
-def move_device(call: Call, device_id: str, body: NewTenant) -> Header:
+def move_device(call: Call, device_id: str, body: NewTenant) -> Header | Deferred:
     """Move a device and all beneath it to another tenant of the same owner.
 
     Data, certificates and aliases go along. Grants on the devices and gateway bindings end.
-    The devices beneath follow in batches, and nobody can reach one until it has arrived.
+    The devices beneath follow in a job, and nobody can reach one until it has arrived.
     """
-    ref, tenant = device_ref(device_id), tenant_ref(body.tenant_id)
-    call.access.load(ref, tenant)
-    call.access.require("device:update", ref)
-    old = call.access.device(ref)
-    call.access.require("device:create", tenant, blueprint=old.blueprint)
+    tenant = tenant_ref(body.tenant_id)
+    old = moving.require(call, device_ref(device_id), tenant)
     call.check_version(old.version)
     return moving.move(call, old, tenant)

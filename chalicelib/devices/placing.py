@@ -13,15 +13,14 @@ from chalicelib.authz.refs import is_device
 from chalicelib.authz.rules import effects
 from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.blueprints import records as blueprints
-from chalicelib.devices import headers
-from chalicelib.devices.schemas import Header
+from chalicelib.blueprints.offspring import Offspring
 from chalicelib.errors import Conflict, OverLimit
-from chalicelib.store import table
+from chalicelib.store import jobs, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import RELATED, Blueprint
 from chalicelib.store.items.tree import CHILD, Device
-from chalicelib.store.transaction import Stale
 from chalicelib.store.work import Work
+from chalicelib.tree import surveying
 
 
 def latch(ref: str) -> Key:
@@ -37,27 +36,15 @@ def children(work: Work, device: Device) -> Iterator[Device]:
             yield from (child for _, child in page)
 
 
-def levels_beneath(work: Work, device: Device) -> Iterator[list[Device]]:
-    """Its children, then theirs, and so on. Hold its latch first."""
-    level = [device]
-    for _ in range(limits.DEVICE_DEPTH):
-        level = [child for parent in level for child in children(work, parent)]
-        if not level:
-            return
-        if any(child.tenant != device.tenant for child in level):
-            raise Conflict(
-                "The devices beneath this one are still following it from another tenant. "
-                "Try again shortly.",
-                code="move_in_progress",
-            )
-        yield level
-
-
 def devices_from(work: Work, ref: str) -> list[Device]:
-    """The device and those above it, which the commit then depends on. None for a tenant."""
+    """The device and those above it, which the commit then depends on. None for a tenant.
+
+    Every change of place comes through here, so none overtakes a job that holds one of them.
+    """
     found = [work.access.device(above) for above in work.access.path(ref) if is_device(above)]
     for device in found:
         work.write.guard(device)
+    jobs.require_free(work, found)
     return found
 
 
@@ -67,23 +54,22 @@ def at_top(work: Work, tenant: str) -> dict[str, Any]:
     return place | {"relationship": None, "parent_blueprint_id": None}
 
 
-def beneath(
-    work: Work, parent: Device, blueprint: str, relationship: str | None, *, height: int = 1
-) -> dict[str, Any]:
-    """The attributes of a device under this parent, if there is room for it there.
+def too_deep() -> OverLimit:
+    return OverLimit(
+        f"Devices nest at most {limits.DEVICE_DEPTH} levels deep.", limit="device_depth"
+    )
 
-    `height` counts the levels that arrive.
-    """
+
+def beneath(work: Work, parent: Device, blueprint: str, relationship: str | None) -> dict[str, Any]:
+    """The attributes of a device under this parent, if there is room for it there."""
     definition = blueprints.of_device(work.read, parent)
     name = _relationship_for(parent, definition, blueprint, relationship)
     assert definition is not None
     if not definition.relationships[name]["many"]:
         _require_vacancy(work, parent, definition, name)
     above = devices_from(work, parent.ref)
-    if len(above) + height > limits.DEVICE_DEPTH:
-        raise OverLimit(
-            f"Devices nest at most {limits.DEVICE_DEPTH} levels deep.", limit="device_depth"
-        )
+    if len(above) >= limits.DEVICE_DEPTH:
+        raise too_deep()
     for device in above:
         work.write.trip(latch(device.ref))
     blueprints.depend_on(work, definition)
@@ -135,9 +121,21 @@ def _require_vacancy(work: Work, parent: Device, definition: Blueprint, name: st
 def offer_sample(work: Work, device: Device) -> None:
     """Lets rule 14 go by what is beneath the device, instead of by what might be."""
 
-    def sample() -> list[str]:
+    def sample() -> list[str] | None:
         work.write.hold(latch(device.ref))
-        return [each.ref for level in levels_beneath(work, device) for each in level]
+        offspring, refs = Offspring(work, device.tenant), list[str]()
+
+        def leads(node: surveying.Node, level: int) -> list[Key]:
+            return offspring.leads(node, bool) if isinstance(node, Device) else []
+
+        def note(found: list[surveying.Node], level: int) -> None:
+            refs.extend(node.ref for node in found)
+
+        try:
+            surveying.survey(work, device, surveying.Question(leads, note, None))
+        except surveying.Unfinished:
+            return None
+        return refs
 
     work.effects.offer_sample(device.ref, sample)
 
@@ -147,29 +145,3 @@ def declare_leaving(work: Work, device: Device) -> None:
     until = effects.may_give_away_until(work.read.facts, work.actor, device.ref, work.now)
     work.effects.exempt(Exemption.GIVING_AWAY, device.key(), until=until)
     offer_sample(work, device)
-
-
-def link(work: Work, child: Device, parent_ref: str, relationship: str | None) -> Header:
-    """The caller has required sight of the child where it stands."""
-    work.access.require(effects.LINKING, parent_ref, blueprint=child.blueprint)
-    parent = work.access.device(parent_ref)
-    if headers.parent_of(work, child) is not None:
-        work.access.require("device:deleteRelationship", child.ref)
-    if parent.tenant != child.tenant:
-        raise Conflict(
-            "A device's parent must be in its own tenant. Move it there first.",
-            code="different_tenant",
-        )
-    if child.ref in work.access.path(parent.ref):
-        raise Conflict("A device cannot go beneath itself.", code="cycle")
-    if child.parent == parent.ref and relationship in (None, child.relationship):
-        return headers.header(work, child)
-
-    work.write.hold(latch(child.ref))
-    deeper = len(devices_from(work, parent.ref)) >= len(devices_from(work, child.ref))
-    levels = list(levels_beneath(work, child)) if deeper else []
-    if any(device.id == parent.id for level in levels for device in level):
-        raise Stale(f"{parent.ref} came beneath {child.ref} after its path was read")
-    declare_leaving(work, child)
-    place = beneath(work, parent, child.blueprint, relationship, height=1 + len(levels))
-    return headers.change(work, "device.link", child, child.but(**place))

@@ -7,7 +7,7 @@ from chalicelib.authz.refs import is_device
 from chalicelib.authz.rules import keepers
 from chalicelib.grants import records
 from chalicelib.grants.drafts import Draft
-from chalicelib.store import outbox, table
+from chalicelib.store import jobs, outbox, table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import DEVICE_HOLDER, KEEPER, KEEPERS_LATCH, Grant, Principal
 from chalicelib.store.items.people import Invitation, Profile
@@ -28,6 +28,8 @@ def touch(work: Work, principal: str, **changes: object) -> None:
     account = account_of(work, principal)
     if account is None:
         raise LookupError(f"{principal} has no account")
+    if "suspensions" not in changes:  # switching someone off never waits
+        jobs.require_free(work, [account])
     work.write.save(account, account.but(**changes))
 
 

@@ -35,7 +35,7 @@ from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
 
-Sample = Callable[[], Iterable[str]]
+Sample = Callable[[], list[str] | None]
 
 # How the references begin of principals that act by a secret which people were shown.
 _WITH_SECRETS = (client_ref(""),)
@@ -57,8 +57,8 @@ class Effects:
 
     def offer_sample(self, device: str, sample: Sample) -> None:
         """One of each kind of device beneath this one, asked for only if the answer turns on it.
-        Without it, anything may be there."""
-        self._samples[device] = cache(lambda: list(sample()))
+        Without it, or if it finds too many to tell, anything may be there."""
+        self._samples[device] = cache(sample)
 
     def judge(self) -> None:
         if self._actor.startswith("system:"):
@@ -228,10 +228,9 @@ class Effects:
         circle = self._circle(old.ref, self._tenants_above(old.ref))
         self._load(circle, old.ref)
         orphans = effects.possible_orphans(self._read.facts, circle, old.ref)
-        if orphans and old.ref in self._samples:
+        if orphans and (sample := self._sample(circle, old.ref)) is not None:
             nodes = self._read.facts.nodes
-            sample = (nodes[ref] for ref in self._sample(circle, old.ref))
-            orphans = [node for node in sample if node.parent == old.ref]
+            orphans = [nodes[ref] for ref in sample if nodes[ref].parent == old.ref]
         for node in orphans:
             change = self._change(since)
             change.before.add_node(node)
@@ -249,8 +248,10 @@ class Effects:
     def _load(self, circle: list[str], *refs: str) -> None:
         self._read.load((who, ref) for who in (self._actor, *circle) for ref in refs)
 
-    def _sample(self, circle: list[str], device: str) -> list[str]:
-        refs = list(self._samples[device]())
+    def _sample(self, circle: list[str], device: str) -> list[str] | None:
+        refs = self._samples[device]() if device in self._samples else None
+        if refs is None:
+            return None
         self._load(circle, *refs)
         return [ref for ref in refs if device in self._access.path(ref)]
 

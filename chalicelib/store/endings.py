@@ -51,13 +51,13 @@ def record(work: "Work") -> None:
 
 def _within_reach(work: "Work", tenants: set[str]) -> set[str]:
     """A deletion reaches as far up as its actor's right does, past the memberships themselves."""
-    work.read.load((work.actor, tenant) for tenant in tenants)
+    work.read.load((work.author, tenant) for tenant in tenants)
     facts = work.read.facts
     above = {node.ref for tenant in tenants for node in facts.path(tenant)} - tenants
     return {
         ref
         for ref in above | (tenants & {PLATFORM})
-        if decide(facts, work.actor, "user:delete", ref, work.now).allowed
+        if decide(facts, work.author, "user:delete", ref, work.now).allowed
     }
 
 

@@ -20,6 +20,8 @@ Handler = Callable[[Payload], Payload | None]
 # Leaves the process that recorded an intent time to finish it first.
 GRACE = 30 * clock.SECOND
 _LONGEST_PAUSE = clock.HOUR
+# One turn at long work. A request takes only the first, so this bounds what it reads.
+_PARTS_AT_ONCE = 8
 _PARTS_AT_ONCE_SECONDS = 2
 
 _handlers: dict[str, Handler] = {}
@@ -50,23 +52,34 @@ def intend(kind: str, payload: Payload, due_at: int) -> Intent:
 
 
 def attempt(intent: Intent) -> bool:
-    """Carry out an intent, or as much as fits the time. A failure is logged and left for later."""
-    started = time.monotonic()
+    """Take a turn at an intent. A failure is logged and left for later."""
     try:
-        rest = _handler(intent.kind)(intent.payload)
-        while rest is not None and time.monotonic() - started < _PARTS_AT_ONCE_SECONDS:
-            rest = _handler(intent.kind)(rest)
-        if rest is None:
-            table.delete(intent.key())
-        else:
-            _reschedule(intent, intent.but(payload=rest, due_at=clock.now(), id=new_id()))
+        _take_turn(intent)
     except Exception:
-        logger.exception("An intent failed", extra={"kind": intent.kind, "intent_id": intent.id})
+        _log_failure(intent)
         return False
     return True
 
 
-def _reschedule(old: Intent, new: Intent) -> None:
+def _log_failure(intent: Intent) -> None:
+    logger.exception("An intent failed", extra={"kind": intent.kind, "intent_id": intent.id})
+
+
+def _take_turn(intent: Intent) -> Intent | None:
+    """Returns the intent that goes on from here, if work is left."""
+    started, handler = time.monotonic(), _handler(intent.kind)
+    rest = intent.payload
+    for _ in range(_PARTS_AT_ONCE):
+        if (rest := handler(rest)) is None:
+            table.delete(intent.key())
+            return None
+        if time.monotonic() - started >= _PARTS_AT_ONCE_SECONDS:
+            break
+    onward = intent.but(payload=rest, due_at=clock.now(), id=new_id(), failures=0)
+    return _reschedule(intent, onward)
+
+
+def _reschedule(old: Intent, new: Intent) -> Intent | None:
     transaction = Transaction()
     transaction.delete(old)
     transaction.create(new)
@@ -74,12 +87,31 @@ def _reschedule(old: Intent, new: Intent) -> None:
         transaction.commit()
     except Stale:
         logger.info("Another process took over an intent", extra={"intent_id": old.id})
+        return None
+    return new
 
 
 def sweep(seconds: float = 45) -> dict[str, int]:
-    """Attempt every intent that is due. One that fails waits twice as long each time."""
+    """Give every intent that is due a turn, and share the time that is left among the unfinished.
+    One that fails waits twice as long each time."""
     deadline = time.monotonic() + seconds
     counts = {"IntentsSwept": 0, "IntentsFailed": 0}
+    unfinished: dict[str, Intent] = {}
+
+    def give_turn(intent: Intent) -> None:
+        unfinished.pop(intent.id, None)
+        try:
+            onward = _take_turn(intent)
+        except Exception:
+            _log_failure(intent)
+            counts["IntentsFailed"] += 1
+            due_at = clock.now() + min(GRACE * 2 ** min(intent.failures, 10), _LONGEST_PAUSE)
+            _reschedule(intent, intent.but(due_at=due_at, failures=intent.failures + 1))
+            return
+        counts["IntentsSwept"] += 1
+        if onward is not None:
+            unfinished[onward.id] = onward
+
     for shard in range(Intent.SHARDS):
         # Each shard gets a share of the time, so that a busy one cannot starve the rest.
         until = time.monotonic() + (deadline - time.monotonic()) / (Intent.SHARDS - shard)
@@ -87,11 +119,8 @@ def sweep(seconds: float = 45) -> dict[str, int]:
         for intent in table.query(Intent, Intent.partition(shard), between=due):
             if time.monotonic() > until:
                 break
-            if attempt(intent):
-                counts["IntentsSwept"] += 1
-                continue
-            counts["IntentsFailed"] += 1
-            due_at = clock.now() + min(GRACE * 2 ** min(intent.failures, 10), _LONGEST_PAUSE)
-            _reschedule(intent, intent.but(due_at=due_at, failures=intent.failures + 1))
+            give_turn(intent)
+    while unfinished and time.monotonic() < deadline:
+        give_turn(next(iter(unfinished.values())))
     emit(counts)
     return counts

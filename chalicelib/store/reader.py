@@ -90,12 +90,13 @@ class Reader:
         holder = self.facts.add_principal(account.ref)
         holder.secret_holders = frozenset(account.secret_holders)
         self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
+        pausing = account.pausing
         for scope in path:
             if self._items.get(Suspension.key_of(account.ref, scope)) is not None:
                 holder.suspended_at.add(scope)
             grant = self._items[Grant.key_of(account.ref, scope)]
             role = None
-            if isinstance(grant, Grant) and grant.deleted_at is None:
+            if isinstance(grant, Grant) and grant.deleted_at is None and scope not in pausing:
                 if scope not in holder.grants:
                     holder.grants[scope] = grant.fact()
                 if grant.role and grant.role not in BUILT_IN_ROLES:

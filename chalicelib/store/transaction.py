@@ -63,6 +63,9 @@ class Transaction:
         pairs = ((step.was, step.item) for step in self._steps.values())
         return [(old, new) for old, new in pairs if (item := new or old) and item.decides_access]
 
+    def has_room(self, items: int) -> bool:
+        return len(self._steps) + items <= limits.TRANSACTION_ITEMS
+
     def changed_keys(self) -> list[Key]:
         """Of the items that it creates, replaces or deletes. Their links follow from them."""
         steps = self._steps.items()

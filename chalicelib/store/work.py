@@ -12,6 +12,7 @@ from chalicelib.store.connection import attempts
 from chalicelib.store.effects import Effects
 from chalicelib.store.item import Item
 from chalicelib.store.items.audit import AuditEntry
+from chalicelib.store.items.jobs import JobStep
 from chalicelib.store.items.system import Intent
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.reader import Reader
@@ -27,6 +28,7 @@ class Work:
 
     def __init__(self, actor: str, *, for_change: bool = True, call_id: str | None = None) -> None:
         self.actor = actor
+        self.author = actor  # whose change it is: the system may be finishing it for them
         self.now = clock.now()
         self.call_id = call_id
         self.read = Reader(for_change=for_change)
@@ -35,6 +37,7 @@ class Work:
         self.effects = Effects(self.access, self.read, self.write)
         self.entry: AuditEntry | None = None
         self.committed = False
+        self.job_id: str | None = None  # the job that this starts, or is a step of
         self._at_once: list[Intent] = []
 
     def audit(
@@ -61,7 +64,7 @@ class Work:
             AuditEntry(
                 id=new_id(),
                 at=self.now,
-                actor=self.actor,
+                actor=self.author,
                 action=action,
                 outcome="refused" if refusal else "done",
                 subject=subject,
@@ -103,15 +106,17 @@ class Work:
         self.write, self.entry, self._at_once = Transaction(), None, []
         self.effects = Effects(self.access, self.read, self.write)
 
-    def commit(self) -> None:
+    def commit(self, step: JobStep | None = None) -> None:
+        """A job's `step` needs no audit entry, since the change that began the job has one."""
         if self.committed or not self.write.writes:
             return
-        if self.entry is None:
+        record = self.entry or (step and self.write.create(step))
+        if record is None:
             raise RuntimeError("A change must have its audit entry")
         endings.record(self)
         self.effects.judge()
         changed = self.write.changed_keys()
-        self.entry.wrote = [[key.pk, key.sk] for key in changed if key != self.entry.key()]
+        record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
         self.access.guard(self.write)
         self.write.commit()
         self.committed = True

@@ -1,33 +1,55 @@
-"""Erases what a released or purged device left: data, events, commands, files and rejections."""
+"""The job after a release or a purge: what hung on the device, then its data and files."""
 
-from chalicelib import clock
+from chalicelib import clock, parallel
+from chalicelib.devices import clearing
 from chalicelib.files import bucket
-from chalicelib.store import outbox, table
+from chalicelib.store import jobs, outbox, table
 from chalicelib.store.items.files import files_partition
+from chalicelib.store.items.jobs import Job
+from chalicelib.store.items.system import Intent
 from chalicelib.store.items.telemetry import data_partition, rejected_partition
+from chalicelib.store.work import Work
 
-ERASE = "telemetry.erase"
+_LAST_PASS = "telemetry.erase"
 
 _ITEMS_AT_ONCE = 500
 
 
-@outbox.handles(ERASE)
-def _erase(payload: outbox.Payload) -> outbox.Payload | None:
-    device = payload["device"]
-    for partition in (data_partition, rejected_partition, files_partition):
-        if _erase_some(partition(device)):
-            return payload
-    if bucket.remove_some(device):
-        return payload
-    if not payload.get("last_pass"):
-        # A batch or an upload that was under way may yet write something.
-        due_at = clock.now() + bucket.UPLOADS_END_AFTER
-        table.put(outbox.intend(ERASE, {"device": device, "last_pass": True}, due_at))
+@jobs.step(clearing.ERASE)
+def _step(work: Work, job: Job) -> jobs.State | None:
+    state: jobs.State = job.state
+    if not state.get("cleared"):
+        if cleared := clearing.clear_some(work, job.subject, purge=state["purge"]):
+            job.tally("detached", cleared)
+            return state
+        state = state | {"cleared": True}
+    if erased := _erase_some(job.subject):
+        job.tally("erased", erased)
+        return state
+    work.write.create(_last_pass(job.subject))
     return None
 
 
-def _erase_some(partition: str) -> bool:
-    items = next(table.query_pages(partition, page_size=_ITEMS_AT_ONCE))
+def _last_pass(device: str) -> Intent:
+    """A batch or an upload that was under way may yet write something."""
+    due_at = clock.now() + bucket.UPLOADS_END_AFTER
+    return outbox.intend(_LAST_PASS, {"device": device, "last_pass": True}, due_at)
+
+
+@outbox.handles(_LAST_PASS)
+def _erase_again(payload: outbox.Payload) -> outbox.Payload | None:
+    if _erase_some(payload["device"]):
+        return payload
+    if not payload.get("last_pass"):  # format 1 made the first pass this way too
+        table.put(_last_pass(payload["device"]))
+    return None
+
+
+def _erase_some(device: str) -> int:
+    """How many records went, counting a page of files' bytes as one. 0 when nothing is left."""
+    partitions = (data_partition, rejected_partition, files_partition)
+    pages = (table.query_pages(each(device), page_size=_ITEMS_AT_ONCE) for each in partitions)
+    items = [item for page in parallel.each(next, pages) for item in page]
     table.write_many(deletes=[link for item in items for link in item.links()])
     table.write_many(deletes=[item.key() for item in items])
-    return bool(items)
+    return len(items) or int(bucket.remove_some(device))

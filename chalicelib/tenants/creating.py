@@ -24,6 +24,7 @@ def create(work: Work, wanted: NewTenant) -> Tenant:
     parent = PLATFORM if wanted.standalone else named
     moving.check_placement(wanted.kind, parent)
     moving.check_depth(work.read.facts, parent)
+    records.require_free(work, parent)
 
     tenant = work.write.create(
         Tenant(

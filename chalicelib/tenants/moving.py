@@ -2,21 +2,44 @@
 
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.rules import clients, keepers, moving
-from chalicelib.devices import leaving_behind
+from chalicelib.devices.leaving_behind import LeftBehind
 from chalicelib.errors import Conflict
 from chalicelib.grants import records as grant_records
 from chalicelib.grants import writing
-from chalicelib.store import table
-from chalicelib.store.item import Link
+from chalicelib.store import jobs, table
+from chalicelib.store.item import Key, Link
 from chalicelib.store.items.access import HOLDER, KEEPERS_LATCH, SUSPENSION, Grant
-from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant
+from chalicelib.store.items.jobs import Job
+from chalicelib.store.items.networks import Alias, GatewayBinding
+from chalicelib.store.items.tree import CHILD, DEVICES, TENANT_TREE_LATCH, Tenant
 from chalicelib.store.work import Work
 from chalicelib.tenants import records
-from chalicelib.tree import walking
+from chalicelib.tenants.schemas import TenantRecord
+from chalicelib.tree import surveying
+from chalicelib.web.jobs import Deferred
+
+_MOVE = "tenant.move"
 
 
-def move(work: Work, ref: str, new_parent: str) -> Tenant:
+def move(work: Work, tenant: Tenant, new_parent: str) -> TenantRecord | Deferred:
     """The caller has required `tenant:update` on the tenant."""
+    try:
+        return records.record(_move(work, tenant.ref, new_parent, None))
+    except surveying.Unfinished as rest:
+        return surveying.defer(work, _MOVE, tenant, {"parent": new_parent}, rest)
+
+
+@jobs.step(_MOVE, as_actor=lambda job: True)
+def _step(work: Work, job: Job) -> jobs.State | None:
+    work.access.require("tenant:update", job.subject)
+    try:
+        _move(work, job.subject, job.state["parent"], job.state["survey"])
+    except surveying.Unfinished as rest:
+        return surveying.carry_on(work, job, rest)
+    return None
+
+
+def _move(work: Work, ref: str, new_parent: str, progress: surveying.Progress | None) -> Tenant:
     tenant, facts = work.access.tenant(ref), work.read.facts
     old_parent = tenant.parent
     if old_parent is None:
@@ -32,22 +55,46 @@ def move(work: Work, ref: str, new_parent: str) -> Tenant:
     # The two paths are guarded item by item. The subtree can be any size, so latches guard that.
     work.write.hold(TENANT_TREE_LATCH)
     work.write.hold(KEEPERS_LATCH)
-    if len(facts.path(new_parent)) > len(facts.path(old_parent)):
-        for _, levels in walking.beneath(work, ref):
-            moving.check_depth(facts, new_parent, levels)
+    records.require_free(work, ref, new_parent)
     _check_keepers_remain(work, ref, newly_above)
-    leaving_behind.check_tenant(work, ref, moving.only_above(facts, old_parent, new_parent))
+    leaving = moving.only_above(facts, old_parent, new_parent)
+    left = LeftBehind(work, ref, leaving, (Alias, GatewayBinding))
     if new_parent == PLATFORM and tenant.kind == "company":
         _require_own_admin(work, ref)
+    _check_beneath(work, tenant, new_parent, left, progress)
 
     moved = work.write.save(
         tenant, tenant.but(parent=new_parent, above=work.access.path(new_parent))
     )
     before, after = records.record(tenant), records.record(moved)
     parents = [old_parent, new_parent]
-    work.audit("tenant.move", ref, ref, before=before, after=after, also_under=parents)
+    work.audit(_MOVE, ref, ref, before=before, after=after, also_under=parents)
     work.then("audit.follow_move", {"tenant": ref})
     return moved
+
+
+def _check_beneath(
+    work: Work, top: Tenant, parent: str, left: LeftBehind, progress: surveying.Progress | None
+) -> None:
+    facts = work.read.facts
+    depth = len(facts.path(parent))
+    deeper = depth >= len(facts.path(top.ref))
+    if deeper:
+        moving.check_depth(facts, parent)
+    elif not left.basis:
+        return
+    at_risk = {f"{DEVICES}{blueprint.name}#" for blueprint in left.blueprints.values()}
+    prefixes = [CHILD, *([DEVICES] if left.networks else at_risk)]
+
+    def leads(node: surveying.Node, level: int) -> list[Key]:
+        return [Key(node.ref, prefix) for prefix in prefixes] if isinstance(node, Tenant) else []
+
+    def check(found: list[surveying.Node], level: int) -> None:
+        if deeper and any(isinstance(node, Tenant) for node in found):
+            moving.check_depth(facts, parent, level)
+        left.check(found)
+
+    surveying.survey(work, top, surveying.Question(leads, check, [depth, left.basis]), progress)
 
 
 def _require_admin_over_both(work: Work, old_parent: str, new_parent: str) -> None:

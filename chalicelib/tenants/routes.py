@@ -15,6 +15,7 @@ from chalicelib.tenants.schemas import (
 from chalicelib.tree import walking
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, decided, needs, signed_in
+from chalicelib.web.jobs import Deferred
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page
 
@@ -120,10 +121,10 @@ def update_tenant(call: Call, tenant_id: str, body: TenantEdit) -> TenantRecord:
     action="tenant.move",
     rule="moving",
 )
-def move_tenant(call: Call, tenant_id: str, body: Destination) -> TenantRecord:
+def move_tenant(call: Call, tenant_id: str, body: Destination) -> TenantRecord | Deferred:
     """Move a tenant, with all beneath it, under another parent."""
     tenant = _to_change(call, tenant_id)
-    return records.record(moving.move(call, tenant.ref, tenant_ref(body.parent_id)))
+    return moving.move(call, tenant, tenant_ref(body.parent_id))
 
 
 @api.delete("/v1/tenants/{tenant_id}", needs("tenant:delete", on=TENANT), action="tenant.delete")

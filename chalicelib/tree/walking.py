@@ -41,11 +41,5 @@ def walk(
         yield from walk(work, child, enters, None, (*trail, child.id))
 
 
-def beneath(work: Work, tenant: str) -> Iterator[tuple[Tenant, int]]:
-    """The tenant and its whole subtree, deleted parts included, each with its levels below it."""
-    for trail, found in walk(work, work.access.tenant(tenant), lambda _: True):
-        yield found, len(trail)
-
-
 def is_live(tenant: Tenant) -> bool:
     return tenant.deleted_at is None

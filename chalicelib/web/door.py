@@ -105,6 +105,8 @@ class _Passage:
             if not call.access.consulted:
                 raise RuntimeError(f"{route.name} answered without asking the core")
         reply = responses.from_reply(call, result, route.status)
+        if call.job_id:
+            reply.headers[responses.JOB_HEADER] = call.job_id
         self._commit(call, reply, idempotency)
         return reply
 

@@ -9,7 +9,7 @@ from chalicelib.ids import digest
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.system import Receipt
 from chalicelib.web.call import Call, Raw
-from chalicelib.web.responses import JSON
+from chalicelib.web.responses import JOB_HEADER, JSON
 
 KEPT_FOR = clock.DAY
 
@@ -47,7 +47,8 @@ class Idempotency:
                 code="already_done",
                 subject=stored.subject,
             )
-        headers = {"Idempotent-Replayed": "true"} | ({"ETag": stored.etag} if stored.etag else {})
+        kept = {"Idempotent-Replayed": "true", "ETag": stored.etag, JOB_HEADER: stored.job_id}
+        headers = {name: value for name, value in kept.items() if value}
         return Raw(stored.body, JSON, stored.status, headers)
 
     def record(self, reply: Raw, *, shows_secret: bool) -> None:
@@ -61,6 +62,7 @@ class Idempotency:
             status=reply.status,
             body=reply.body if keeps_body else None,
             etag=reply.headers.get("ETag"),
+            job_id=call.job_id,
             subject=call.entry.subject if call.entry else None,
             expires_at=expires_at,
             ttl=expires_at // clock.SECOND,

@@ -13,6 +13,8 @@ from chalicelib.web.schemas import Reply
 
 JSON = "application/json"
 PROBLEM_JSON = "application/problem+json"
+JOB_HEADER = "X-Job-Id"
+_EXPOSED_HEADERS = f"ETag, Retry-After, {JOB_HEADER}, X-Next-Cursor, X-Request-Id"
 _LONGEST_ESCAPE = 12  # of one character, in JSON
 
 
@@ -109,5 +111,5 @@ def to_chalice(reply: Raw, request_id: str, origin: str | None) -> Response:
     }
     if origin is not None and origin in settings().cors_origins:
         headers["Access-Control-Allow-Origin"] = origin
-        headers["Access-Control-Expose-Headers"] = "ETag, Retry-After, X-Next-Cursor, X-Request-Id"
+        headers["Access-Control-Expose-Headers"] = _EXPOSED_HEADERS
     return Response(reply.body, {**headers, **reply.headers}, reply.status)

@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 import httpx
 
-from fleetward.client import exact
+from fleetward.client import connection, exact
 from fleetward.client.connection import Connection
 from fleetward.client.credentials import Credentials
 from fleetward.client.errors import Invalid, Unauthenticated, error_for
+from fleetward.client.generated.models import JobRecord
 from fleetward.client.models.base import Page, parse
 from fleetward.client.models.roles import Request
 
@@ -19,6 +20,8 @@ T = TypeVar("T")
 Fields = Mapping[str, Any]
 
 PAGE_ITEMS = 500
+_SECONDS_BETWEEN_LOOKS = 2
+_CANCELLED = {"status": 409, "code": "cancelled", "detail": "Its job was cancelled."}
 _SEGMENT = re.compile(r"(?!\.+$)[\w:.-]+", re.ASCII)
 _BEARER_TOKEN = re.compile(r"[\w.~+/=-]+", re.ASCII)
 
@@ -125,6 +128,20 @@ class Api:
             if response.status_code == 202
             else self.read(kind, response)
         )
+
+    def place(self, kind: type[T], thing: str, verb: str, body: Fields) -> T:
+        """A link or a move of the thing at that path. If it becomes a job, this waits for it."""
+        response = self.send("POST", f"{thing}/{verb}", body)
+        if response.status_code != 202:
+            return self.read(kind, response)
+        job = self.read(JobRecord, response)
+        while job.status == "running":
+            connection.pause(_SECONDS_BETWEEN_LOOKS)
+            job = self.get(JobRecord, path_of("jobs", job.id))
+        if job.status != "done":
+            problem = job.problem or _CANCELLED
+            raise error_for(httpx.Response(problem["status"], json=problem))
+        return self.get(kind, thing)
 
     def edit(
         self, kind: type[T], method: str, path: str, body: Fields, *, version: int | None = None

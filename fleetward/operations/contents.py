@@ -86,11 +86,13 @@ class Contents:
         facts = Facts()
         for tenant in self.all(Tenant):
             facts.add_node(tenant.node())
+        pausing = {(each.ref, scope) for each in self.all(Principal) for scope in each.pausing}
         for account in self.all(Principal):
             if account.deleted_at is None:
                 facts.add_principal(account.ref)
         for grant in self.all(Grant):
-            if grant.principal in facts.principals and grant.deleted_at is None:
+            paused = grant.deleted_at is not None or (grant.principal, grant.scope) in pausing
+            if grant.principal in facts.principals and not paused:
                 facts.add_grant(grant.fact())
         for suspension in self.all(Suspension):
             if suspension.principal in facts.principals:

@@ -16,6 +16,7 @@ from chalicelib.store.items.access import Grant, Principal, Role, Suspension
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.networks import Alias, AliasTarget
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.items.system import Intent
@@ -74,7 +75,7 @@ def _trouble_above(table: Contents, start: Tenant | Device) -> str | None:
         if parent is None:
             lost = node is start and node.parent != PLATFORM
             return f"Its parent {node.parent} is missing." if lost else None
-        if node is start and not _may_hold(parent, node):
+        if node is start and not _may_hold(parent, node) and not _is_following(table, node):
             return f"It cannot be under {parent.ref}."
         node = parent
     depth = sum(kind_of(ref) == kind_of(start.ref) for ref in path)
@@ -86,6 +87,19 @@ def _may_hold(parent: Tenant | Device, child: Tenant | Device) -> bool:
     if isinstance(child, Device):
         return parent.node().tenant == child.tenant
     return isinstance(parent, Tenant) and (child.kind != "portal" or parent.ref == PLATFORM)
+
+
+def _is_following(table: Contents, node: Tenant | Device) -> bool:
+    """Whether a running job holds a device above this one, and so will bring it along."""
+    for _ in range(limits.DEVICE_DEPTH):
+        above = table.node(node.parent or "")
+        if not isinstance(above, Device):
+            break
+        job = table.get(Job, Job.key_of(above.job_id or ""))
+        if job is not None and job.status == "running":
+            return isinstance(node, Device)
+        node = above
+    return False
 
 
 def _kept_tenants(table: Contents) -> set[str]:

@@ -1,17 +1,44 @@
 """Changes to more devices than one transaction can hold."""
 
+import pytest
+
 from chalicelib import limits
-from chalicelib.store.items.system import Intent
+from chalicelib.store.items.access import Grant
 from chalicelib.store.items.tree import Device
-from tests.support.fleet import Fleet, clean_up_held_back, member
+from fleetward.client import Client, connection
+from fleetward.client.errors import Invalid
+from fleetward.operations.invariants import faults
+from tests.support import gateway, people
+from tests.support.fleet import Fleet, clean_up_held_back, herd, link, member, move
+from tests.support.jobs import finished, job_of
+from tests.support.series import in_series
 from tests.support.world import ok, refused
 
 HERD = limits.TRANSACTION_ITEMS // 2  # each takes three items
 
 
-def finish(world):
-    while any(intent.kind.startswith("devices.") for intent in world.items(Intent)):
-        assert world.sweep()["IntentsFailed"] == 0
+@pytest.fixture
+def ada(world, fleet):
+    for site in ("east", "west"):
+        world.tenant(site, "acme", kind="site")
+    return world.user("ada", "acme", "company-admin")
+
+
+@pytest.fixture
+def small_surveys(monkeypatch):
+    for limit in ("SURVEY_QUERIES", "SURVEY_USERS"):
+        monkeypatch.setattr(limits, limit, 1)
+
+
+def nest(fleet, tenant, levels):
+    found = [fleet.device(tenant, "location")]
+    while len(found) < levels:
+        found.append(fleet.child(found[-1], "location"))
+    return found
+
+
+def parent_of(caller, device):
+    return ok(caller.get(f"/v1/devices/{device}"))["parent_id"]
 
 
 def test_a_whole_herd_follows_its_barn_and_outlasts_it(emulated_world):
@@ -19,22 +46,138 @@ def test_a_whole_herd_follows_its_barn_and_outlasts_it(emulated_world):
     fleet.farm(world.tenant("acme"))
     west = world.tenant("west", "acme")
     barn = fleet.device("acme", "location")
-    cows = {fleet.child(barn, "cow") for _ in range(HERD)}
+    cows = set(herd(world, fleet.child(barn, "cow"), HERD))
 
     def listed(caller, **params):
         return {each["id"] for each in caller.all("/v1/tenants/west/devices", **params)}
 
-    ok(root.post(f"/v1/devices/{barn}/move", json={"tenant_id": west}))
-    finish(world)
+    assert finished(world, root, move(root, barn, west))["counts"] == {"moved": HERD + 1}
     assert root.all("/v1/tenants/acme/devices") == []
     hand = member(world, "hand", west, **{barn: ["device:view"]})
     assert listed(hand) == {barn, *cows}
 
     with clean_up_held_back():
-        ok(root.post(f"/v1/devices/{barn}/purge"))
+        purged = root.post(f"/v1/devices/{barn}/purge")
     for _ in ("at the commit", "after the clean-up"):
         assert listed(root, top_level=True) == cows
         assert listed(hand) == set()
         refused(root.get(f"/v1/devices/{barn}"), 404)
-        finish(world)
+        assert finished(world, root, purged)["status"] == "done"
     assert {device.parent for device in world.items(Device)} == {"tenant:west"}
+
+
+def test_nothing_overtakes_a_move_and_its_request_reads_only_a_part(world, fleet, ada):
+    barn, yard = fleet.device("east", "location"), fleet.device("west", "location")
+    cows = herd(world, fleet.child(barn, "cow"), 300)
+    first, last = cows[0], cows[-1]
+    vet = member(world, "vet", "east", **{last: ["device:read"]})
+
+    with in_series() as series:
+        moved = move(ada, barn, "west")
+    assert series.calls < 100
+    job = job_of(ada, moved)
+    assert job["status"] == "running"
+    assert 1 < job["counts"]["moved"] < len(cows)
+    for overtaking in (
+        ada.post(f"/v1/devices/{barn}/release"),
+        world.root.post(f"/v1/devices/{barn}/purge"),
+        move(ada, barn, "east"),
+        link(ada, barn, yard),
+        ada.post(f"/v1/devices/{first}/unlink"),
+        ada.post(f"/v1/devices/{first}/release"),
+    ):
+        refused(overtaking, 409, "move_in_progress", job_id=job["id"])
+    refused(ada.post(f"/v1/jobs/{job['id']}/cancel"), 409, "not_cancellable")
+    refused(vet.get(f"/v1/devices/{last}"), 404)
+    assert [each for each in faults(world.items()) if each.check == "tree"] == []
+
+    assert finished(world, ada, moved)["counts"] == {"moved": len(cows) + 1}
+    ok(ada.post(f"/v1/devices/{barn}/release"))
+    refused(vet.get(f"/v1/devices/{last}"), 404)
+    assert {device.tenant for device in world.items(Device)} == {"tenant:west"}
+    assert [grant for grant in world.items(Grant) if grant.scope == f"device:{last}"] == []
+
+
+def test_a_link_reads_no_cow_that_could_not_be_too_deep(world, fleet, ada):
+    barn, yard = fleet.device("east", "location"), fleet.device("east", "location")
+    herd(world, fleet.child(barn, "cow"), 40)
+    with in_series() as series:
+        ok(link(ada, barn, yard), 200)
+    assert series.calls < 20
+
+
+def test_a_link_with_too_much_to_check_is_made_by_a_job(world, fleet, ada, small_surveys):
+    [barn, *_, stall], yard = nest(fleet, "east", 4), nest(fleet, "east", 5)
+    asked = link(ada, barn, yard[4])
+    assert ok(asked, 202)["id"] == asked.headers["X-Job-Id"]
+    job = finished(world, ada, asked)
+    assert (job["status"], job["problem"]["limit"]) == ("failed", "device_depth")
+    assert parent_of(ada, barn) is None
+    assert (world.audit()[-1].action, world.audit()[-1].outcome) == ("device.link", "refused")
+
+    asked = link(ada, barn, yard[3])
+    # Growing beneath it would go behind the back of the check.
+    deeper = {"parent_id": stall, "blueprint": "cow", "name": "Late"}
+    refused(ada.post("/v1/devices", json=deeper), 409, "link_in_progress")
+    assert finished(world, ada, asked)["status"] == "done"
+    assert parent_of(ada, barn) == yard[3]
+    assert (world.audit()[-1].action, world.audit()[-1].actor) == ("device.link", ada.ref)
+
+
+def test_the_client_waits_for_a_deferred_change(world, fleet, ada, small_surveys, monkeypatch):
+    monkeypatch.setattr(connection, "pause", lambda seconds: world.sweep())
+    token = ada.headers["authorization"].removeprefix("Bearer ")
+    devices = Client(gateway.BASE_URL, token, transport=ada._transport).devices
+    barn, yard = nest(fleet, "east", 4)[0], nest(fleet, "east", 5)
+    with pytest.raises(Invalid, match="levels deep"):
+        devices.link(barn, yard[4])
+    assert devices.link(barn, yard[3]).parent_id == yard[3]
+
+
+def test_a_repeat_names_the_same_job(fleet, ada):
+    path = f"/v1/devices/{fleet.device('east', 'cow')}/move"
+    request = {"json": {"tenant_id": "west"}, "headers": {"Idempotency-Key": "once"}}
+    first, again = (job_of(ada, ada.post(path, **request)) for _ in range(2))
+    assert first == again
+    assert (first["status"], first["counts"]) == ("done", {"moved": 1})
+
+
+def test_a_deferred_change_ends_with_its_askers_right_or_on_request(
+    world, fleet, ada, small_surveys
+):
+    barn, yard = nest(fleet, "east", 3)[0], fleet.device("east", "location")
+    cancel = f"/v1/jobs/{ok(link(ada, barn, yard), 202)['id']}/cancel"
+    refused(world.user("eve", "east", "member").post(cancel), 403)
+    refused(world.user("wes", "west", "company-admin").post(cancel), 404)
+    for _ in ("once", "again"):
+        assert ok(ada.post(cancel))["status"] == "cancelled"
+    world.sweep()
+    assert parent_of(ada, barn) is None
+
+    asked = link(ada, barn, yard)
+    world.grant(ada, "acme", "member")
+    job = finished(world, ada, asked)
+    assert (job["status"], job["problem"]["status"]) == ("failed", 403)
+    assert parent_of(world.root, barn) is None
+
+
+@pytest.mark.parametrize("what", ["device", "tenant"])
+def test_a_job_finds_what_a_move_would_strand(world, fleet, ada, small_surveys, what):
+    pen = world.tenant("pen", "east", kind="system")
+    corner = world.tenant("corner", pen, kind="system")
+    barn, stall = nest(fleet, corner, 2)
+    cow, network = fleet.child(stall, "cow"), fleet.network("east", name="Tags")
+    fleet.alias(network, cow, "7")
+    fleet.alias(network, fleet.device("east", "cow"), "stays")
+
+    def attempt():
+        asked = move(ada, barn, "west") if what == "device" else people.move(ada, pen, "west")
+        ok(asked, 202)
+        return finished(world, ada, asked)
+
+    assert attempt()["problem"]["code"] == "would_strand_devices"
+    wes = world.user("wes", "west", "owner")
+    refused(wes.get(f"/v1/devices/{cow}"), 404)
+    ok(ada.delete(f"/v1/networks/{network}/aliases/{cow}"))
+    assert attempt()["status"] == "done"
+    ok(wes.get(f"/v1/devices/{cow}"))

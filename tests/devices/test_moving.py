@@ -2,18 +2,14 @@
 
 import pytest
 
-from chalicelib.devices import moving
+from chalicelib.devices import following
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.networks import GatewayBinding
 from chalicelib.store.items.system import Intent
 from tests.support import people
-from tests.support.fleet import clean_up_held_back, link, member
+from tests.support.fleet import clean_up_held_back, link, member, move
 from tests.support.ingest import Thing
 from tests.support.world import ok, refused
-
-
-def move(caller, device, tenant):
-    return caller.post(f"/v1/devices/{device}/move", json={"tenant_id": tenant})
 
 
 @pytest.fixture
@@ -88,7 +84,7 @@ def test_no_move_leaves_a_blueprint_or_a_network_behind(world, fleet, ada):
 
 
 def test_devices_beneath_are_closed_to_all_until_they_have_followed(world, fleet, ada, monkeypatch):
-    monkeypatch.setattr(moving, "_DEVICES_AT_ONCE", 2)
+    monkeypatch.setattr(following, "_ITEMS_AT_ONCE", 2)
     barn, network = fleet.device("east", "location"), fleet.network("acme")
     cows = [fleet.child(barn, "cow") for _ in range(3)]
     tracker = fleet.child(cows[-1], "tracker")

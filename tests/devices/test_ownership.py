@@ -2,6 +2,7 @@
 
 from chalicelib import clock, limits
 from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.jobs import JobStep
 from tests.support.fleet import at_aws, claim, is_heard, member
 from tests.support.ingest import Thing
 from tests.support.world import ok, refused
@@ -154,7 +155,10 @@ def test_purging_leaves_only_the_audit_log_and_the_children(world, fleet):
     ok(root.post(f"/v1/devices/{cow}/purge"), 204)
     world.advance(clock.DAY)
     assert world.sweep()["IntentsFailed"] == 0
-    left = str(world.snapshot())
+    lapsing = ("job:", JobStep.FEED)  # these name only what its audit entry does
+    left = str(
+        {key: item for key, item in world.snapshot().items() if not key.pk.startswith(lapsing)}
+    )
     assert cow not in left
     assert hardware_id not in left
     assert at_aws(certificate) is None

@@ -6,6 +6,7 @@ from collections import Counter
 
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.clients import AccessToken
+from chalicelib.store.items.jobs import Job, JobStep
 from chalicelib.store.items.system import CursorSecret, RateWindow
 from chalicelib.store.items.telemetry import RejectionCount
 from fleetward.operations import invariants
@@ -19,7 +20,7 @@ _MADE_UP = re.compile(
 _TIME = re.compile(r"\d{10,15}|.*Z|\d")
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
-_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken)
+_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep)
 _BOOKKEEPING = ("revision", "call_id", "wrote")
 
 
@@ -62,6 +63,8 @@ class Observer:
                 yield f"deleted {item.pk} {item.sk}"
                 continue
             values = {k: v for k, v in after.attribute_values.items() if k not in _BOOKKEEPING}
+            if isinstance(after, Job) and after.kind == "device.erase":
+                del values["counts"], values["version"]  # a step that died had erased, uncounted
             yield json.dumps(values, sort_keys=True, default=str)
 
     def entries(self):

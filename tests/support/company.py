@@ -6,7 +6,10 @@ blueprints, networks and UI configuration) holds `heirloom`. Roles are global, a
 
 from unittest.mock import patch
 
+from chalicelib import clock
+from chalicelib.ids import new_id
 from chalicelib.people import letters
+from chalicelib.store.items.jobs import Job
 from tests.support import approvals, clients, people
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
@@ -32,6 +35,7 @@ class Company:
         self._add_people()
         self._add_roles_and_requests()
         self._add_devices()
+        self._add_job()
         self._add_hardware()
         self._add_telemetry()
 
@@ -137,6 +141,13 @@ class Company:
         names["alias"] = f"tag-{self.marker}"
         fleet.alias(self["network"], self["calf"], self["alias"])
         fleet.gateway(self["network"], self["barn"])
+
+    def _add_job(self):
+        """Stored outright, with no intent, so that it is still running after any sweep."""
+        about = {"subject": f"device:{self['barn']}", "tenant": f"tenant:{self['tenant']}"}
+        job = Job(id=new_id(), kind="device.move", actor=self.admin.ref, cancellable=True, **about)
+        self._world.put(job.but(created_at=clock.now()))
+        self.names["job"] = job.id
 
     def _add_hardware(self):
         admin, fleet, tenant, names = self.admin, self._fleet, self["tenant"], self.names

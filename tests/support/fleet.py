@@ -13,7 +13,9 @@ from chalicelib import aws
 from chalicelib.files.bucket import object_key
 from chalicelib.ids import new_id
 from chalicelib.settings import settings
-from chalicelib.store import outbox
+from chalicelib.store import outbox, table
+from chalicelib.store.item import Link
+from chalicelib.store.items.tree import Device, node_key
 from tests.support.ingest import Thing
 from tests.support.world import ok
 
@@ -94,6 +96,19 @@ def claim(caller, tenant, claimable, **more):
 
 def link(caller, child, parent, **more):
     return caller.post(f"/v1/devices/{child}/link", json={"parent_id": parent, **more})
+
+
+def move(caller, device, tenant):
+    return caller.post(f"/v1/devices/{device}/move", json={"tenant_id": tenant})
+
+
+def herd(world, device, size):
+    """The ids of a device and of copies beside it, which have no hardware and take no request."""
+    model = table.get(Device, node_key(f"device:{device}"))
+    copies = [model.but(id=new_id(), stay=new_id(), hardware_id=None) for _ in range(size - 1)]
+    links = [Link.at(key, copy) for copy in copies for key in copy.links()]
+    table.write_many([*copies, *links])
+    return sorted([device, *(copy.id for copy in copies)])
 
 
 def member(world, name, tenant, permissions=(), **on_devices):

@@ -808,7 +808,7 @@ export interface paths {
         /**
          * Move a device and all beneath it to another tenant of the same owner.
          * @description Data, certificates and aliases go along. Grants on the devices and gateway bindings end.
-         *     The devices beneath follow in batches, and nobody can reach one until it has arrived.
+         *     The devices beneath follow in a job, and nobody can reach one until it has arrived.
          *
          *     Access: Company Admin over both the old and the new tenant.
          */
@@ -1149,6 +1149,48 @@ export interface paths {
          * @description Access: `member:add` or `user:create` on the invitation's tenant. Its grant is under the ceiling.
          */
         post: operations["resend_invitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/jobs/{job_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * How far a job has come. The reply that starts one names it in the header `X-Job-Id`.
+         * @description Access: Whoever started it, or `audit:read` on its tenant.
+         */
+        get: operations["get_job"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/jobs/{job_id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Stop a job that is `cancellable`. What it has done stays done.
+         * @description The reply is empty for a caller who may not read the job.
+         *
+         *     Access: Whoever started it, or `tenant:update` on its tenant.
+         */
+        post: operations["cancel_job"];
         delete?: never;
         options?: never;
         head?: never;
@@ -2967,6 +3009,54 @@ export interface components {
                 [key: string]: unknown;
             };
         };
+        /**
+         * Deferred
+         * @description The change has too much beneath it to check in a request. This job checks and makes it.
+         */
+        Deferred: {
+            /** Cancellable */
+            cancellable: boolean;
+            /**
+             * Counts
+             * @description What it has done so far, by outcome.
+             */
+            counts: {
+                [key: string]: number;
+            };
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /** Id */
+            id: string;
+            /**
+             * Kind
+             * @description Such as `device.move` or `user.delete`.
+             */
+            kind: string;
+            /**
+             * Problem
+             * @description The refusal that made it fail.
+             */
+            problem: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "running" | "done" | "failed" | "cancelled";
+            /** Subject */
+            subject: string;
+            /**
+             * Total
+             * @description What the counts will add up to, where that is known.
+             */
+            total: number | null;
+        };
         /** Definition */
         Definition: {
             /**
@@ -3654,6 +3744,51 @@ export interface components {
         IssuedHardware: {
             /** Items */
             items: components["schemas"]["HardwareRecord"][];
+        };
+        /** JobRecord */
+        JobRecord: {
+            /** Cancellable */
+            cancellable: boolean;
+            /**
+             * Counts
+             * @description What it has done so far, by outcome.
+             */
+            counts: {
+                [key: string]: number;
+            };
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /** Id */
+            id: string;
+            /**
+             * Kind
+             * @description Such as `device.move` or `user.delete`.
+             */
+            kind: string;
+            /**
+             * Problem
+             * @description The refusal that made it fail.
+             */
+            problem: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "running" | "done" | "failed" | "cancelled";
+            /** Subject */
+            subject: string;
+            /**
+             * Total
+             * @description What the counts will add up to, where that is known.
+             */
+            total: number | null;
         };
         /** LatestData */
         LatestData: {
@@ -7475,6 +7610,15 @@ export interface operations {
                     "application/json": components["schemas"]["Header"];
                 };
             };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deferred"];
+                };
+            };
             400: components["responses"]["Problem400"];
             401: components["responses"]["Problem401"];
             403: components["responses"]["Problem403"];
@@ -7583,6 +7727,15 @@ export interface operations {
                     "application/json": components["schemas"]["Header"];
                 };
             };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deferred"];
+                };
+            };
             400: components["responses"]["Problem400"];
             401: components["responses"]["Problem401"];
             403: components["responses"]["Problem403"];
@@ -7619,6 +7772,15 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Header"];
+                };
+            };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deferred"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -8141,6 +8303,78 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["InvitationRecord"];
                 };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    get_job: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                job_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JobRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    cancel_job: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                job_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JobRecord"];
+                };
+            };
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             400: components["responses"]["Problem400"];
             401: components["responses"]["Problem401"];
@@ -10395,6 +10629,15 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["TenantRecord"];
+                };
+            };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deferred"];
                 };
             };
             400: components["responses"]["Problem400"];

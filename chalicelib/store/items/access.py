@@ -28,6 +28,9 @@ class Principal(Item, discriminator="principal"):
     ref = Text()
     # How many there are. With none, a decision need not look for them.
     suspensions = Integer(default=0)
+    job_id = OptionalText()  # while that job runs, its grants change only through it
+    # The tenants of memberships that a deletion has switched off, and its job has yet to mark.
+    pausing = Texts()
     secret_holders = Texts()
     # A user's tokens from before this are void. Format 1 has it only as `Profile.reopened_at`.
     tokens_from = OptionalInteger()

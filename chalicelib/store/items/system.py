@@ -42,6 +42,7 @@ class Receipt(Item, discriminator="receipt"):
     status = Integer()
     body = OptionalText()  # not kept where the reply showed a secret
     etag = OptionalText()
+    job_id = OptionalText()
     subject = OptionalText()
     expires_at = Integer()
 

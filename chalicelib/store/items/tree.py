@@ -32,6 +32,7 @@ class Tenant(Item, discriminator="tenant"):
     name = Text()
     description = Text(default="")
     settings = Json(default=dict)
+    job_id = OptionalText()  # while that job runs, nothing at or beneath this changes place
     created_at = Integer()
     deleted_at = OptionalInteger()
 
@@ -63,6 +64,7 @@ class Device(Item, discriminator="device"):
     relationship = OptionalText()
     above = Texts()
     stay = Text()
+    job_id = OptionalText()  # while that job runs, nothing at or beneath this changes place
     blueprint = Text()  # its name, which is what narrowed permissions match
     # A node that a scenario states outright has none of these three.
     blueprint_id = OptionalText()

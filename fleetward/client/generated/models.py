@@ -136,6 +136,25 @@ class Crossing(Model):
     """Null without `device:readHistory`."""
 
 
+class Deferred(Model):
+    """The change has too much beneath it to check in a request. This job checks and makes it."""
+
+    id: str
+    kind: str
+    """Such as `device.move` or `user.delete`."""
+    subject: str
+    status: str
+    counts: dict[str, int]
+    """What it has done so far, by outcome."""
+    total: int | None
+    """What the counts will add up to, where that is known."""
+    cancellable: bool
+    problem: dict[str, Any] | None
+    """The refusal that made it fail."""
+    created_at: datetime
+    finished_at: datetime | None
+
+
 class Details(Model):
     """What the manufacturer says of the hardware. Every owner can read it."""
 
@@ -331,6 +350,23 @@ class Invitation(Terms):
 
 class IssuedHardware(Model):
     items: list[HardwareRecord]
+
+
+class JobRecord(Model):
+    id: str
+    kind: str
+    """Such as `device.move` or `user.delete`."""
+    subject: str
+    status: str
+    counts: dict[str, int]
+    """What it has done so far, by outcome."""
+    total: int | None
+    """What the counts will add up to, where that is known."""
+    cancellable: bool
+    problem: dict[str, Any] | None
+    """The refusal that made it fail."""
+    created_at: datetime
+    finished_at: datetime | None
 
 
 class MaintenanceRecord(Model):

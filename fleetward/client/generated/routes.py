@@ -113,6 +113,23 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def cancel_job(
+        self, job_id: str, *, idempotency_key: str | None = None
+    ) -> models.JobRecord | None:
+        """Stop a job that is `cancellable`. What it has done stays done.
+
+        The reply is empty for a caller who may not read the job.
+
+        Access: Whoever started it, or `tenant:update` on its tenant.
+        """
+        return self._call(
+            {200: models.JobRecord, 204: None},
+            "POST",
+            "/v1/jobs/{job_id}/cancel",
+            ids=[job_id],
+            idempotency_key=idempotency_key,
+        )
+
     def check(
         self,
         *,
@@ -891,6 +908,13 @@ class Routes(Caller):
             {200: models.Information}, "GET", "/v1/devices/{device_id}/information", ids=[device_id]
         )
 
+    def get_job(self, job_id: str) -> models.JobRecord:
+        """How far a job has come. The reply that starts one names it in the header `X-Job-Id`.
+
+        Access: Whoever started it, or `audit:read` on its tenant.
+        """
+        return self._call({200: models.JobRecord}, "GET", "/v1/jobs/{job_id}", ids=[job_id])
+
     def get_maintenance(self, device_id: str) -> models.MaintenanceRecord:
         """A device's maintenance record. Its version is 0 until the first change.
 
@@ -1111,7 +1135,7 @@ class Routes(Caller):
         parent_id: str,
         relationship: str | Omitted | None = OMITTED,
         idempotency_key: str | None = None,
-    ) -> models.Device:
+    ) -> models.Device | models.Deferred:
         """Put a device, and all beneath it, under another in the same tenant.
 
         Access: `device:createRelationship` on the new parent, `device:read` on the device, and
@@ -1119,7 +1143,7 @@ class Routes(Caller):
         link, also `device:createRelationship` where the device stands now.
         """
         return self._call(
-            {200: models.Device},
+            {200: models.Device, 202: models.Deferred},
             "POST",
             "/v1/devices/{device_id}/link",
             ids=[device_id],
@@ -1826,16 +1850,16 @@ class Routes(Caller):
 
     def move_device(
         self, device_id: str, *, tenant_id: str, idempotency_key: str | None = None
-    ) -> models.Device:
+    ) -> models.Device | models.Deferred:
         """Move a device and all beneath it to another tenant of the same owner.
 
         Data, certificates and aliases go along. Grants on the devices and gateway bindings end.
-        The devices beneath follow in batches, and nobody can reach one until it has arrived.
+        The devices beneath follow in a job, and nobody can reach one until it has arrived.
 
         Access: Company Admin over both the old and the new tenant.
         """
         return self._call(
-            {200: models.Device},
+            {200: models.Device, 202: models.Deferred},
             "POST",
             "/v1/devices/{device_id}/move",
             ids=[device_id],
@@ -1845,13 +1869,13 @@ class Routes(Caller):
 
     def move_tenant(
         self, tenant_id: str, *, parent_id: str, idempotency_key: str | None = None
-    ) -> models.Tenant:
+    ) -> models.Tenant | models.Deferred:
         """Move a tenant, with all beneath it, under another parent.
 
         Access: `tenant:update` on the tenant. Company Admin over its old and its new parent.
         """
         return self._call(
-            {200: models.Tenant},
+            {200: models.Tenant, 202: models.Deferred},
             "POST",
             "/v1/tenants/{tenant_id}/move",
             ids=[tenant_id],
@@ -1867,14 +1891,14 @@ class Routes(Caller):
         alias: str,
         relationship: str | Omitted | None = OMITTED,
         idempotency_key: str | None = None,
-    ) -> models.Device:
+    ) -> models.Device | models.Deferred:
         """Link beneath this device the one that has an alias. The reply is that child.
 
         Access: As for linking, with `device:readByNetworkAlias` on the child in place of
         `device:read`.
         """
         return self._call(
-            {200: models.Device},
+            {200: models.Device, 202: models.Deferred},
             "POST",
             "/v1/devices/{device_id}/pair",
             ids=[device_id],

@@ -54,7 +54,7 @@ class Devices(Resource):
 
     def link(self, device_id: str, parent_id: str, *, relationship: str | None = None) -> Device:
         place = given(parent_id=parent_id, relationship=relationship)
-        return self._api.post(Device, path_of("devices", device_id, "link"), place)
+        return self._api.place(Device, path_of("devices", device_id), "link", place)
 
     def unlink(self, device_id: str) -> Device | None:
         return self._api.edit(Device, "POST", path_of("devices", device_id, "unlink"), {})

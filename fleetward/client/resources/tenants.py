@@ -38,8 +38,8 @@ class Tenants(Resource):
         return self._api.patch(Tenant, path_of("tenants", tenant_id), changes, version=version)
 
     def move(self, tenant_id: str, parent_id: str) -> Tenant:
-        path = path_of("tenants", tenant_id, "move")
-        return self._api.post(Tenant, path, {"parent_id": parent_id})
+        path = path_of("tenants", tenant_id)
+        return self._api.place(Tenant, path, "move", {"parent_id": parent_id})
 
     def delete(self, tenant_id: str, *, version: int | None = None) -> None:
         self._api.send("DELETE", path_of("tenants", tenant_id), version=version)

@@ -1,0 +1,1 @@
+"""The progress of work that outlasts its request. The mechanism is `store.jobs`."""
