@@ -23,7 +23,7 @@ def question(show: Callable[[Names, Answer], None]) -> Verb:
     @click.argument("resource")
     @click.option("-u", "--user", "who", help="Whom it is about.  [default: you]")
     @click.option("--blueprint", help="What would go there, for device:create and the like.")
-    @click.option("--owner", help="The report's, for report:readOwn.")
+    @click.option("--owner", help="Of the report or app, for a permission such as report:readOwn.")
     @tenant_option
     def ask(
         client: Client,
