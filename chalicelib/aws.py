@@ -51,6 +51,8 @@ def iot() -> IoTClient:
 @kept
 def iot_data_host() -> str:
     """The account's own host, which devices connect to. The SDK's default is a generic one."""
+    if host := settings().iot_host:
+        return host
     return iot().describe_endpoint(endpointType="iot:Data-ATS")["endpointAddress"]
 
 

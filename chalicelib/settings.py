@@ -27,6 +27,7 @@ class Settings:
     jwks_url: str | None
     cognito_url: str | None
     iot_endpoint: str | None
+    iot_host: str | None
     mail_from: str | None
     public_url: str | None
 
@@ -82,6 +83,7 @@ def settings() -> Settings:
         jwks_url=_optional("FLEETWARD_JWKS_URL"),
         cognito_url=_optional("FLEETWARD_COGNITO_URL"),
         iot_endpoint=_optional("FLEETWARD_IOT_ENDPOINT"),
+        iot_host=_optional("FLEETWARD_IOT_HOST"),
         mail_from=_optional("FLEETWARD_MAIL_FROM"),
         public_url=_optional("FLEETWARD_PUBLIC_URL"),
     )

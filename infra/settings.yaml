@@ -68,6 +68,12 @@ Parameters:
     Type: Number
     Default: 10
     AllowedValues: [10, 100]
+  IotEndpoint:
+    Description: The host that devices connect to. If it is empty, fleetward deploy looks it up
+    Type: String
+    Default: ""
+    AllowedPattern: '^([A-Za-z0-9.-]+(:\d+)?)?$'
+    ConstraintDescription: must be a bare host name, such as abc-ats.iot.eu-west-1.amazonaws.com
   EmulatorUrl:
     Description: Set by the sandbox. Leave it empty on AWS
     Type: String
@@ -82,6 +88,7 @@ Conditions:
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   HasCorsOrigins: !Not [!Equals [!Ref CorsOrigins, ""]]
   WaitsForBatches: !Not [!Equals [!Ref IngestBatchSize, "10"]]
+  HasIotEndpoint: !Not [!Equals [!Ref IotEndpoint, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
@@ -97,6 +104,7 @@ Globals:
         FLEETWARD_INGEST_QUEUE_URL: !Ref IngestQueue
         FLEETWARD_FAIR_QUEUE_URL: !Ref FairQueue
         FLEETWARD_FILE_BUCKET: !Ref FileBucket
+        FLEETWARD_IOT_HOST: !If [HasIotEndpoint, !Ref IotEndpoint, !Ref AWS::NoValue]
         FLEETWARD_IOT_POLICY: !Ref DevicePolicy
         FLEETWARD_REQUEST_TTL_SECONDS: !Ref RequestTtlSeconds
         FLEETWARD_RETENTION_DAYS: !Ref RetentionDays

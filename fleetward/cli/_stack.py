@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from fleetward.cli._sandbox import plain_errors
+from fleetward.deploy.runtimes import GLIBC_MINOR
 
 if TYPE_CHECKING:
     from fleetward.deploy.stack import Stack
@@ -18,6 +19,17 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 def account_options(command: _Command) -> _Command:
     command = click.option("--region", help="[default: the profile's]")(command)
     return click.option("--profile", help="An AWS profile.")(command)
+
+
+runtime_option = click.option(
+    "--runtime",
+    type=click.Choice(list(GLIBC_MINOR)),
+    help="The functions' Python.  [default: yours if it is one of these, else the newest]",
+)
+
+
+def warn(words: str) -> None:
+    click.secho(words, fg="yellow", err=True)
 
 
 @contextlib.contextmanager

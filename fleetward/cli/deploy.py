@@ -8,7 +8,7 @@ import click
 
 from fleetward.cli._sandbox import settings_option
 from fleetward.cli._service import address, counting, use_settings_of
-from fleetward.cli._stack import account_options, open_stack
+from fleetward.cli._stack import account_options, open_stack, runtime_option, warn
 
 if TYPE_CHECKING:
     from fleetward.deploy.stack import Change, Event, Stack
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Deploy what `fleetward package` wrote here, instead of building.",
 )
+@runtime_option
 @click.option("--bucket", help="Your own bucket for the zip and template.")
 @click.option("--dry-run", is_flag=True, help="Show the changes, and make none.")
 @click.option("-y", "--yes", is_flag=True, help="Do not ask before making the changes.")
@@ -40,12 +41,16 @@ def command(
     admin: str | None,
     settings: dict[str, str],
     prebuilt: Path | None,
+    runtime: str | None,
     bucket: str | None,
     dry_run: bool,
     yes: bool,
 ) -> None:
     """Create or upgrade the stack in your AWS account."""
     from fleetward.deploy.package import build_package, read_package
+
+    if prebuilt and runtime:
+        raise click.UsageError("A --package has its runtime. Give --runtime to `package` instead.")
 
     def approve(changes: Sequence["Change"]) -> bool:
         _show_changes(changes)
@@ -58,9 +63,11 @@ def command(
         if not (admin or dry_run or upgrading):
             raise click.UsageError(f"{stack.name} is new. Name its Super Admin with --admin EMAIL.")
         click.echo(f"Deploying {stack.name} to {stack.whereabouts()}.")
-        if not prebuilt:
+        if prebuilt:
+            package = read_package(prebuilt)
+        else:
             click.echo("Building the package ...")
-        package = read_package(prebuilt) if prebuilt else build_package(Path(out))
+            package = build_package(Path(out), runtime=runtime, warn=warn)
         if not stack.deploy(
             package, settings, bucket=bucket, approve=approve, on_event=_show_event
         ):
@@ -86,7 +93,9 @@ def command(
 def _show_changes(changes: Sequence["Change"]) -> None:
     click.echo("\nChanges:" if changes else "\nOnly the stack's outputs or settings change.")
     for change in changes:
-        action = "Replace" if change.replaces else change.action
+        action = (
+            "Replace" if change.replaces else "Replace?" if change.may_replace else change.action
+        )
         click.echo(f"  {action:8} {change.resource:36} {change.type}")
     click.echo()
 

@@ -1,16 +1,16 @@
 """Builds what is deployed: the template, and the zip that all the functions share."""
 
-import compileall
 import json
-import py_compile
 import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from fleetward.deploy import runtimes
 from fleetward.deploy.errors import DeployError
 from fleetward.deploy.template import ZIP_NAME, Template, build_template, load_app
 from fleetward.files.text import read_bytes
@@ -31,20 +31,33 @@ class Package:
         return max(int(function["Properties"]["Timeout"]) for function in functions)
 
 
-def build_package(out: Path, *, with_dependencies: bool = True) -> Package:
+def build_package(
+    out: Path,
+    *,
+    with_dependencies: bool = True,
+    runtime: str | None = None,
+    warn: Callable[[str], object] = lambda words: None,
+) -> Package:
     """Write the template and the zip into `out`.
 
     Without dependencies it needs no network, and suits only the sandbox, whose functions import
     the packages that are installed here.
     """
-    template = build_template()
+    runtime = runtime or runtimes.default_runtime()
+    template = build_template(runtime)
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="fleetward-") as temporary:
         contents = Path(temporary)
         if with_dependencies:
-            install_for_lambda(service_root() / "requirements.txt", contents)
+            install_for_lambda(service_root() / "requirements.txt", contents, runtime)
         _copy_service(contents)
-        _precompile(contents)
+        if python := runtimes.interpreter_for(runtime):
+            _precompile(contents, python)
+        else:
+            warn(
+                f"The zip is not precompiled, which adds about half a second to a cold start. "
+                f"To mend that, put {runtime} on your PATH."
+            )
         _write_zip(contents, out / ZIP_NAME)
     (out / TEMPLATE_NAME).write_text(json.dumps(template, indent=1) + "\n", encoding="utf-8")
     return Package(template, out / ZIP_NAME)
@@ -59,16 +72,17 @@ def read_package(folder: Path) -> Package:
     return Package(template, folder / ZIP_NAME)
 
 
-def install_for_lambda(requirements: Path, target: Path) -> None:
+def install_for_lambda(requirements: Path, target: Path, runtime: str | None = None) -> None:
     """Install Lambda's wheels, whatever this machine is. A package that has none is an error."""
-    # Lambda runs Python 3.11 on glibc 2.26, and later versions on 2.34.
-    newest_glibc = 26 if sys.version_info < (3, 12) else 34
+    runtime = runtime or runtimes.default_runtime()
+    newest_glibc = runtimes.GLIBC_MINOR[runtime]
     platforms = [f"manylinux_2_{minor}_x86_64" for minor in range(newest_glibc, 16, -1)]
     result = subprocess.run(
         [
             *(sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"),
             *("--no-deps", "--no-compile", "--only-binary", ":all:", "--implementation", "cp"),
             *(f"--platform={platform}" for platform in [*platforms, "manylinux2014_x86_64"]),
+            *("--python-version", runtime.removeprefix("python")),
             *("--target", str(target), "--requirement", str(requirements)),
         ],
         capture_output=True,
@@ -103,17 +117,17 @@ def _copy_service(contents: Path) -> None:
         shutil.copyfile(Path(chalice.__file__).with_name(name), contents / "chalice" / name)
 
 
-def _precompile(contents: Path) -> None:
+def _precompile(contents: Path, python: str) -> None:
     """Lambda's disk is read-only, so without this every cold start compiles every module."""
-    compiled = compileall.compile_dir(
-        contents,
-        quiet=1,
-        stripdir=str(contents),
-        optimize=0,
-        invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH,
+    options = ("-q", "--invalidation-mode", "unchecked-hash", "-s", str(contents))
+    result = subprocess.run(
+        [python, "-I", "-m", "compileall", *options, str(contents)],
+        capture_output=True,
+        text=True,
+        check=False,
     )
-    if not compiled:
-        raise DeployError("A module for the zip does not compile.")
+    if result.returncode:
+        raise DeployError(f"A module for the zip does not compile:\n{result.stdout.strip()}")
 
 
 def _write_zip(contents: Path, target: Path) -> None:

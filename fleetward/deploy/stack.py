@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import boto3
-from botocore.exceptions import ClientError
+from botocore.exceptions import BotoCoreError, ClientError
 
 from fleetward.deploy.account import restrictions
 from fleetward.deploy.artifacts import upload
@@ -32,6 +32,8 @@ class Change:
     resource: str
     type: str
     replaces: bool
+    may_replace: bool = False
+    """CloudFormation will know only as it makes the change."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,11 @@ class Stack:
         declared = package.template["Parameters"]
         _check_parameters(parameters, declared)
         existing = self._make_way()
+        endpoint = {**_parameters_of(existing), **parameters}.get("IotEndpoint")
+        if "IotEndpoint" in declared and not endpoint:
+            # CloudFormation cannot look this up, and otherwise each new container would.
+            found = self._session.client("iot").describe_endpoint(endpointType="iot:Data-ATS")
+            parameters = {**parameters, "IotEndpoint": found["endpointAddress"]}
         kept = [name for name in _parameters_of(existing) if name in declared.keys() - parameters]
         values: list[Any] = [
             *({"ParameterKey": key, "ParameterValue": parameters[key]} for key in parameters),
@@ -175,7 +182,10 @@ class Stack:
             reason = found.get("StatusReason", "")
             if any(phrase in reason for phrase in _NO_CHANGES):
                 return None
-            raise DeployError(f"CloudFormation refused the template: {reason}{_hint(reason)}")
+            causes = "".join(f"\n{cause}{_hint(cause)}" for cause in self._causes(change_set))
+            raise DeployError(
+                f"CloudFormation refused the template: {reason}{causes or _hint(reason)}"
+            )
         pages = self._cloudformation.get_paginator("describe_change_set")
         return [
             Change(
@@ -183,10 +193,24 @@ class Stack:
                 change["LogicalResourceId"],
                 change["ResourceType"],
                 change.get("Replacement") == "True",
+                change.get("Replacement") == "Conditional",
             )
             for page in pages.paginate(ChangeSetName=change_set)
             for change in (entry["ResourceChange"] for entry in page["Changes"])
         ]
+
+    def _causes(self, change_set: str) -> Iterator[str]:
+        """What failed early validation. Only these events say, and they go with the change set."""
+        pages = self._cloudformation.get_paginator("describe_events")
+        try:
+            for page in pages.paginate(StackName=self.name, ChangeSetName=change_set):
+                for event in page.get("OperationEvents", ()):
+                    why = event.get("ValidationStatusReason") or event.get("HookStatusReason")
+                    if why and event.get("ValidationFailureMode") != "WARN":
+                        where = (event.get("LogicalResourceId"), event.get("ValidationPath"))
+                        yield f"{' at '.join(filter(None, where)) or self.name}: {why}"
+        except (BotoCoreError, ClientError) as error:
+            yield f"Its details could not be read with cloudformation:DescribeEvents: {error}"
 
     def _execute(self, change_set: str, on_event: Callable[[Event], None]) -> None:
         seen: set[str] = set()
@@ -236,10 +260,11 @@ def _check_parameters(given: Mapping[str, str], declared: Mapping[str, Any]) -> 
 
 def _refuse_to_lose_data(changes: Sequence[Change]) -> None:
     for change in changes:
-        if change.resource in _HOLDS_DATA and (change.replaces or change.action == "Remove"):
+        surely = change.replaces or change.action == "Remove"
+        if change.resource in _HOLDS_DATA and (surely or change.may_replace):
             raise DeployError(
-                f"This upgrade would cut the service off from its {change.resource} and "
-                "everything in it. Nothing was changed."
+                f"This upgrade {'would' if surely else 'could'} cut the service off from its "
+                f"{change.resource} and everything in it. Nothing was changed."
             )
 
 

@@ -19,6 +19,7 @@ from chalice.package import (
 )
 
 from fleetward.deploy.errors import DeployError
+from fleetward.deploy.runtimes import default_runtime
 from fleetward.service import make_service_importable, service_root
 
 ZIP_NAME = "deployment.zip"
@@ -32,8 +33,11 @@ def load_app() -> Chalice:
     return app
 
 
-def build_template() -> Template:
+def build_template(runtime: str | None = None) -> Template:
     template = _chalice_template()
+    for resource in template["Resources"].values():
+        if resource["Type"] == "AWS::Serverless::Function":
+            resource["Properties"]["Runtime"] = runtime or default_runtime()
     for file in sorted((service_root() / "infra").glob("*.yaml")):
         template = TemplateDeepMerger().merge(read_infra(file), template)
     for name, resource in template["Resources"].items():

@@ -22,6 +22,7 @@ from fleetward.sandbox.ports import LOOPBACK, listen, listen_preferring, port_of
 from fleetward.sandbox.running import DESCRIPTION_FILE, PASSWORD, SUPER_ADMIN, Sandbox
 
 STACK = stack_name("sandbox")
+_ITEMS_PER_REPORT = 10_000
 
 
 class _Memory(BaseModel):
@@ -113,6 +114,7 @@ def _deploy(
         "PublicUrl": api_url,
         "MailFrom": "fleetward@example.com",
         "IngestConcurrency": "2",
+        "IotEndpoint": "",  # looked up again, since the emulator may have another port
     }
     stack = Stack(boto3.Session(), STACK, poll_seconds=0.1)
     with tempfile.TemporaryDirectory(dir=folder / "scratch") as out:
@@ -140,7 +142,15 @@ def _migrate(report: Callable[[str], None]) -> None:
 
     if migration.pending():
         report("Bringing the stored data up to date")
-    migration.migrate()
+    scanned = 0
+
+    def tell(count: int) -> None:
+        nonlocal scanned
+        if (scanned + count) // _ITEMS_PER_REPORT > scanned // _ITEMS_PER_REPORT:
+            report(f"Bringing the stored data up to date: {scanned + count:,} items")
+        scanned += count
+
+    migration.migrate(tell)
 
 
 def _populate(sandbox: Sandbox, with_demo: bool) -> dict[str, str]:

@@ -4,6 +4,7 @@ import zipfile
 
 import boto3
 import pytest
+from botocore.exceptions import ClientError
 
 from fleetward.deploy.errors import DeployError
 from fleetward.deploy.package import Package, read_package
@@ -117,6 +118,60 @@ def test_no_upgrade_replaces_or_drops_the_table(stack, package):
     for upgrade in (package(Table=renamed), package()):
         with pytest.raises(DeployError, match="cut the service off from its Table"):
             stack.deploy(upgrade, {})
+
+
+def test_nor_does_one_that_only_might(stack, package, aws_calls):
+    def conditional(operation, parameters, send):
+        reply = send()
+        for change in reply.get("Changes", ()):
+            change["ResourceChange"]["Replacement"] = "Conditional"
+        return reply
+
+    stack.deploy(package(Table=table("pk")), {})
+    aws_calls.interfere = conditional
+    assert stack.deploy(package(Table=table("pk"), Other=QUEUE), {})
+    with pytest.raises(DeployError, match="could cut the service off from its Table"):
+        stack.deploy(package(Table=table("id"), Other=QUEUE), {})
+
+
+@pytest.mark.parametrize("may_ask", [True, False])
+def test_a_failed_validation_is_explained_before_its_change_set_goes(
+    stack, package, aws_calls, may_ask
+):
+    invalid = {"LogicalResourceId": "Queue", "ValidationPath": "/Resources/Queue/Properties"}
+    events = [
+        {"EventType": "STACK_EVENT", "OperationStatus": "FAILED"},
+        invalid
+        | {"ValidationStatusReason": "Unsupported [Dealy]", "ValidationFailureMode": "FAIL"},
+        invalid | {"ValidationStatusReason": "Only advice", "ValidationFailureMode": "WARN"},
+    ]
+
+    def fail_early(operation, parameters, send):
+        if operation == "DescribeChangeSet":
+            return {"Status": "FAILED", "StatusReason": "AWS::EarlyValidation::PropertyValidation"}
+        if operation == "DescribeEvents" and not may_ask:
+            raise ClientError({"Error": {"Code": "AccessDenied"}}, operation)
+        return send() | ({"OperationEvents": events} if operation == "DescribeEvents" else {})
+
+    aws_calls.interfere = fail_early
+    with pytest.raises(DeployError, match="EarlyValidation") as failure:
+        stack.deploy(package(), {})
+    cause = "Queue at /Resources/Queue/Properties: Unsupported [Dealy]"
+    assert (cause if may_ask else "cloudformation:DescribeEvents") in str(failure.value)
+    assert "Only advice" not in str(failure.value)
+    assert aws_calls.names[-2:] == ["DescribeEvents", "DeleteChangeSet"]
+
+
+def test_the_iot_endpoint_is_looked_up_once_unless_it_is_given(stack, package, aws_calls):
+    made = package()
+    made.template["Parameters"]["IotEndpoint"] = {"Type": "String", "Default": ""}
+    made.template["Outputs"]["Host"] = {"Value": {"Ref": "IotEndpoint"}}
+    stack.deploy(made, {})
+    assert "-ats.iot." in stack.parameters()["IotEndpoint"]
+    stack.deploy(made, {"IotEndpoint": "iot.example.com", "Delay": "1"})
+    stack.deploy(made, {"Delay": "2"})
+    assert stack.parameters()["IotEndpoint"] == "iot.example.com"
+    assert aws_calls.names.count("DescribeEndpoint") == 1
 
 
 @pytest.mark.parametrize("stage", ["", "Prod", "eu-prod", "1st", "a" * 21])
