@@ -1,7 +1,6 @@
 from collections.abc import Iterator
 
 from chalicelib.approvals import opening
-from chalicelib.approvals.proposals import terms_of
 from chalicelib.approvals.schemas import PendingRequest
 from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.errors import NotFound
@@ -54,9 +53,6 @@ def _change(call: Call, proposed: Draft) -> PendingRequest | None:
 
 def _set(call: Call, scope: str, principal: str, terms: Terms) -> GrantRecord | PendingRequest:
     proposed = proposals.to_set(call, principal, scope, terms)
-    if principal == call.actor and proposed.before and terms_of(proposed.before) == dict(terms):
-        call.check_version(proposed.before.version)  # nothing to ask a Super Admin for
-        return GrantRecord.model_validate(proposed.before, from_attributes=True)
     pending = _change(call, proposed)
     return pending or GrantRecord.model_validate(proposed.after, from_attributes=True)
 

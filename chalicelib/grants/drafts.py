@@ -7,11 +7,11 @@ whoever made it.
 from dataclasses import dataclass, replace
 
 from chalicelib.authz.facts import Grant as GrantFact
-from chalicelib.authz.holdings import Holdings
+from chalicelib.authz.holdings import Holdings, within_membership
 from chalicelib.authz.permissions import NOTHING, custom_named_by
 from chalicelib.authz.refs import PLATFORM, is_client, is_device
 from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
-from chalicelib.authz.rules import ceiling, clients, keepers, portals, suspending
+from chalicelib.authz.rules import ceiling, clients, keepers, portals
 from chalicelib.authz.rules.grant_change import GrantChange, everything_in
 from chalicelib.errors import Conflict, Invalid
 from chalicelib.grants import records
@@ -32,6 +32,10 @@ class Draft:
     @property
     def key(self) -> Key:
         return Grant.key_of(self.principal, self.scope)
+
+    @property
+    def changes_nothing(self) -> bool:
+        return self.after is self.before
 
     @property
     def change(self) -> GrantChange:
@@ -74,6 +78,8 @@ def draft(work: Work, actor: str, principal: str, scope: str, terms: Terms) -> D
     moved_expiry = before is None or terms.expires_at != before.expires_at
     if moved_expiry and terms.expires_at is not None and terms.expires_at <= work.now:
         raise Invalid("expires_at lies in the past.", field="expires_at")
+    if before is not None and _content(before) == _content(terms):
+        return Draft(principal, scope, before, before)
     base = before or _blank(work, principal, scope)
     after = base.but(
         role=terms.role,
@@ -83,6 +89,14 @@ def draft(work: Work, actor: str, principal: str, scope: str, terms: Terms) -> D
         granted_by=actor,
     )
     return Draft(principal, scope, before, after)
+
+
+def _dates(of: Grant | GrantFact | Terms) -> tuple[int | None, int | None]:
+    return of.starts_at, of.expires_at
+
+
+def _content(of: Grant | Terms) -> tuple[object, ...]:
+    return of.role, set(of.permissions), _dates(of)
 
 
 def _check_role(work: Work, principal: str, scope: str, name: str | None) -> None:
@@ -125,25 +139,13 @@ def check(
     change = proposed.change
     _check_change(work, actor, change, authorized_by)
     # A membership's dates switch its device grants on and off, so those are handed out too.
-    redated = change.widens_dates or change.narrows_dates
-    if proposed.before is not None and redated and not is_device(proposed.scope):
-        for grant in records.device_grants_standing(work, proposed.before):
+    before = proposed.before
+    if before and _dates(before) != _dates(change.after) and not is_device(proposed.scope):
+        for grant in records.device_grants_standing(work, before):
             # Restoring a device asks no ceiling, so one that is deleted is asked about from above.
-            asked = grant.but(scope=suspending.governing(work.read.facts, grant.scope))
-            _check_change(work, actor, _carried_along(asked, change), authorized_by, rely=False)
-
-
-def _carried_along(grant: Grant, membership: GrantChange) -> GrantChange:
-    """A device grant, with the dates that its membership leaves it before and after."""
-    fact = grant.fact()
-    windows = []
-    for outer in (membership.before or membership.after, membership.after):
-        starts = [at for at in (fact.starts_at, outer.starts_at) if at is not None]
-        ends = [at for at in (fact.expires_at, outer.expires_at) if at is not None]
-        windows.append(
-            replace(fact, starts_at=max(starts, default=None), expires_at=min(ends, default=None))
-        )
-    return GrantChange(*windows)
+            asked = replace(grant.fact(), scope=work.read.facts.governing(grant.scope))
+            windows = (within_membership(asked, each) for each in (before.fact(), change.after))
+            _check_change(work, actor, GrantChange(*windows), authorized_by, rely=False)
 
 
 def _check_change(
@@ -159,11 +161,10 @@ def _check_change(
     work.read.load_roles([grant.role, change.before.role if change.before else None])
     if rely:
         work.access.rely_on(actor, grant.scope)
-    added = change.added(facts)
     clients.check_not_for_secret_holder(facts, actor, grant.principal)
-    portals.check(facts, actor, grant.scope, added | change.removed(facts), work.now)
+    portals.check(facts, actor, grant.scope, change.touched(facts), work.now)
     ceiling.check(facts, actor, change, work.now, authorized_by=authorized_by)
-    if added and is_client(grant.principal):
+    if change.added(facts) and is_client(grant.principal):
         clients.check_within_holdings(facts, actor, grant, work.now)
 
 
@@ -182,7 +183,7 @@ def check_switching(work: Work, actor: str, membership: Grant) -> None:
     for grant in switched:
         portals.check(facts, actor, tenant, everything_in(facts, grant.fact()), work.now)
     if membership.principal != actor:
-        asked = replace(membership.fact(), scope=suspending.governing(facts, tenant))
+        asked = replace(membership.fact(), scope=facts.governing(tenant))
         keepers.check_could_assign(facts, actor, asked, work.now)
 
 

@@ -63,4 +63,6 @@ def _check_leaving(work: Work, tenant: str) -> None:
 
 def needs_approval(work: Work, proposed: Draft) -> bool:
     leaves = proposed.after is None and not is_device(proposed.scope)
-    return not leaves and own_grant.needs_approval(work.actor, proposed.change)
+    if leaves or proposed.changes_nothing:
+        return False
+    return own_grant.needs_approval(work.actor, proposed.change)

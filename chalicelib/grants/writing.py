@@ -71,6 +71,8 @@ def require_another_keeper(work: Work, principal: str, tenant: str) -> None:
 
 def stage(work: Work, proposed: Draft) -> None:
     """Write a draft that has been checked. The caller records the audit entry."""
+    if proposed.changes_nothing:
+        return
     before, after = proposed.before, proposed.after
     if before is not None and not is_device(proposed.scope):
         still_keeps = after and after.role == before.role and keepers.could_keep(after.fact())
@@ -111,6 +113,8 @@ def rehearse(work: Work, proposed: Draft) -> None:
 
 def apply(work: Work, proposed: Draft, *, request_id: str | None = None) -> None:
     """`stage`, with the audit entry of a change that is only this grant."""
+    if proposed.changes_nothing:
+        return
     stage(work, proposed)
     work.audit(
         "grant.set" if proposed.after else "grant.remove",

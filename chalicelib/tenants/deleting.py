@@ -1,10 +1,9 @@
 """Deleting and restoring a tenant. One flag switches the whole subtree off and on."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from chalicelib.authz.facts import Grant as GrantFact
-from chalicelib.authz.holdings import FOREVER, Holdings, end_of
+from chalicelib.authz.holdings import FOREVER, Holdings, end_of, within_membership
 from chalicelib.authz.refs import is_client
 from chalicelib.authz.rules import portals
 from chalicelib.authz.rules.grant_change import everything_in
@@ -72,6 +71,5 @@ def _grants_in(work: Work, tenant: str) -> Iterator[GrantFact]:
             for _, stored in page:
                 if grant_records.status_of(work, stored.principal, stored.scope) is not None:
                     membership = work.read.facts.principals[stored.principal].grants[tenant]
-                    first_to_end = min(stored.fact(), membership, key=end_of)
-                    if end_of(first_to_end) > work.now:
-                        yield replace(stored.fact(), expires_at=first_to_end.expires_at)
+                    if end_of(grant := within_membership(stored.fact(), membership)) > work.now:
+                        yield grant

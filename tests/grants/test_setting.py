@@ -71,11 +71,33 @@ def test_the_ceiling_bounds_giving_and_taking_alike(world, acme, bo, held, given
             refused(reply, 403, "above_ceiling", rule="ceiling", permission=given)
 
 
-def test_what_a_change_leaves_alone_may_lie_above_the_ceiling(world, acme):
-    actor = world.user("actor", acme, permissions=["delegate:file"])
-    cy = world.user("cy", acme, "end-user")
-    ok(put(actor, cy, role="end-user", permissions=["file:add"]))
-    refused(put(actor, cy, role="end-user", expires_at=days(1)), 403, "above_ceiling")
+def test_any_write_to_a_grant_takes_authority_over_all_of_it(world, acme, ada, bo):
+    clerk = world.user("clerk", acme, permissions=["delegate:report"])
+    before = world.snapshot()
+    for more in ({}, {"permissions": ["report:read"]}, {"starts_at": "1970-01-01T00:00:00Z"}):
+        refused(put(clerk, ada, role="company-admin", **more), 403, "above_ceiling", rule="ceiling")
+    assert world.snapshot() == before
+    assert ok(put(clerk, bo, role="member", permissions=["report:read"]))["granted_by"] == clerk.ref
+
+
+def test_dates_count_even_where_they_would_switch_no_device_grant(world, acme, bo):
+    pump = world.bare_device("pump", acme)
+    world.grant(bo, pump, permissions=["device:reset"], expires_at=clock.now() + clock.DAY)
+    clerk = world.user("clerk", acme, permissions=["delegate:report"])
+    setter = world.user("setter", acme, permissions=["delegate:device"])
+    refused(put(clerk, bo, role="member", expires_at=days(9)), 403, permission="device:reset")
+    ok(put(setter, bo, role="member", expires_at=days(9)))
+
+
+@pytest.mark.parametrize("place", ["tenants/acme", "devices/pump"])
+def test_a_write_that_changes_nothing_writes_nothing(world, ada, bo, place):
+    world.bare_device("pump", "acme")
+    terms = {"role": "end-user", "expires_at": days(1)}
+    first = ok(put(ada, bo, place, permissions=["file:add", "device:reset"], **terms))
+    before, entries = world.snapshot(), len(world.audit())
+    again = put(world.root, bo, place, permissions=["device:reset", "file:add"], **terms)
+    assert ok(again, 200) == first
+    assert (world.snapshot(), len(world.audit())) == (before, entries)
 
 
 def test_delegates_cannot_make_a_company_admin(world, acme, bo):
@@ -204,10 +226,10 @@ def test_a_deleted_role_vouches_for_nothing_in_the_role_that_replaces_it(world):
     setter = world.user("setter", acme, "old", ["delegate:device"])
 
     refused(set_grant(clerk, acme, bo, role="new"), 403, permission="device:delete")
-    ok(set_grant(clerk, acme, bo, role="old", permissions=["report:read"]))
+    refused(set_grant(clerk, acme, bo, role="old", permissions=["report:read"]), 403)
     asked = ok(set_grant(setter, acme, setter, role="new", permissions=["delegate:device"]), 202)
     assert (asked["added"], asked["benefits_requester"]) == (["device:delete"], True)
-    ok(set_grant(setter, acme, bo, role="new", permissions=["report:read"]))
+    ok(set_grant(setter, acme, bo, role="new"))
 
 
 def test_deleting_a_device_does_not_hide_its_grants_from_the_ceiling(world):

@@ -1,4 +1,4 @@
-"""Rule 1: a change adds and takes away only what the actor may hand out at that scope."""
+"""Rule 1: whoever writes a grant may hand out all that it carries, before and after."""
 
 from chalicelib import timestamps
 from chalicelib.authz.catalogue import DELEGATE
@@ -39,10 +39,14 @@ def check(
     """
     holdings = Holdings(facts, actor, change.after.scope, now)
     added = change.added(facts)
-    for permission in sorted(added | change.removed(facts)):
+    changed = added | change.removed(facts)
+    for permission in (*sorted(changed), *sorted(change.touched(facts) - changed)):
         if not may_hand_out(holdings, permission):
             raise Forbidden(
-                f"You may not hand out or take away {permission} here.",
+                f"You may not hand out or take away {permission} here."
+                if permission in changed
+                else f"This grant carries {permission}, which you may not hand out here, so it is "
+                "not yours to write.",
                 code="above_ceiling",
                 rule="ceiling",
                 permission=permission,

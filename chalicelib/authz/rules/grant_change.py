@@ -32,6 +32,10 @@ class GrantChange:
     def narrows_dates(self) -> bool:
         return self.before is not None and _reaches_beyond(self.before, self.after)
 
+    def touched(self, facts: Facts) -> frozenset[str]:
+        """All that the grant carries before or after: its writer answers for the whole of it."""
+        return everything_in(facts, self.before) | everything_in(facts, self.after)
+
     def added(self, facts: Facts) -> frozenset[str]:
         """What the principal gains at any time, by the role or directly."""
         if self.before is None or self.widens_dates:

@@ -11,7 +11,7 @@ from chalicelib.errors import Forbidden
 
 
 def check(facts: Facts, actor: str, scope: str, touched: Iterable[str], now: int) -> None:
-    """`touched` are the permissions that the change gives, takes, or switches on or off."""
+    """`touched` is all that is carried by a grant which is written, or switched on or off."""
     if is_super_admin(facts, actor, now):
         return
     if scope == PLATFORM:
