@@ -15,7 +15,7 @@ from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.offspring import Offspring
 from chalicelib.errors import Conflict, OverLimit
-from chalicelib.store import jobs, table
+from chalicelib.store import jobs, latches, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import RELATED, Blueprint
 from chalicelib.store.items.tree import CHILD, Device
@@ -24,7 +24,7 @@ from chalicelib.tree import surveying
 
 
 def latch(ref: str) -> Key:
-    return Key(ref, "LATCH")
+    return latches.of_device(ref)
 
 
 def children(work: Work, device: Device) -> Iterator[Device]:

@@ -39,6 +39,7 @@ def other_keepers(work: Work, tenant: str, but: str) -> Iterator[str]:
     for link in table.query(Link, tenant, prefix, page_size=10):
         if link.to_pk != but:
             work.read.load([(link.to_pk, tenant)])
+            work.access.count_on(link.to_pk, tenant)
             yield link.to_pk
 
 

@@ -32,7 +32,7 @@ def memberships(work: Work, grants: Iterable[Grant]) -> list[Membership]:
         membership(work, grant, status)
         for grant in grants
         if (status := records.status_of(work, grant.principal, grant.scope))
-        and not any(node.deleted for node in work.read.facts.path(grant.scope))
+        and not work.read.facts.switched_off(grant.scope)
     ]
 
 

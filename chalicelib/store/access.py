@@ -7,10 +7,10 @@ from chalicelib.authz import liveness
 from chalicelib.authz.decision import Decision, decide
 from chalicelib.authz.explanation import explain
 from chalicelib.authz.facts import Facts
-from chalicelib.authz.refs import PLATFORM, is_device, kind_of
+from chalicelib.authz.refs import PLATFORM, is_device, kind_of, tenant_ref
 from chalicelib.errors import Forbidden, NotFound, Unauthenticated
 from chalicelib.store.item import Key
-from chalicelib.store.items.access import Principal, Role
+from chalicelib.store.items.access import Grant, Principal, Role
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
@@ -26,6 +26,7 @@ class Access:
         self.focus: str | None = None
         self._reader = reader
         self._relied_on: set[tuple[str, str]] = set()
+        self._counted_on: set[tuple[str, str]] = set()
 
     @property
     def facts(self) -> Facts:
@@ -55,12 +56,14 @@ class Access:
         self.load(resource, principals=[principal] if principal else [])
         self.consulted = True
         self.decisions += 1
-        return decide(
-            self.facts, principal or self.actor, permission, resource, self.now, blueprint, owner
-        )
+        who = principal or self.actor
+        decision = decide(self.facts, who, permission, resource, self.now, blueprint, owner)
+        if decision.allowed and self._reader.for_change:
+            self.count_on(who, resource)
+        return decision
 
     def allows(self, permission: str, resource: str, *, blueprint: str | None = None) -> bool:
-        """For filtering what is shown. A change calls `require`, or `rely_on` after this."""
+        """A change to access that follows commits only while a yes still stands."""
         return self.decide(permission, resource, blueprint=blueprint).allowed
 
     def allows_once_restored(self, permission: str, resource: str) -> bool:
@@ -138,12 +141,36 @@ class Access:
         """Make the commit depend on what this principal holds at this resource."""
         self._relied_on.add((principal, resource))
 
+    def count_on(self, principal: str, resource: str) -> None:
+        """As `rely_on`, for any number of them, and only in a change to access. Those that do not
+        fit its transaction are confirmed just before it."""
+        self._counted_on.add((principal, resource))
+
+    def _confirm(self, transaction: Transaction) -> None:
+        """The grants themselves, of those relied on and of those whose access is changed."""
+        keys: list[Key] = []
+        for principal, resource in sorted(self._relied_on | self._counted_on):
+            path = self.path(resource)
+            grants = self._reader.in_hand(Grant.key_of(principal, ref) for ref in path)
+            keys += [Principal.key_of(principal), *(grant.key() for grant in grants)]
+            keys += [Role.key_of(g.role) for g in grants if isinstance(g, Grant) and g.role]
+            keys += [node_key(ref) for ref in path if ref != PLATFORM]
+            for absent in self._reader.suspensions_missed(principal, path):
+                transaction.confirm(absent, None)
+        for old, _ in transaction.access_changes():
+            if isinstance(old, Principal):
+                keys += self._reader.keys_under(Grant.key_of(old.ref, tenant_ref("")))
+        for item in self._reader.in_hand(keys):
+            transaction.confirm(item.key(), item)
+
     def guard(self, transaction: Transaction) -> None:
         """Have the transaction fail if what was relied on has changed.
 
         Tenants and roles are shared by many, and transactions that share an item collide, so only
         changes to access guard those.
         """
+        if transaction.changes_access:
+            self._confirm(transaction)
         for principal, resource in self._relied_on:
             keys = [Principal.key_of(principal)]
             if transaction.changes_access:

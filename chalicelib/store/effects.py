@@ -73,16 +73,16 @@ class Effects:
     def _change(self, since: float) -> Change:
         """Of what has been loaded so far."""
         stored = self._read.facts
-        before = replace(stored, nodes=dict(stored.nodes))
-        after = Facts(dict(stored.nodes), dict(stored.principals), dict(stored.roles))
+        before = replace(stored, nodes=stored.nodes.copy())
+        after = Facts(dict(stored.nodes), stored.principals.copy(), stored.roles.copy())
         for old, new in self._write.access_changes():
             KINDS[type(new or old)].enter(after, new or old, new is not None)
         # What is new is compared with what its place would have given.
-        before.nodes = after.nodes | before.nodes
+        before.nodes.update(after.nodes | before.nodes)
         return Change(before, after, self._actor, self._now, since)
 
     def _selves(self) -> list[str]:
-        if self._actor not in self._read.facts.principals:
+        if self._actor not in self._read.facts.principals.keys():  # noqa: SIM118
             self._access.load()
         return sorted(clients.shown_to(self._read.facts, self._actor))
 
@@ -201,8 +201,8 @@ class Effects:
             return
         self._load(circle, ref, new.parent)
         change = self._change(since)
-        means = effects.gains_means(change, circle, ref)
-        footholds = [] if means is None else self._footholds(circle, new.tenant)
+        means = effects.gained_means(change, circle, ref)
+        footholds = self._footholds(circle, new.tenant) if means else []
 
         def gain(beneath: Sequence[str] | None) -> Gain | None:
             change = self._change(since)
@@ -212,11 +212,9 @@ class Effects:
                         break
                     if node.tenant != new.tenant:
                         change.after.add_node(replace(node, tenant=new.tenant, stay=None))
-            found = effects.gain_by_placing(change, circle, ref, beneath)
-            if found or means is None:
-                return found
-            later = replace(change, since=means)
-            return effects.gain_by_placing_again(later, circle, ref, beneath, footholds)
+            return effects.gain_by_placing(
+                change, circle, ref, beneath
+            ) or effects.gain_by_placing_again(change, circle, ref, beneath, means, footholds)
 
         found = gain(None)
         if found and ref in self._samples and not gain(()):
@@ -236,13 +234,14 @@ class Effects:
             change.before.add_node(node)
             change.after.add_node(replace(node, parent=old.tenant))
             gain = effects.gain_by_placing(change, circle, node.ref, ())
-            if not gain and (means := effects.gains_means(change, circle, node.ref)) is not None:
+            if not gain and (means := effects.gained_means(change, circle, node.ref)):
                 footholds = self._footholds(circle, old.tenant)
                 change = self._change(since)
                 change.before.add_node(node)
                 change.after.add_node(replace(node, parent=old.tenant))
-                later = replace(change, since=means)
-                gain = effects.gain_by_placing_again(later, circle, node.ref, None, footholds)
+                gain = effects.gain_by_placing_again(
+                    change, circle, node.ref, None, means, footholds
+                )
             _refuse(change, gain, "link")
 
     def _load(self, circle: list[str], *refs: str) -> None:
@@ -281,7 +280,7 @@ def _with_secrets(partition: str, prefix: str) -> list[str]:
 
 def _copied(facts: Facts, ref: str) -> Holder:
     old = facts.add_principal(ref)
-    new = replace(old, grants=dict(old.grants), suspended_at=set(old.suspended_at))
+    new = replace(old, grants=old.grants.copy(), suspended_at=set(old.suspended_at))
     facts.principals[ref] = new
     return new
 

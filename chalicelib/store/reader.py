@@ -4,7 +4,8 @@ Each round asks for what the items in hand prove necessary, plus whatever the hi
 beyond. It ends when nothing necessary is missing, so hints never reach the facts.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from chalicelib.authz.facts import LONGEST_PATH, Facts
 from chalicelib.authz.refs import PLATFORM, is_device
@@ -14,6 +15,7 @@ from chalicelib.store.hints import hints
 from chalicelib.store.item import Item, Key
 from chalicelib.store.items.access import Grant, Principal, Role, Suspension
 from chalicelib.store.items.tree import Device, Tenant, node_key
+from chalicelib.store.loaded import Loaded
 from chalicelib.store.table import ItemT
 
 Pair = tuple[str | None, str]  # a principal, or None for the path alone, and a resource
@@ -24,10 +26,17 @@ class Reader:
 
     def __init__(self, *, for_change: bool = False) -> None:
         self.facts = Facts()
-        self._for_change = for_change
+        self.for_change = for_change
         self._items: dict[Key, Item | None] = {}
         self._loaded: set[Pair] = set()
         self._hints = hints()
+        self._scopes_read: dict[str, set[str]] = {}  # by principal
+        if for_change:
+            self.facts = Facts(
+                Loaded(self.facts.nodes, partial(_unread, self._items, node_key)),
+                Loaded({}, partial(_unread, self._items, Principal.key_of)),
+                Loaded(self.facts.roles, partial(_unread, self._items, Role.key_of)),
+            )
 
     def get(self, kind: type[ItemT], key: Key) -> ItemT | None:
         if key not in self._items:
@@ -46,13 +55,25 @@ class Reader:
         """Those of these items that were read already, and exist."""
         return [item for key in keys if (item := self._items.get(key)) is not None]
 
+    def keys_under(self, prefix: Key) -> list[Key]:
+        """Those that were read already, in this partition and beginning so."""
+        return [key for key in self._items if key.pk == prefix.pk and key.sk.startswith(prefix.sk)]
+
+    def suspensions_missed(self, principal: str, path: list[str]) -> list[Key]:
+        """Where one was looked for and not found, of a principal who is suspended somewhere."""
+        account = self._items.get(Principal.key_of(principal))
+        if not isinstance(account, Principal) or not account.suspensions:
+            return []
+        keys = (Suspension.key_of(principal, ref) for ref in path)
+        return [key for key in keys if key in self._items and self._items[key] is None]
+
     def adopt(self, items: Iterable[Item]) -> None:
         """Take in items that this same piece of work has just read, by a query for instance."""
         for item in items:
             self._items.setdefault(item.key(), item)
 
     def load_roles(self, names: Iterable[str | None]) -> None:
-        custom = [name for name in names if name and name not in self.facts.roles]
+        custom = [name for name in names if name and name not in self.facts.roles.keys()]  # noqa: SIM118
         self.fetch(map(Role.key_of, custom))
         for name in custom:
             if (role := self.get(Role, Role.key_of(name))) is not None:
@@ -64,7 +85,7 @@ class Reader:
         extra = {key for key in also if key not in self._items}
         if not wanted and not extra:
             return
-        if self._for_change:
+        if self.for_change:
             # A batch is no snapshot. Read first, a principal's revision vouches for all that
             # is read after it.
             self.fetch({Principal.key_of(principal) for principal, _ in wanted if principal})
@@ -82,12 +103,18 @@ class Reader:
 
     def _absorb(self, principal: str | None, path: list[str]) -> None:
         for ref in path:
-            if ref not in self.facts.nodes:
+            if ref not in self.facts.nodes.keys():  # noqa: SIM118  (`in` would raise)
                 self._absorb_node(ref)
         account = self._items[Principal.key_of(principal)] if principal else None
         if not isinstance(account, Principal) or account.deleted_at is not None:
             return
         holder = self.facts.add_principal(account.ref)
+        if self.for_change:
+            if account.ref not in self._scopes_read:
+                read = self._scopes_read[account.ref] = set()
+                nodes = self.facts.nodes.keys()
+                holder.grants = Loaded(holder.grants, lambda ref: ref in nodes and ref not in read)
+            self._scopes_read[account.ref].update(path)
         holder.secret_holders = frozenset(account.secret_holders)
         self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
         pausing = account.pausing
@@ -115,6 +142,15 @@ class Reader:
         else:
             return
         self._hints.parents.note(ref, item.parent)
+
+
+def _unread(items: dict[Key, Item | None], key_of: Callable[[str], Key], name: str) -> bool:
+    """For something missing from the facts: whether that is only for want of loading it."""
+    if (key := key_of(name)) not in items:
+        return True
+    item = items[key]
+    deleted_account = isinstance(item, Principal) and item.deleted_at is not None
+    return not (item is None or deleted_account or _released(item))
 
 
 def _released(item: Item | None) -> bool:

@@ -9,6 +9,7 @@ from pynamodb.expressions.update import Action
 import chalicelib.store.items  # noqa: F401  (PynamoDB must know every type before it reads one)
 from chalicelib import parallel
 from chalicelib.settings import settings
+from chalicelib.store import latches
 from chalicelib.store.connection import attempts, expressions, send
 from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
 
@@ -73,6 +74,7 @@ def query_pages(
     `between` bounds what follows the prefix; a key that begins with the upper bound is inside it.
     `after` is a whole sort key that an earlier run of the same query gave.
     """
+    latches.note_read(pk, prefix)
     where: Condition = Item.pk == pk
     if between is not None:
         low, high = prefix + between[0], prefix + between[1] + _LAST_CHARACTER

@@ -1,15 +1,16 @@
 """The one way to write several items at once."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.update import Action
 
-from chalicelib import limits
+from chalicelib import limits, parallel
 from chalicelib.errors import OverLimit, Problem
 from chalicelib.ids import new_id
-from chalicelib.store import sizes, table
+from chalicelib.store import latches, sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.clients import Client
@@ -40,9 +41,11 @@ class Transaction:
     Every write is conditional on the item being as it was read, and brings its links along.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, too_late_to_hold: Container[Key] = ()) -> None:
         self.id = new_id()
         self._steps: dict[Key, _Step] = {}
+        self._to_confirm: dict[Key, str | None] = {}
+        self._too_late_to_hold = too_late_to_hold
 
     @property
     def writes(self) -> bool:
@@ -96,6 +99,22 @@ class Transaction:
     def guard_absent(self, key: Key) -> None:
         self._guard(key, None)
 
+    def confirm(self, key: Key, item: Item | None) -> None:
+        """A guard for what never changes without an item or a latch that is guarded here.
+
+        Separate reads may show half of another transaction: its write to that item, and not yet
+        to this one. Any later transaction sees all of it, so those that do not fit go just before.
+        """
+        self._to_confirm[key] = None if item is None else item.revision or ""
+
+    def trip_latches(self) -> None:
+        """Those over the listings that it changes."""
+        for key, step in list(self._steps.items()):
+            if step.expected == _ANY and (
+                latch := latches.tripped_by(key, added=step.verb == "Put")
+            ):
+                self.trip(latch)
+
     def trip(self, key: Key) -> None:
         """Fail whoever holds this latch, without failing others who only trip it."""
         if key not in self._steps:
@@ -105,6 +124,8 @@ class Transaction:
         """Commit only if nobody trips or holds this latch from now on. Call it before reading."""
         if key in self._steps and self._steps[key].verb == "Put":
             return  # reading it again would forgive whoever tripped it since
+        if key in self._too_late_to_hold:
+            raise RuntimeError(f"Hold the latch of {key.pk} before reading what it stands for")
         latch = table.get(Latch, key)
         self._steps.pop(key, None)
         self.save(latch, Latch(pk=key.pk, sk=key.sk))
@@ -153,6 +174,16 @@ class Transaction:
                 "That changes too many records at once. Do it in smaller parts.",
                 limit="transaction_items",
             )
+        apart = []
+        for key, expected in self._to_confirm.items():
+            if key in self._steps or len(self._steps) < limits.TRANSACTION_ITEMS:
+                self._guard(key, expected)
+            else:
+                apart.append((key, expected))
+        parallel.each(_confirm_apart, table.chunks(apart, limits.TRANSACTION_ITEMS))
+        self._send()
+
+    def _send(self) -> None:
         steps = list(self._steps.items())
         actions: list[dict[str, Any]] = [{step.verb: _request(key, step)} for key, step in steps]
         sizes.check_transaction(actions)
@@ -184,6 +215,13 @@ class Transaction:
     def _landed(self) -> bool:
         written = [key for key, step in self._steps.items() if step.item and step.expected != _ANY]
         return any(item.revision == self.id for item in table.get_many(written).values())
+
+
+def _confirm_apart(expectations: Iterable[tuple[Key, str | None]]) -> None:
+    checks = Transaction()
+    for key, expected in expectations:
+        checks._guard(key, expected)
+    checks._send()
 
 
 def _request(key: Key, step: _Step) -> dict[str, Any]:

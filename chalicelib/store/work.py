@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.ids import new_id
-from chalicelib.store import endings, outbox
+from chalicelib.store import endings, latches, outbox
 from chalicelib.store.access import Access
 from chalicelib.store.connection import attempts
 from chalicelib.store.effects import Effects
@@ -33,7 +33,7 @@ class Work:
         self.call_id = call_id
         self.read = Reader(for_change=for_change)
         self.access = Access(actor, self.now, self.read)
-        self.write = Transaction()
+        self.write = Transaction(latches.watch(for_change=for_change))
         self.effects = Effects(self.access, self.read, self.write)
         self.entry: AuditEntry | None = None
         self.committed = False
@@ -103,7 +103,8 @@ class Work:
 
     def abandon(self) -> None:
         """Drop whatever has been staged."""
-        self.write, self.entry, self._at_once = Transaction(), None, []
+        self.write = Transaction(latches.watch(for_change=True))
+        self.entry, self._at_once = None, []
         self.effects = Effects(self.access, self.read, self.write)
 
     def commit(self, step: JobStep | None = None) -> None:
@@ -117,6 +118,7 @@ class Work:
         self.effects.judge()
         changed = self.write.changed_keys()
         record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
+        self.write.trip_latches()
         self.access.guard(self.write)
         self.write.commit()
         self.committed = True

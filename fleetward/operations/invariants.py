@@ -122,7 +122,7 @@ def _tenants_have_keepers(table: Contents) -> Iterator[Fault]:
     appointed = {(grant.scope, grant.role) for grant in table.all(Grant)}
     for tenant in table.all(Tenant):
         role, path = keepers.KEEPER_ROLE.get(tenant.kind), table.facts.path(tenant.ref)
-        if not role or tenant.ref in kept or len(path) < 2 or any(node.deleted for node in path):
+        if not role or tenant.ref in kept or len(path) < 2 or table.facts.switched_off(tenant.ref):
             continue
         if (tenant.kind, tenant.parent) == ("company", PLATFORM) or (tenant.ref, role) in appointed:
             yield tenant.ref, f"No active user holds {role} there without dates."

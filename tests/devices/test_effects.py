@@ -67,6 +67,18 @@ def test_a_link_cannot_be_the_first_of_two_steps_to_a_gain(world, fleet):
     ok(link(hand, cow, first))
 
 
+def test_nor_by_linking_what_it_was_put_in(world, fleet):
+    yard, cart = (fleet.device("acme", "location") for _ in range(2))
+    cow, into = fleet.device("acme", "cow"), f"{LINK}/location@location"
+    held = {yard: [into, "device:control"], cart: [f"{LINK}/cow@location"]}
+    hand = member(world, "hand", "acme", ["device:read", f"{LINK}/location@tenant"], **held)
+    refused(link(hand, cow, cart), 403, "would_gain_access")
+
+    world.grant(hand, "acme", "member", ["device:read"])
+    ok(link(hand, cow, cart))
+    refused(link(hand, cart, yard), 403, "would_gain_access")
+
+
 def test_a_link_gives_nothing_to_a_client_whose_secret_the_actor_saw(world, fleet):
     barn, cow = fleet.device("acme", "location"), fleet.device("acme", "cow")
     held = ["device:read", f"{LINK}/cow@location", "apiAccess:create", "user:assignRoles"]

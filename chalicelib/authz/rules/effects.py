@@ -4,7 +4,7 @@ It compares two worlds and knows no operations. All that it knows of holdings co
 `holdings.spans`, so a new source of them is judged as soon as it appears there.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, NamedTuple
@@ -80,19 +80,24 @@ def gain_by_placing(
     return None
 
 
-def gains_means(change: Change, circle: Sequence[str], device: str) -> float | None:
-    """From when they could give the device away where it now stands, as they could not before."""
-    old, new = change.before.nodes[device], change.after.nodes[device]
-    if change.after.nodes[new.parent or ""].blueprint is not None and not any(
-        _giving(change.after, who, UNLINKING, device) for who in circle
-    ):
-        return None
-    gaps = []
-    for who in circle:
-        had = _giving(change.before, who, LINKING, old.parent or "", old.blueprint)
-        for span in _giving(change.after, who, LINKING, new.parent or "", new.blueprint):
-            gaps.append(first_gap(had, max(span.starts, change.since), span.ends))
-    return min((gap for gap in gaps if gap is not None), default=None)
+def gained_means(change: Change, circle: Sequence[str], device: str) -> dict[str, float]:
+    """What they could give away, and from when, so that the device goes where it could not before:
+    the device itself, or one that it has come beneath."""
+    before, after = change.before, change.after
+    old, stays_under = before.nodes[device], {node.ref for node in before.path(device)[1:]}
+    found: dict[str, float] = {}
+    for carrier in after.path(device):
+        if carrier.blueprint is None or carrier.ref in stays_under:
+            break
+        parent = after.nodes[carrier.parent or ""]
+        if parent.blueprint and not any(_giving(after, w, UNLINKING, carrier.ref) for w in circle):
+            continue
+        for who in circle:
+            had = _giving(before, who, LINKING, old.parent or "", old.blueprint)
+            for span in _giving(after, who, LINKING, parent.ref, carrier.blueprint):
+                if (gap := first_gap(had, max(span.starts, change.since), span.ends)) is not None:
+                    found[carrier.ref] = min(gap, found.get(carrier.ref, gap))
+    return found
 
 
 def gain_by_placing_again(
@@ -100,25 +105,26 @@ def gain_by_placing_again(
     circle: Sequence[str],
     device: str,
     beneath: Sequence[str] | None,
-    footholds: Iterable[str],
+    means: Mapping[str, float],
+    footholds: Sequence[str],
 ) -> Gain | None:
     """What one more link, or an unlink, could give. `footholds` are where they hold grants."""
-    after, node = change.after, change.after.nodes[device]
-    moving = {ref: after.nodes[ref] for ref in beneath or ()}
-    moving |= {each.ref: each for ref in moving for each in after.path(ref)}
-    for foothold in (node.tenant, *footholds):
-        above = {each.ref: each for each in after.path(foothold)}
-        if not above or device in above:
+    after = change.after
+    moving = {each.ref: each for ref in (device, *(beneath or ())) for each in after.path(ref)}
+    for carrier, foothold in product(means, (after.nodes[device].tenant, *footholds)):
+        node, above = after.nodes[carrier], {each.ref: each for each in after.path(foothold)}
+        if not above or carrier in above:
             continue
         places = {form.place for form in _forms(after, circle, foothold)} - {None, TOP_LEVEL}
         for parent in (after.nodes[foothold], *(_suppose(after, foothold, p) for p in places)):
-            placed = {parent.ref: parent, device: replace(node, parent=parent.ref)}
+            placed = {parent.ref: parent, carrier: replace(node, parent=parent.ref)}
             then = replace(after, nodes=moving | above | placed)
             can = parent.blueprint is None or any(
                 _giving(then, who, LINKING, parent.ref, node.blueprint) for who in circle
             )
-            if can and (g := gain_by_placing(replace(change, after=then), circle, device, beneath)):
-                return g._replace(in_a_further_step=True)
+            later = replace(change, after=then, since=means[carrier])
+            if can and (gain := gain_by_placing(later, circle, device, beneath)):
+                return gain._replace(in_a_further_step=True)
     return None
 
 

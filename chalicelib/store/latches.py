@@ -1,0 +1,42 @@
+"""Which latch stands for which listing of the tree, so that neither half can be forgotten.
+
+A commit trips the latch over each such listing that it changes. Holding a latch after reading its
+listing fails, since it would vouch for nothing.
+"""
+
+from contextvars import ContextVar
+
+from chalicelib.authz.refs import is_device
+from chalicelib.store.item import Key
+from chalicelib.store.items.access import KEEPER, KEEPERS_LATCH
+from chalicelib.store.items.tree import CHILD, TENANT_TREE_LATCH
+
+_passed: ContextVar[set[Key] | None] = ContextVar("latches_passed", default=None)
+
+
+def of_device(ref: str) -> Key:
+    return Key(ref, "LATCH")
+
+
+def over(listing: Key) -> Key | None:
+    """Given a link's key, or a partition and a prefix."""
+    if listing.sk.startswith(CHILD):
+        return of_device(listing.pk) if is_device(listing.pk) else TENANT_TREE_LATCH
+    return KEEPERS_LATCH if listing.sk.startswith(KEEPER) else None
+
+
+def tripped_by(link: Key, *, added: bool) -> Key | None:
+    """Holders count on there being no more children than they saw, and no fewer keepers."""
+    return over(link) if added == link.sk.startswith(CHILD) else None
+
+
+def watch(*, for_change: bool) -> set[Key]:
+    """A set that gathers the latches whose listings are read, until the next work begins."""
+    passed: set[Key] = set()
+    _passed.set(passed if for_change else None)
+    return passed
+
+
+def note_read(partition: str, prefix: str) -> None:
+    if (passed := _passed.get()) is not None and (latch := over(Key(partition, prefix))):
+        passed.add(latch)
