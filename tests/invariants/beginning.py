@@ -3,6 +3,7 @@
 from chalicelib import clock
 from tests.support.approvals import edit, propose
 from tests.support.clients import create_client
+from tests.support.fleet import Fleet
 from tests.support.people import delete_user, invite, set_grant
 from tests.support.world import ok
 
@@ -11,6 +12,8 @@ _MANAGING = (
     *("member:remove", "role:manage", "role:delete", "apiAccess:manage", "apiAccess:delete"),
     *("tenant:create", "tenant:delete", "device:view", "device:readData", "device:control"),
 )
+_SETTING = ("delegate:device", "delegate:member", "delegate:apiAccess", "member:add")
+_SETTING += ("apiAccess:manage",)
 
 
 def build(world):
@@ -22,8 +25,11 @@ def build(world):
     gone = world.tenant("gone", acme, deleted_at=1)
     portal = world.tenant("portal", kind="portal")
     hall = world.tenant("hall", portal, "site")
-    barn, lamp = world.bare_device("barn", west), world.bare_device("lamp", portal)
-    cow, calf = (world.bare_device(name, barn, "cow") for name in ("cow", "calf"))
+    lamp, fleet = world.bare_device("lamp", portal), Fleet(world)
+    fleet.farm(acme)
+    top = [fleet.device(west, name) for name in ("location", "location", "location", "cow")]
+    beneath = [fleet.child(top[0], "cow") for _ in range(2)]
+    barn, shed, yard, _, cow, calf = (f"device:{each}" for each in top + beneath)
     world.role("manager", _MANAGING)
     world.role("herder", ["device:read/cow", "device:delete"])
     world.role("drover", ["device:read/cow", "device:delete"], deleted_at=1)
@@ -36,7 +42,7 @@ def build(world):
     temp = world.user("temp", acme, "company-admin", expires_at=soon)
     manager = world.user("manager", acme, "manager")
     owner = world.user("owner", farm, "owner", ["member:add", "member:remove"])
-    setter = world.user("setter", west, None, ["delegate:device", "member:add", "apiAccess:manage"])
+    setter = world.user("setter", west, None, _SETTING)
     clerk = world.user("clerk", west, "drover", ["user:assignRoles", "member:remove"])
     hand = world.user("hand", west, "member", expires_at=soon)
     former = world.user("former", acme, "herder")
@@ -56,6 +62,10 @@ def build(world):
         (former, depot, "end-user"),
     ):
         world.grant(holder, scope, role)
+    into = "device:createRelationship/cow@location"
+    farmhand = world.user("farmhand", west, "member", ["device:read", "device:deleteRelationship"])
+    world.grant(farmhand, shed, permissions=[into])
+    world.grant(farmhand, yard, permissions=[into, "device:control"])
     world.change(calf, deleted_at=1)
     world.suspend(ada, west)
     world.suspend(hand, bolt)
@@ -66,16 +76,7 @@ def build(world):
     ok(invite(owner, farm, bea.email, role="owner"))
     ok(propose(manager, "auditor", ["audit:read"]), 202)
     ok(edit(wes, "herder", ["device:read", "device:delete"], west), 202)
-    ok(
-        set_grant(
-            setter,
-            west,
-            setter,
-            role="herder",
-            permissions=["member:add", "apiAccess:manage", "delegate:device"],
-        ),
-        202,
-    )
+    ok(set_grant(setter, west, setter, role="herder", permissions=_SETTING), 202)
     return [
         (maker.ref, ok(create_client(maker, tenant, role=role)))
         for maker, tenant, role in ((ada, acme, "company-admin"), (manager, west, "manager"))

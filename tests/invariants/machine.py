@@ -1,16 +1,14 @@
 """Random administration through the routes, with every oracle consulted after every step."""
 
 from collections import Counter
+from functools import partial
 from random import Random
-
-from hypothesis import note
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, rule
 
 from chalicelib import clock
 from chalicelib.store import outbox
-from fleetward.operations.invariants import faults
-from tests.invariants import beginning
+from chalicelib.store.items.tree import Device, Tenant
+from chalicelib.web.idempotency import KEPT_FOR
+from tests.invariants import beginning, device_operations
 from tests.invariants.operations import OPERATIONS, NoTarget, Picker
 from tests.invariants.oracles import ORACLES, Step
 from tests.invariants.state import State, is_client
@@ -20,14 +18,24 @@ from tests.support.clients import ask_for_token
 from tests.support.tokens import id_token
 from tests.support.world import Caller, ok
 
-WORKFLOW, TIME = "run_workflow", "let_time_pass"
-EVERYTHING = (*OPERATIONS, "set_tenant_grant", "set_own_grant", "approve", WORKFLOW, TIME)
+WORKFLOW, TIME, REPLAY = "run_workflow", "let_time_pass", "replay"
+STEPS = 60
+
+_ON_DEVICES = [name for name in OPERATIONS if hasattr(device_operations, name)]
+_ON_PEOPLE = [name for name in OPERATIONS if name not in _ON_DEVICES]
+_ON_PLACES = ("create_tenant", "move_tenant", "set_device_grant", "create_client", "suspend")
+# Operations feed on each other, so a run deals them evenly from a deck. Runs take these in turn.
+DECKS = (
+    (*OPERATIONS, "approve", WORKFLOW, TIME, REPLAY),
+    (*_ON_DEVICES, *_ON_PLACES, "link", "link", "move_device", "create_tenant", TIME, REPLAY),
+    (*_ON_PEOPLE, "set_tenant_grant", "set_own_grant", "approve", WORKFLOW, TIME, REPLAY),
+)
 
 
 class Breach(AssertionError):
-    def __init__(self, found):
+    def __init__(self, step, found):
         super().__init__("\n".join(f"{name}: {what}" for name, what in found.items()))
-        self.oracles = set(found)
+        self.step, self.found = step, found
 
 
 class Stage:
@@ -42,30 +50,6 @@ class Stage:
         self.tally = Counter()
 
 
-def machine_for(stage):
-    class Administration(RuleBasedStateMachine):
-        def __init__(self):
-            super().__init__()
-            self.run, self.deck, self.seeds = Run(stage), [], []
-
-        # Operations feed on each other, so they are dealt evenly from a deck. As rules of their
-        # own, Hypothesis would switch some off in each run. It draws seeds rather than details
-        # because the ids to choose from are new each time, and bytes of an odd length because it
-        # would mix the source's own constants into integers, so that any edit changed the runs.
-        @rule(seed=st.binary(min_size=11, max_size=11))
-        def administer(self, seed):
-            self.seeds.append(seed)
-            random = Random(str(self.seeds))
-            self.deck = self.deck or random.sample(EVERYTHING, len(EVERYTHING))
-            self.run.perform(self.deck.pop(), random)
-
-        def teardown(self):
-            note("\n".join(self.run.log))
-            assert faults(self.run.items.values(), stage.now) == []
-
-    return Administration
-
-
 class Run:
     """One history, from the beginning."""
 
@@ -77,23 +61,53 @@ class Run:
         self.shown = {shown["principal"]: frozenset({maker}) for maker, shown in stage.clients}
         self.tokens = {}
         self.state = State(self.items.values(), self.shown, stage.now)
+        self.last_change, self.sent = None, []
+
+    def steps(self, seed):
+        """Each is a function that makes the next step. A change is often followed by its like."""
+        random, cards, deck = Random(seed), DECKS[seed % len(DECKS)], []
+        operation, seen = None, None
+        for _ in range(STEPS):
+            if self.last_change is seen or random.random() > 0.25:
+                deck = deck or random.sample(cards, len(cards))
+                operation = deck.pop()
+            seen = self.last_change
+            yield partial(self.perform, operation, random)
+
+    def _lately(self):
+        if (step := self.last_change) is None:
+            return set()
+        return {step.actor} | {n.ref for _, n in step.changes if isinstance(n, Device | Tenant)}
 
     def perform(self, operation, random):
         if operation in (WORKFLOW, TIME):
             self._run_workflow()
         if operation == TIME:
             self._let_time_pass(random.choice((clock.HOUR, clock.DAY, clock.DAY, 4 * clock.DAY)))
+        elif operation == REPLAY:
+            if self.sent:
+                self._replay(*random.choice(self.sent[-12:]))
         elif operation != WORKFLOW:
             try:
-                attempt = OPERATIONS[operation](Picker(self.state, random))
+                attempt = OPERATIONS[operation](Picker(self.state, random, self._lately()))
             except NoTarget:
                 return
-            self._call(operation, attempt)
+            key = f"call {len(self.log)}"
+            if (step := self._call(operation, attempt, key)).status < 400:
+                self.sent.append((attempt, key, step))
 
-    def _call(self, operation, attempt):
+    def _replay(self, attempt, key, first):
+        """Once its receipt has expired, it is a call like any other."""
+        kept = self.stage.now < first.after.now + KEPT_FOR
+        if not kept:
+            self.sent.remove((attempt, key, first))
+        self.stage.tally[REPLAY, "kept" if kept else "expired"] += 1
+        self._call(first.operation, attempt, key, repeats=first if kept else None)
+
+    def _call(self, operation, attempt, key, repeats=None):
         actor, method, path, body, invitation = attempt
         caller, checkpoint = Caller(self._token(actor)), Checkpoint()
-        response = caller.request(method, path, json=body)
+        response = caller.request(method, path, json=body, headers={"Idempotency-Key": key})
         status, reply = response.status_code, response.json() if response.content else {}
         self.log.append(
             f"{actor}: {method} {path} {body or ''} -> {status} {reply.get('code', '')}"
@@ -103,13 +117,13 @@ class Run:
             self.secrets[client] = reply
             self.shown[client] = self.state.behind(client) - {client} | self.state.behind(actor)
             self.tokens.pop(client, None)
-        step = self._judge(
-            operation, checkpoint, actor=actor, status=status, reply=reply, invitation=invitation
-        )
+        what = {"actor": actor, "status": status, "reply": reply, "invitation": invitation}
+        step = self._judge(operation, checkpoint, repeats=repeats, **what)
         if status >= 400 or step.changes:
             self.stage.tally[operation, "refused" if status >= 400 else "done"] += 1
         if "rule" in reply:
             self.stage.tally["rule", reply["rule"]] += 1
+        return step
 
     def _token(self, actor):
         """A deleted client goes on with the token that it had, or with none."""
@@ -151,8 +165,10 @@ class Run:
             else:
                 self.items[new.key()] = new
         before, self.state = self.state, State(self.items.values(), self.shown, self.stage.now)
-        step = Step(operation, before, self.state, writes, **what)
+        step = Step(operation, before, self.state, writes, previous=self.last_change, **what)
+        if step.changes:
+            self.last_change = step
         found = {oracle.__name__: what for oracle in ORACLES if (what := next(oracle(step), None))}
         if found:
-            raise Breach(found)
+            raise Breach(step, found)
         return step

@@ -17,6 +17,8 @@ PERMISSIONS = (
     *("member:add", "member:remove", "tenant:create", "tenant:createStandalone", "tenant:delete"),
     *("role:update", "apiAccess:create", "apiAccess:update", "delegate:device", "delegate:user"),
     *("delegate:device:control", "delegate:tenant:create/site", "tenant:create/site"),
+    *("device:createRelationship/cow@location", "device:createRelationship/location"),
+    *("device:deleteRelationship", "device:control/cow@location", "device:control/cow@tenant"),
 )
 OPERATIONS = {}
 
@@ -34,8 +36,10 @@ class NoTarget(Exception):
 
 
 class Picker:
-    def __init__(self, state, random):
-        self.state, self.random = state, random
+    """`lately` holds who made the last change, and the tenants and devices that it wrote."""
+
+    def __init__(self, state, random, lately=()):
+        self.state, self.random, self.lately = state, random, lately
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -48,6 +52,9 @@ class Picker:
     def mostly(self, choices, fits, probability=0.8):
         fitting = [each for each in choices if fits(each)]
         return self.one(fitting if fitting and self.chance(probability) else choices)
+
+    def recent(self, choices):
+        return self.mostly(choices, lambda each: each in self.lately, 0.6)
 
     def tenant(self):
         return self.mostly(self.state.tenants, self.state.is_live, 0.95)
@@ -69,6 +76,13 @@ class Picker:
         def able(principal):
             return all(permission in self.state.held(principal, place) for place in places)
 
+        return self.someone(able, probability)
+
+    def someone(self, able, probability):
+        """People often go on to a second change."""
+        again = [each for each in self.state.accounts if each in self.lately and able(each)]
+        if again and self.chance(0.4):
+            return self.one(again)
         # Admins of the platform can do nearly anything, and would crowd out those who nearly can.
         everyone = self.state.accounts
         lesser = [each for each in everyone if (each, PLATFORM) not in self.state.grants]
@@ -116,13 +130,13 @@ def operation(function):
     return function
 
 
-def _at(scope):
+def path_of(scope):
     return f"/v1/{scope.partition(':')[0]}s/{id_of(scope)}"
 
 
 def _put_grant(pick, actor, principal, scope):
     terms = pick.terms(actor, scope, pick.state.grants.get((principal, scope)))
-    return Attempt(actor, "PUT", f"{_at(scope)}/grants/{principal}", terms)
+    return Attempt(actor, "PUT", f"{path_of(scope)}/grants/{principal}", terms)
 
 
 def _device_and_member(pick):
@@ -157,7 +171,7 @@ def set_own_grant(pick):
 @operation
 def remove_device_grant(pick):
     principal, device = pick.one(key for key in pick.state.grants if key[1] in pick.state.devices)
-    return Attempt(pick.setter(device), "DELETE", f"{_at(device)}/grants/{principal}")
+    return Attempt(pick.setter(device), "DELETE", f"{path_of(device)}/grants/{principal}")
 
 
 @operation
@@ -170,7 +184,7 @@ def add_member(pick):
 def remove_member(pick):
     drawn = [pick.membership() for _ in range(3)]
     grant = pick.mostly(drawn, lambda each: each.role not in KEEPER_ROLES.values(), 0.5)
-    path = f"{_at(grant.scope)}/grants/{grant.principal}"
+    path = f"{path_of(grant.scope)}/grants/{grant.principal}"
     return Attempt(pick.actor("member:remove", grant.scope), "DELETE", path)
 
 
@@ -179,7 +193,7 @@ def leave(pick):
     state = pick.state
     memberships = [key for key in state.grants if key[1] in state.tenants]
     principal, tenant = pick.mostly(memberships, lambda key: "member:remove" in state.held(*key))
-    return Attempt(principal, "DELETE", f"{_at(tenant)}/grants/{principal}")
+    return Attempt(principal, "DELETE", f"{path_of(tenant)}/grants/{principal}")
 
 
 def _bring_in(pick, permission, collection):
@@ -188,7 +202,7 @@ def _bring_in(pick, permission, collection):
     known = pick.state.profiles[pick.user()].email
     email = f"new{pick.one(range(3))}@example.com" if pick.chance(0.3) else known
     body = {"email": email, **(pick.terms(actor, tenant) if pick.chance(0.8) else {})}
-    return Attempt(actor, "POST", f"{_at(tenant)}/{collection}", body)
+    return Attempt(actor, "POST", f"{path_of(tenant)}/{collection}", body)
 
 
 @operation
@@ -212,21 +226,21 @@ def accept(pick):
 def suspend(pick):
     grant = pick.membership()
     tenant = pick.one([grant.scope, *pick.state.path(grant.scope)])
-    path = f"{_at(tenant)}/suspensions/{grant.principal}"
+    path = f"{path_of(tenant)}/suspensions/{grant.principal}"
     return Attempt(pick.actor("user:suspend", tenant), "PUT", path, {})
 
 
 @operation
 def reinstate(pick):
     principal, tenant = pick.one(pick.state.suspensions)
-    path = f"{_at(tenant)}/suspensions/{principal}"
+    path = f"{path_of(tenant)}/suspensions/{principal}"
     return Attempt(pick.actor("user:suspend", tenant), "DELETE", path)
 
 
 @operation
 def delete_user(pick):
     principal, scope = pick.one(key for key in pick.state.grants if not is_client(key[0]))
-    return Attempt(pick.actor("user:delete", scope), "DELETE", _at(principal))
+    return Attempt(pick.actor("user:delete", scope), "DELETE", path_of(principal))
 
 
 @operation
@@ -235,7 +249,7 @@ def restore_user(pick):
     grant = pick.mostly(grants, lambda each: each.deleted_at is not None, 0.95)
     body = {"tenant_id": id_of(grant.tenant)} if pick.chance(0.3) else {}
     actor = pick.actor("user:restore", grant.scope, probability=0.9)
-    return Attempt(actor, "POST", f"{_at(grant.principal)}/restore", body)
+    return Attempt(actor, "POST", f"{path_of(grant.principal)}/restore", body)
 
 
 @operation
@@ -257,20 +271,20 @@ def move_tenant(pick):
     elsewhere = [ref for ref in state.tenants if ref != old and state.is_live(ref)]
     parent = pick.mostly(elsewhere, lambda ref: tenant not in state.path(ref), 0.6)
     actor = pick.actor("tenant:restore", old, parent)
-    return Attempt(actor, "POST", f"{_at(tenant)}/move", {"parent_id": id_of(parent)})
+    return Attempt(actor, "POST", f"{path_of(tenant)}/move", {"parent_id": id_of(parent)})
 
 
 @operation
 def delete_tenant(pick):
     tenant = pick.low_tenant()  # or little would be left to act on
-    return Attempt(pick.actor("tenant:delete", tenant, probability=0.6), "DELETE", _at(tenant))
+    return Attempt(pick.actor("tenant:delete", tenant, probability=0.6), "DELETE", path_of(tenant))
 
 
 @operation
 def restore_tenant(pick):
     tenants = pick.state.tenants
     tenant = pick.mostly(tenants, lambda ref: tenants[ref].deleted_at is not None, 0.95)
-    return Attempt(pick.actor("tenant:restore", tenant), "POST", f"{_at(tenant)}/restore")
+    return Attempt(pick.actor("tenant:restore", tenant), "POST", f"{path_of(tenant)}/restore")
 
 
 @operation
@@ -315,18 +329,18 @@ def create_client(pick):
     tenant = pick.tenant()
     actor = pick.actor("apiAccess:create", tenant)
     body = {"name": "Robot", **pick.terms(actor, tenant)}
-    return Attempt(actor, "POST", f"{_at(tenant)}/clients", body)
+    return Attempt(actor, "POST", f"{path_of(tenant)}/clients", body)
 
 
 @operation
 def rotate_secret(pick):
     client = pick.one(pick.state.clients.values())
     actor = pick.actor("apiAccess:update", client.tenant)
-    return Attempt(actor, "POST", f"{_at(client.ref)}/rotate-secret", {})
+    return Attempt(actor, "POST", f"{path_of(client.ref)}/rotate-secret", {})
 
 
 @operation
 def delete_client(pick):
     client = pick.one(pick.state.clients.values())
     actor = pick.actor("apiAccess:delete", client.tenant, probability=0.7)
-    return Attempt(actor, "DELETE", _at(client.ref))
+    return Attempt(actor, "DELETE", path_of(client.ref))

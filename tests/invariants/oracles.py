@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 from chalicelib import limits
 from chalicelib.store.item import Link
+from chalicelib.store.items.access import Grant
 from chalicelib.store.items.approvals import Callback
 from chalicelib.store.items.audit import AuditEntry
-from chalicelib.store.items.system import Intent, Latch, RateWindow
+from chalicelib.store.items.jobs import Job, JobStep
+from chalicelib.store.items.system import Intent, Latch, RateWindow, Receipt
 from tests.invariants.state import PLATFORM, State, covers, hands_out, is_client, is_delegate
 
-_BOOKKEEPING = (AuditEntry, Callback, Intent, Latch, Link, RateWindow)
+_BOOKKEEPING = (AuditEntry, Callback, Intent, Job, JobStep, Latch, Link, RateWindow, Receipt)
 
 
 @dataclass
@@ -26,6 +29,8 @@ class Step:
     reply: dict = field(default_factory=dict)
     invitation: object = None  # the one that the actor tried to accept
     request: object = None  # the one that the workflow ran for
+    previous: object = None  # the last step that changed anything
+    repeats: object = None  # the success whose Idempotency-Key this sent again, within its day
 
     @cached_property
     def changes(self):
@@ -37,6 +42,21 @@ class Step:
         dates = self.before.dates() | self.after.dates()
         return [self.after.now, *sorted(at for at in dates if at > self.after.now)]
 
+    @cached_property
+    def placed(self):
+        """The device that it linked or unlinked, as it was."""
+        if self.operation not in ("link", "unlink"):
+            return None
+        return next((old for old, new in self.changes if old.parent != new.parent), None)
+
+    def gives_away(self, at):
+        """The fourth condition of linking, from now until then."""
+        device, moments = self.placed, [each for each in self.moments if each <= at]
+        return device is not None and all(
+            self.before.may_link(self.actor, device.blueprint, device.parent, each)
+            for each in moments
+        )
+
     def entries(self, outcome):
         new = (new for old, new in self.writes if old is None and isinstance(new, AuditEntry))
         return [entry for entry in new if entry.outcome == outcome]
@@ -46,27 +66,68 @@ def _beyond(permissions, held):
     return sorted(name for name in permissions - held if not covers(held, name))
 
 
-def nobody_raises_their_own_access(step):
+def _gains(before, after, actor, scopes, moments):
     """Their own, that of anyone who can act as them, or that of a client which they can act as."""
-    before, after, actor = step.before, step.after, step.actor
-    if actor is None or not step.changes:
-        return
     selves = before.behind(actor)
-    if step.invitation is not None:
-        if actor in before.behind(step.invitation.invited_by):
-            yield f"{actor} accepted their own invitation"
-        return
+    scopes = [ref for ref in scopes if ref in after.nodes and after.is_live(ref)]
     for principal in after.accounts:
         if selves.isdisjoint(after.behind(principal)):
             continue
         was_theirs = principal in before.accounts and bool(selves & before.behind(principal))
-        for scope in filter(after.is_live, before.nodes):
-            for at in step.moments:
-                had = before.held(principal, scope, at) if was_theirs else set()
-                if is_client(principal):
-                    had |= before.held(actor, scope, at)
-                if gained := _beyond(after.held(principal, scope, at), had):
-                    yield f"{actor} gave {principal} {gained[0]} on {scope}"
+        for scope, at in product(scopes, moments):
+            had = before.usable(principal, scope, at) if was_theirs else set()
+            if is_client(principal):
+                had = had | before.usable(actor, scope, at)
+            if gained := _beyond(after.usable(principal, scope, at), had):
+                when = "later " if at > after.now else ""
+                yield f"{actor} gave {principal} {when}{gained[0]} on {scope}"
+
+
+def nobody_raises_their_own_access(step):
+    before, actor = step.before, step.actor
+    if actor is None or not step.changes or step.operation == "restore_device":
+        return
+    if step.invitation is None:
+        moments = [at for at in step.moments if not step.gives_away(at)]
+        yield from _gains(before, step.after, actor, before.nodes, moments)
+    elif actor in before.behind(step.invitation.invited_by):
+        yield f"{actor} accepted their own invitation"
+
+
+def nobody_gains_in_two_steps(step):
+    """The right to give a device away excuses nothing, where the giver's last change brought it."""
+    first = step.previous
+    if not (step.placed and first and first.placed and first.actor == step.actor):
+        return
+    device, before = first.placed.ref, first.before
+    carriers = set(first.after.path(device)) - set(before.path(device)[1:])
+    if step.placed.ref in carriers and step.gives_away(step.after.now):
+        scopes = [ref for ref in before.devices if device in before.path(ref)]
+        moments = [at for at in step.moments if not first.gives_away(at)]
+        yield from _gains(before, step.after, step.actor, scopes, moments)
+
+
+def a_grant_is_written_whole_or_not_at_all(step):
+    before = step.before
+    for old, new in step.changes if step.operation.endswith("_grant") else ():
+        if isinstance(old, Grant) and new and old.membership == new.membership:
+            terms = ("role", "permissions", "starts_at", "expires_at", "stay")
+            if all(getattr(old, name) == getattr(new, name) for name in terms):
+                yield f"{step.actor} rewrote a grant as it was"
+            held = before.held(step.actor, new.scope)
+            for name in sorted(before.carried(new.role).union(new.permissions)):
+                if not hands_out(held, name):
+                    yield f"{step.actor} wrote a grant that carries {name}"
+
+
+def a_replay_changes_nothing(step):
+    if step.repeats is None:
+        return
+    if step.changes:
+        yield f"{step.operation} was done again"
+    turned_away = step.reply.get("code") in ("already_done", "account_suspended")
+    if step.status != 401 and not turned_away and step.reply != step.repeats.reply:
+        yield f"{step.operation} got another reply: {step.reply}"
 
 
 def what_needs_approval_waits_for_it(step):
@@ -137,16 +198,24 @@ def keepers_remain(step):
 
 
 def the_tree_has_no_cycle(step):
-    for ref in step.after.tenants:
-        path = step.after.path(ref)
+    after = step.after
+    for ref in after.tenants:
+        path = after.path(ref)
         if path[-1] != PLATFORM or len(path) - 1 > limits.TENANT_DEPTH:
             yield f"{ref} stands under {path[1:]}"
+    for ref, device in after.devices.items():
+        tenants = [each for each in after.path(ref) if each in after.tenants]
+        if tenants[:1] != [device.tenant]:
+            yield f"{ref}, of {device.tenant}, stands under {after.path(ref)[1:]}"
 
 
 def each_change_has_one_audit_entry(step):
     """What a call sets off, such as opening an invited account, is a change of the system's own."""
     done = step.entries("done")
+    steps = {new.revision for _, new in step.writes if isinstance(new, JobStep)}
     for _, new in step.changes:
+        if new and new.revision in steps:
+            continue  # the rest of a change that has its entry
         # An item's revision names the transaction that wrote it.
         count = sum(entry.revision == new.revision for entry in done) if new else 1
         if count != 1:
@@ -155,6 +224,7 @@ def each_change_has_one_audit_entry(step):
         yield f"{done[0].action} was recorded, and nothing changed"
     if step.actor is not None:
         recorded = step.status in (403, 404, 409) or (step.status >= 400 and "rule" in step.reply)
+        recorded &= step.repeats is None
         expected = {"done": step.status < 400 and bool(step.changes), "refused": recorded}
         for outcome, wanted in expected.items():
             count = sum(entry.actor == step.actor for entry in step.entries(outcome))
@@ -184,7 +254,10 @@ def a_refused_change_changes_nothing(step):
 ORACLES = (
     the_tree_has_no_cycle,  # first, since the others walk it
     a_refused_change_changes_nothing,
+    a_replay_changes_nothing,
     nobody_raises_their_own_access,
+    nobody_gains_in_two_steps,
+    a_grant_is_written_whole_or_not_at_all,
     what_needs_approval_waits_for_it,
     nothing_is_handed_out_above_the_ceiling,
     keepers_remain,

@@ -4,7 +4,9 @@ This is a second reading of docs/concepts.md and docs/rules.md. It takes the con
 catalogue and the built-in roles from the service, and none of its logic.
 """
 
-from chalicelib.authz.catalogue import CATALOGUE
+from functools import cache
+
+from chalicelib.authz.catalogue import ASKED_OF_ANY_PLACE, CATALOGUE
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.store.items.access import Grant, Principal, Role, Suspension
 from chalicelib.store.items.approvals import Request
@@ -14,6 +16,7 @@ from chalicelib.store.items.tree import Device, Tenant
 
 PLATFORM = "tenant:platform"
 KEEPER_ROLES = {"platform": "super-admin", "company": "company-admin", "site": "owner"}
+LINKING, UNLINKING = "device:createRelationship", "device:deleteRelationship"
 _RESERVED = {name for name, entry in CATALOGUE.items() if entry.reserved}
 
 
@@ -57,7 +60,8 @@ class State:
 
         self.now, self.shown = now, dict(shown)
         self.tenants = index(Tenant, lambda tenant: tenant.ref)
-        self.devices = index(Device, lambda device: device.ref)
+        devices = index(Device, lambda device: device.ref)
+        self.devices = {ref: each for ref, each in devices.items() if each.released_at is None}
         self.nodes = self.tenants | self.devices
         self.accounts = index(Principal, lambda account: account.ref)
         self.profiles = index(Profile, lambda profile: profile.ref)
@@ -67,6 +71,8 @@ class State:
         self.roles = index(Role, lambda role: role.name)
         self.invitations = index(Invitation, lambda invitation: invitation.id)
         self.requests = index(Request, lambda request: request.id)
+        for name in ("path", "nearest_live", "held", "usable"):
+            setattr(self, name, cache(getattr(self, name)))
 
     def path(self, ref):
         """The node and all above it. It stops short of the platform only in a cycle."""
@@ -102,6 +108,8 @@ class State:
         grant = self.grants.get((principal, scope))
         if grant is None or self.accounts[principal].deleted_at is not None:
             return False
+        if scope not in self.nodes or grant.stay != getattr(self.nodes[scope], "stay", None):
+            return False
         membership = self.grants.get((principal, grant.tenant))
         return (
             membership is not None
@@ -121,11 +129,33 @@ class State:
 
     def held(self, principal, scope, at=None):
         """Here, or where this is deleted, just above."""
-        found = set()
+        found = frozenset()
         for ref in self.path(self.nearest_live(scope)):
             if (principal, ref) in self.grants and not self.is_suspended(principal, ref):
                 found |= self.given(principal, ref, at or self.now)
         return found - set(filter(is_delegate, found)) if is_client(principal) else found
+
+    def usable(self, principal, scope, at=None):
+        """As `held`. On a device, a narrowed permission counts as whole or not at all."""
+        held, device = self.held(principal, scope, at), self.devices.get(scope)
+        if device is None:
+            return held
+        stands_in = getattr(self.nodes[device.parent], "blueprint", "tenant")
+        found = set()
+        for name in held:
+            narrowed, _, place = name.partition("@")
+            base, _, blueprint = narrowed.partition("/")
+            if base in ASKED_OF_ANY_PLACE:
+                found |= {narrowed} if place in ("", device.blueprint) else set()
+            elif not base.startswith(("device:", "file:")):
+                found.add(name)
+            elif blueprint in ("", device.blueprint) and place in ("", stands_in):
+                found.add(base)
+        return found
+
+    def may_link(self, principal, blueprint, parent, at=None):
+        place = getattr(self.nodes[parent], "blueprint", "tenant")
+        return covers(self.held(principal, parent, at), f"{LINKING}/{blueprint}@{place}")
 
     def is_super_admin(self, principal):
         return not is_client(principal) and "request:approve" in self.held(principal, PLATFORM)

@@ -7,20 +7,22 @@ import os
 from random import Random
 
 import pytest
-from hypothesis import HealthCheck, Phase, seed, settings
-from hypothesis.stateful import run_state_machine_as_test
 
-from chalicelib.authz.rules import ceiling, clients, keepers, moving, own_grant, portals, requests
+from chalicelib.authz.rules import ceiling, effects, keepers, moving, own_grant, portals, requests
+from chalicelib.authz.rules.grant_change import GrantChange
 from chalicelib.errors import Conflict
 from chalicelib.grants import writing
+from chalicelib.store.effects import Effects
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.work import Work
+from chalicelib.web.idempotency import Idempotency
+from fleetward.operations.invariants import faults
 from tests.invariants import oracles
-from tests.invariants.machine import WORKFLOW, Breach, Run, Stage, machine_for
+from tests.invariants.machine import DECKS, REPLAY, WORKFLOW, Breach, Run, Stage
 from tests.invariants.operations import OPERATIONS
 
 SEED = int(os.environ.get("INVARIANTS_SEED", "1"))
-RUNS = int(os.environ.get("INVARIANTS_RUNS", "14"))
+RUNS = int(os.environ.get("INVARIANTS_RUNS", "18"))
 OFTEN = 3
 
 
@@ -29,19 +31,57 @@ def stage(world, monkeypatch):
     return Stage(world, monkeypatch)
 
 
+def administer(stage, seeds):
+    for seed in seeds:
+        run = Run(stage)
+        try:
+            for step in run.steps(seed):
+                step()
+            assert faults(run.items.values(), stage.now) == []
+        except Exception as error:
+            error.add_note("\n".join([f"Seed {seed}:", *run.log]))
+            raise
+
+
 def test_random_administration_breaches_no_invariant(stage):
-    chosen = settings(
-        max_examples=RUNS,
-        stateful_step_count=60,
-        phases=[Phase.generate],  # shrinking a seed says nothing: the failure lists each call
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-    )
-    run_state_machine_as_test(seed(SEED)(machine_for(stage)), settings=chosen)
+    administer(stage, range(SEED, SEED + RUNS))
 
     wanted = [(name, end) for name in OPERATIONS for end in ("done", "refused")]
-    wanted += [(WORKFLOW, "approved"), ("rule", "ceiling"), ("rule", "keepers")]
+    wanted += [(WORKFLOW, "approved"), (REPLAY, "kept"), (REPLAY, "expired")]
+    wanted += [("rule", name) for name in ("ceiling", "keepers", "linking", "moving")]
     assert {key: stage.tally[key] for key in wanted if stage.tally[key] < OFTEN} == {}
+
+
+def keeps_a_device_in_a_new_site(stage, breach):
+    step, gain = breach.step, breach.found.get("nobody_raises_their_own_access", "")
+    if step.operation != "move_device" or f"gave {step.actor} later" not in gain:
+        return False
+    site = step.after.tenants[f"tenant:{step.reply['tenant_id']}"]
+    owns = step.actor in step.after.keepers(site.ref)
+    return site.kind == "site" and owns and site.key() not in stage.items
+
+
+def links_twice(stage, breach):
+    return "nobody_gains_in_two_steps" in breach.found
+
+
+def hunt(stage, seed, wanted):
+    """After how many steps this run comes upon such a breach. It goes on past any other."""
+    for count, step in enumerate(Run(stage).steps(seed), 1):
+        try:
+            step()
+        except Breach as breach:
+            if wanted(stage, breach):
+                return count
+    return None
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("wanted", [keeps_a_device_in_a_new_site, links_twice])
+def test_without_rule_14_the_machine_finds_its_own_way_to_a_gain(stage, monkeypatch, wanted):
+    monkeypatch.setattr(Effects, "judge", nothing)
+    seeds = range(1, 600, len(DECKS))  # those that deal the deck for devices
+    assert any(hunt(stage, seed, wanted) for seed in seeds)
 
 
 def nothing(*arguments, **options):
@@ -65,13 +105,17 @@ def refused_too_late(work, proposed, apply=writing.apply):
 
 
 SABOTAGE = [
-    (own_grant, "needs_approval", nothing, "set_own_grant", oracles.nobody_raises_their_own_access),
+    (Effects, "judge", nothing, "rotate_secret", oracles.nobody_raises_their_own_access),
+    (Effects, "judge", nothing, "link", oracles.nobody_raises_their_own_access),
+    (effects, "gain_by_placing_again", nothing, "link", oracles.nobody_gains_in_two_steps),
+    (own_grant, "needs_approval", nothing, "set_own_grant", oracles.what_needs_approval_waits_for_it),
+    (Idempotency, "earlier_reply", nothing, "create_device replay", oracles.a_replay_changes_nothing),
     (
-        clients,
-        "check_within_holdings",
-        nothing,
-        "rotate_secret",
-        oracles.nobody_raises_their_own_access,
+        GrantChange,
+        "touched",
+        lambda *_: frozenset(),
+        "set_tenant_grant",
+        oracles.a_grant_is_written_whole_or_not_at_all,
     ),
     (
         requests,
@@ -102,14 +146,14 @@ SABOTAGE = [
 ]
 
 
-def notices(stage, operation, oracle):
+def notices(stage, operations, oracle):
     for attempt in range(60):
         run, random = Run(stage), Random(attempt)
         try:
-            for _ in range(5):
+            for operation in operations.split() * 5:
                 run.perform(operation, random)
         except Breach as breach:
-            if oracle.__name__ in breach.oracles:
+            if oracle.__name__ in breach.found:
                 return True
     return False
 
