@@ -69,16 +69,12 @@ def _device_to_map(call: Call, network: Network, device_id: str) -> Device:
     return device
 
 
-def _switched_off(call: Call, ref: str) -> bool:
-    return any(node.deleted for node in call.read.facts.path(ref))
-
-
 def _device_to_unmap(call: Call, network: Network, device_id: str, noun: str) -> Device:
     """Nobody holds `device:update` on a deleted device, and its alias may be wanted for another."""
     device = records.device_within(call.read, network, device_ref(device_id))
     if device is None:
         raise NotFound(noun)
-    if not _switched_off(call, device.ref):
+    if not call.read.facts.switched_off(device.ref):
         call.access.require("device:update", device.ref)
     call.write.guard(device)
     return device
@@ -140,7 +136,7 @@ def _shows(call: Call, network: Network, permission: str, ref: str) -> bool:
     if not records.device_within(call.read, network, ref):
         return False
     # What is mapped to something deleted must be findable, or it could never be freed.
-    if _switched_off(call, ref):
+    if call.read.facts.switched_off(ref):
         return call.access.allows("network:update", network.tenant)
     return call.access.allows(permission, ref)
 

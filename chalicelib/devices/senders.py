@@ -104,7 +104,7 @@ class Senders:
         if device is None or not path:
             raise UnknownSender("unknown_device", "The device was released or purged.")
         since = max(readings_from, device.readings_from or 0)
-        if any(node.deleted for node in path):
+        if self._read.facts.switched_off(ref):
             detail = "The device or its tenant is deleted."
             raise UnknownSender("device_deleted", detail, device, since)
         return Sender(device, blueprints.of_device(self._read, device), since)

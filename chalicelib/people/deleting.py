@@ -1,9 +1,7 @@
 """Rule 10: deleting a user pauses the memberships within the actor's reach, and can be undone."""
 
-from dataclasses import replace
-
 from chalicelib import limits, parallel
-from chalicelib.authz.holdings import end_of
+from chalicelib.authz.holdings import within_membership
 from chalicelib.authz.refs import PLATFORM, tenant_ref
 from chalicelib.authz.rules import clients, portals, suspending
 from chalicelib.authz.rules.grant_change import everything_in
@@ -120,7 +118,7 @@ def _in_reach(work: Work, permission: str, memberships: list[Grant]) -> list[Gra
 def _require(work: Work, permission: str, user: str, memberships: list[Grant]) -> None:
     work.access.load(*(grant.scope for grant in memberships))
     for grant in memberships:
-        work.access.require(permission, suspending.governing(work.read.facts, grant.scope))
+        work.access.require(permission, work.read.facts.governing(grant.scope))
     clients.check_not_for_secret_holder(work.read.facts, work.actor, user)
 
 
@@ -186,9 +184,9 @@ def _require_bare_account(work: Work, user: str, paused: list[Grant]) -> None:
 def _check_ceiling(work: Work, membership: Grant, device_grants: list[Grant]) -> None:
     """Rules 1, 2 and 5, for the membership and the device grants that come back with it."""
     facts, outer = work.read.facts, membership.fact()
-    place = suspending.governing(facts, membership.scope)
+    place = facts.governing(membership.scope)
     for stored in (membership, *device_grants):
-        grant = replace(stored.fact(), expires_at=min(stored.fact(), outer, key=end_of).expires_at)
+        grant = within_membership(stored.fact(), outer)
         drafts.check_reviving(work, work.actor, grant, place, "user:restore")
         portals.check(facts, work.actor, membership.scope, everything_in(facts, grant), work.now)
 

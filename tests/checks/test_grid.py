@@ -54,7 +54,10 @@ def test_a_delegate_may_change_only_their_section_and_sees_nothing_above(world):
     assert "holding" not in str(columns)
     assert "secret" not in str(columns)
     assert columns[dee.ref]["needs_approval"]
-    ok(toggle(dee, "site", columns[dee.ref], "file:add"), 202)
+    assert not columns[dee.ref]["cells"]["file:add"]["may_change"]
+    refused(toggle(dee, "site", columns[dee.ref], "file:add"), 403, permission="user:list")
+    world.grant(dee, "site", permissions=["user:list", "delegate:file", "delegate:user:list"])
+    ok(toggle(dee, "site", grid(dee, "site")[dee.ref], "file:add"), 202)
 
 
 def test_ones_own_column_is_locked_when_nobody_could_approve(world):

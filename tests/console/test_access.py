@@ -3,6 +3,7 @@ import re
 import httpx
 from playwright.sync_api import expect
 
+from chalicelib.authz.roles import BUILT_IN_ROLES
 from fleetward.sandbox.running import SUPER_ADMIN
 
 
@@ -52,7 +53,9 @@ def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(vi
 
 def test_the_grid_is_edited_by_keyboard_and_offers_only_what_may_be_handed_out(visit, farm):
     hand = farm.member("hand", role="end-user")
-    delegate = farm.member("delegate", permissions=["delegate:file", "user:view"])
+    of_the_role = [f"delegate:{name}" for name in BUILT_IN_ROLES["end-user"].permissions]
+    held = ["delegate:file", "delegate:user", "user:view", *of_the_role]
+    delegate = farm.member("delegate", permissions=held)
     farm.root.invitations.create(farm.id, farm.address("guest"), name="Guest")
     console = visit(delegate.email, farm.route("permissions"))
     page = console.page

@@ -108,8 +108,20 @@ SABOTAGE = [
     (Effects, "judge", nothing, "rotate_secret", oracles.nobody_raises_their_own_access),
     (Effects, "judge", nothing, "link", oracles.nobody_raises_their_own_access),
     (effects, "gain_by_placing_again", nothing, "link", oracles.nobody_gains_in_two_steps),
-    (own_grant, "needs_approval", nothing, "set_own_grant", oracles.what_needs_approval_waits_for_it),
-    (Idempotency, "earlier_reply", nothing, "create_device replay", oracles.a_replay_changes_nothing),
+    (
+        own_grant,
+        "needs_approval",
+        nothing,
+        "set_own_grant",
+        oracles.what_needs_approval_waits_for_it,
+    ),
+    (
+        Idempotency,
+        "earlier_reply",
+        nothing,
+        "create_device replay",
+        oracles.a_replay_changes_nothing,
+    ),
     (
         GrantChange,
         "touched",

@@ -14,11 +14,5 @@ def check_not_self(actor: str, target: str) -> None:
         )
 
 
-def governing(facts: Facts, scope: str) -> str:
-    """Where a permission over a grant is asked: at its scope, or above whatever is deleted."""
-    deleted = [node for node in facts.path(scope) if node.deleted]
-    return (deleted and deleted[-1].parent) or scope
-
-
 def in_reach(facts: Facts, actor: str, permission: str, tenant: str, now: int) -> bool:
-    return decide(facts, actor, permission, governing(facts, tenant), now).allowed
+    return decide(facts, actor, permission, facts.governing(tenant), now).allowed
