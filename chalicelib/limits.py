@@ -12,6 +12,7 @@ GRID_PEOPLE = 50  # in one page
 REVIEW_CSV_ROWS = 5000  # in a file that is not paged
 IMPACT_COUNTED = 20_000  # devices and tenants beneath one grant; past that, a count says "at least"
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
+WARNINGS = 20  # in one reply
 
 # What one request, or one step of a job, reads beneath a tenant or device that is to change place.
 SURVEY_QUERIES = 500

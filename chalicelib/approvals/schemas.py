@@ -4,7 +4,7 @@ from pydantic import Field, StringConstraints
 
 from chalicelib import limits
 from chalicelib.roles.schemas import RoleContent
-from chalicelib.web.schemas import Body, PageQuery, Reply, TimeOut
+from chalicelib.web.schemas import Body, PageQuery, Reply, TimeOut, Warned
 
 Status = Literal["pending", "applying", "approved", "rejected", "withdrawn", "expired", "stale"]
 
@@ -43,7 +43,7 @@ class RequestRecord(Reply):
     reason: str | None = Field(description="Why it was rejected, or went stale.")
 
 
-class PendingRequest(RequestRecord):
+class PendingRequest(RequestRecord, Warned):
     """The change was not made: it waits for a Super Admin."""
 
     http_status = 202

@@ -12,6 +12,7 @@ from chalicelib.web.schemas import (
     ResourceRef,
     RoleName,
     TimeOut,
+    Warned,
 )
 
 
@@ -59,7 +60,7 @@ class GrantImpact(Reply):
     )
 
 
-class Impact(Reply):
+class Impact(Warned):
     """Paged as a listing is. Grants whose holders the caller may not see are left out."""
 
     added: list[str] = Field(description="What the role or grant would carry, and does not today.")

@@ -69,7 +69,7 @@ def _shown(work: Work, grants: list[Grant], *, inherited: bool) -> list[ReviewRo
         role = None if grant.role in BUILT_IN_ROLES else work.read.facts.roles.get(grant.role or "")
         shown.append(
             ReviewRow(
-                **{name: value for name, value in holder if name != "version"},
+                **{name: value for name, value in holder if name in ReviewRow.model_fields},
                 inherited=inherited,
                 scope_name=disclosure.scope_name(work, grant.scope),
                 tenant_id=id_of(grant.tenant),

@@ -2,7 +2,7 @@ from pydantic import Field
 
 from chalicelib import limits
 from chalicelib.grants.schemas import GrantRecord, Terms
-from chalicelib.web.schemas import Body, Name, Prose, Reply, TimeOut
+from chalicelib.web.schemas import Body, Name, Prose, Reply, TimeOut, Warned
 
 
 class NewClient(Terms):
@@ -43,5 +43,5 @@ class ClientRecord(Reply):
     version: int
 
 
-class ClientWithSecret(ClientRecord):
+class ClientWithSecret(ClientRecord, Warned):
     client_secret: str = Field(description="Shown this once.", repr=False)

@@ -74,7 +74,7 @@ def _holder(work: Work, grant: Grant) -> Holder | None:
     status = status_of(work, grant.principal, grant.scope)
     if status is None:
         return None
-    shown = {name: getattr(grant, name) for name in GrantRecord.model_fields}
+    shown = {name: getattr(grant, name) for name in GrantRecord.model_fields if name != "warnings"}
     return Holder.model_validate(shown | who_is(work, grant.principal) | {"status": status})
 
 

@@ -2,7 +2,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from chalicelib.web.schemas import Body, GrantablePermissions, Reply, RoleName, TimeIn, TimeOut
+from chalicelib.web.schemas import (
+    Body,
+    GrantablePermissions,
+    RoleName,
+    TimeIn,
+    TimeOut,
+    Warned,
+)
 
 
 class Terms(Body):
@@ -20,7 +27,7 @@ class Terms(Body):
         return self
 
 
-class GrantRecord(Reply):
+class GrantRecord(Warned):
     principal: str
     scope: str
     role: str | None

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from chalicelib.grants.schemas import Terms
-from chalicelib.web.schemas import Body, Email, Id, Name, PageQuery, Prose, Reply, TimeOut
+from chalicelib.web.schemas import Body, Email, Id, Name, PageQuery, Prose, Reply, TimeOut, Warned
 
 _ACCEPT_BY = "The invitation's own expiry. `expires_at` is that of the grant that it offers."
 
@@ -81,7 +81,7 @@ class User(UserSummary):
     tenants: list[Membership] = Field(description="Only those where you hold `user:read`.")
 
 
-class Member(Reply):
+class Member(Warned):
     """A user in one tenant. While pending, they are known only by what the inviter entered."""
 
     id: str | None
@@ -97,7 +97,7 @@ class Member(Reply):
     status: Literal["live", "pending", "expired", "not_started", "suspended", "deleted"]
 
 
-class InvitationRecord(Reply):
+class InvitationRecord(Warned):
     id: str
     tenant_id: str
     tenant_name: str

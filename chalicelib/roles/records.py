@@ -16,7 +16,8 @@ def content(role: Role | None) -> RoleContent | None:
 
 
 def record(role: Role) -> RoleRecord:
-    stored = {name: getattr(role, name) for name in RoleRecord.model_fields if name != "built_in"}
+    names = RoleRecord.model_fields.keys() - {"built_in", "warnings"}
+    stored = {name: getattr(role, name) for name in names}
     return RoleRecord(built_in=False, **stored)
 
 

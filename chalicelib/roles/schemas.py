@@ -13,6 +13,7 @@ from chalicelib.web.schemas import (
     Reply,
     RoleName,
     TimeOut,
+    Warned,
     one_line,
 )
 
@@ -59,7 +60,7 @@ class RoleContent(Reply):
     permissions: list[str]
 
 
-class RoleRecord(RoleContent):
+class RoleRecord(RoleContent, Warned):
     name: str
     built_in: bool
     created_at: TimeOut | None

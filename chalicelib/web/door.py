@@ -19,11 +19,12 @@ from chalicelib.errors import (
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
 from chalicelib.store.work import Work, until_fresh
-from chalicelib.web import inputs, responses
+from chalicelib.web import inputs, responses, warnings
 from chalicelib.web.authentication import authenticate, confirm_account
 from chalicelib.web.call import ANONYMOUS, Call, Identity, Incoming, Raw
 from chalicelib.web.idempotency import Idempotency
 from chalicelib.web.routing import Route
+from chalicelib.web.schemas import Warned
 
 
 def handle(route: Route, request: Request) -> Response:
@@ -104,6 +105,8 @@ class _Passage:
             confirm_account(call)
             if not call.access.consulted:
                 raise RuntimeError(f"{route.name} answered without asking the core")
+        if isinstance(result, Warned):
+            result = warnings.add_to(result, call)
         reply = responses.from_reply(call, result, route.status)
         if call.job_id:
             reply.headers[responses.JOB_HEADER] = call.job_id

@@ -1,7 +1,7 @@
 """The bases and field types of every route's input and output."""
 
 import unicodedata
-from typing import Annotated, Any, ClassVar, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -43,6 +43,23 @@ class Reply(BaseModel):
 
     # Overrides the route's status, for a reply such as "this became a request".
     http_status: ClassVar[int | None] = None
+
+
+class PermissionWarning(Reply):
+    code: Literal["unknown_blueprint", "unknown_relationship"]
+    permission: str
+    detail: str
+    suggestion: str | None = Field(description="The permission that was probably meant.")
+
+
+class Warned(Reply):
+    """The door adds the warnings, where the request's body names permissions."""
+
+    warnings: list[PermissionWarning] | None = Field(
+        default=None,
+        exclude_if=lambda warnings: warnings is None,
+        description="Only in the reply to a change whose permissions match no blueprint there.",
+    )
 
 
 class PageQuery(Query):

@@ -76,6 +76,8 @@ def printed_json(result: object) -> bool:
 def done(result: object, words: str) -> None:
     if not printed_json(result):
         say(words)
+    for warning in getattr(result, "warnings", None) or ():
+        say(f"Warning: {warning.detail}", err=True, fg="yellow")
 
 
 def text_of(value: object) -> str:

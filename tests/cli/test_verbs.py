@@ -136,3 +136,13 @@ def test_devices_and_their_data_with_users_text_kept_as_text(world, admin):
 )
 def test_missing_credentials_are_named(environment, words):
     assert words in invoke("check", "device:read", "Barn", env=environment, status=2).output
+
+
+def test_a_slip_in_a_blueprint_s_name_is_warned_of(world, admin):
+    Fleet(world).blueprint("acme", "cow")
+    for command in (
+        ("roles", "create", "herder", "device:read/cwo"),
+        ("members", "add", "bo@example.com", "--permission", "device:read/cwo"),
+    ):
+        assert "Did you mean device:read/cow?" in admin(*command)
+    assert "Warning" not in admin("roles", "create", "drover", "device:read/cow")

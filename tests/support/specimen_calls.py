@@ -169,6 +169,7 @@ _ACCESS = [
     _call("list_reached_devices[oneself]", query={"permission": "device:read"}),
     _call("list_reached_tenants", query=_REACH),
     _call("list_reached_tenants[oneself]", query={"permission": "tenant:read"}),
+    _call("list_tenant_permissions", query={"category": "generated"}),
     _call("list_permission_holders", query=_QUESTION),
     _call(
         "list_effective_permissions", query={"resource": "device:<cow>", "principal": _COLLEAGUE}

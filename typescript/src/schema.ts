@@ -160,6 +160,28 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/blueprints/{blueprint_id}/dry-run": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * What a message would become, if a device of this blueprint sent it now. Nothing is stored.
+         * @description No alias is looked up, so a reading that has one is not checked against any device's fields.
+         *
+         *     Access: `blueprint:read` on the blueprint's tenant, or the one named beneath it.
+         */
+        post: operations["dry_run_message"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/blueprints/{blueprint_id}/lift": {
         parameters: {
             query?: never;
@@ -2191,6 +2213,29 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tenants/{tenant_id}/permissions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The permissions that can be used in a tenant: built in, generated, and custom.
+         * @description Each blueprint that the tenant has or inherits, and each of its relationships, generates the
+         *     narrowed forms of the device permissions.
+         *
+         *     Access: Any of `role:list`, `role:create`, `role:update`, `blueprint:list`, `member:add`, `user:create`, `user:assignRoles` or a `delegate:` permission on the tenant.
+         */
+        get: operations["list_tenant_permissions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants/{tenant_id}/rejected-messages": {
         parameters: {
             query?: never;
@@ -2852,6 +2897,12 @@ export interface components {
             tenant_id: string;
             /** Version */
             version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /**
          * Column
@@ -3452,6 +3503,12 @@ export interface components {
             starts_at: string | null;
             /** Version */
             version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** GrantTrial */
         GrantTrial: {
@@ -3604,6 +3661,12 @@ export interface components {
             status: "live" | "expired" | "not_started" | "suspended" | "membership_inactive" | "deleted";
             /** Version */
             version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /**
          * Impact
@@ -3623,6 +3686,12 @@ export interface components {
             next_cursor: string | null;
             /** Removed */
             removed: string[];
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** Information */
         Information: {
@@ -3716,6 +3785,12 @@ export interface components {
             tenant_id: string;
             /** Tenant Name */
             tenant_name: string;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** IssuedCertificate */
         IssuedCertificate: {
@@ -3902,6 +3977,12 @@ export interface components {
              * @enum {string}
              */
             status: "live" | "pending" | "expired" | "not_started" | "suspended" | "deleted";
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** Membership */
         Membership: {
@@ -4498,6 +4579,13 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
+        /** Page[UsablePermission] */
+        Page_UsablePermission_: {
+            /** Items */
+            items: components["schemas"]["UsablePermission"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
         /** Page[UserSummary] */
         Page_UserSummary_: {
             /** Items */
@@ -4639,6 +4727,12 @@ export interface components {
             tenant_id: string;
             /** Tenant Name */
             tenant_name: string;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /**
          * PermissionHolder
@@ -4695,6 +4789,23 @@ export interface components {
             reserved: ("company-admin" | "super-admin") | null;
             /** Section */
             section: string;
+        };
+        /** PermissionWarning */
+        PermissionWarning: {
+            /**
+             * Code
+             * @enum {string}
+             */
+            code: "unknown_blueprint" | "unknown_relationship";
+            /** Detail */
+            detail: string;
+            /** Permission */
+            permission: string;
+            /**
+             * Suggestion
+             * @description The permission that was probably meant.
+             */
+            suggestion: string | null;
         };
         /**
          * Point
@@ -5223,6 +5334,12 @@ export interface components {
             title: string;
             /** Version */
             version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** RoleTrial */
         RoleTrial: {
@@ -5275,6 +5392,57 @@ export interface components {
              * @default 0
              */
             keep_old_seconds?: number;
+        };
+        /** SampleFault */
+        SampleFault: {
+            /**
+             * Code
+             * @description As a rejected message would have it.
+             */
+            code: string;
+            /** Detail */
+            detail: string;
+            /**
+             * Reading
+             * @description Its place in the message, from 1. Null for all.
+             */
+            reading: number | null;
+        };
+        /** SampleMessage */
+        SampleMessage: {
+            /**
+             * @description To try instead of the stored one.
+             * @default null
+             */
+            definition?: components["schemas"]["Definition"] | null;
+            /**
+             * Message
+             * @description Just as the device would publish it.
+             */
+            message: string;
+        };
+        /** SampleOutcome */
+        SampleOutcome: {
+            /** Readings */
+            readings: components["schemas"]["SampleReading"][];
+            /** Rejected */
+            rejected: components["schemas"]["SampleFault"][];
+        };
+        /** SampleReading */
+        SampleReading: {
+            /** Alias */
+            alias: string | null;
+            /** Data */
+            data: {
+                [key: string]: unknown;
+            };
+            /** Network */
+            network: string | null;
+            /**
+             * Timestamp
+             * Format: date-time
+             */
+            timestamp: string;
         };
         /** Settings */
         Settings: {
@@ -5642,6 +5810,35 @@ export interface components {
             method: "PUT";
             /** Url */
             url: string;
+        };
+        /** UsablePermission */
+        UsablePermission: {
+            /**
+             * Blueprint
+             * @description What a generated one is narrowed to.
+             */
+            blueprint: string | null;
+            /**
+             * Category
+             * @enum {string}
+             */
+            category: "built_in" | "generated" | "custom";
+            /** Description */
+            description: string;
+            /** Name */
+            name: string;
+            /**
+             * Place
+             * @description The parent's blueprint, or `tenant` for no parent.
+             */
+            place: string | null;
+            /**
+             * Reserved
+             * @description The least built-in role that carries it, where no custom role may.
+             */
+            reserved: ("company-admin" | "super-admin") | null;
+            /** Section */
+            section: string;
         };
         /** User */
         User: {
@@ -6164,6 +6361,43 @@ export interface operations {
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
             412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    dry_run_message: {
+        parameters: {
+            query?: {
+                tenant_id?: string;
+            };
+            header?: never;
+            path: {
+                blueprint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SampleMessage"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SampleOutcome"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];
@@ -10718,6 +10952,41 @@ export interface operations {
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
             412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_tenant_permissions: {
+        parameters: {
+            query?: {
+                category?: "built_in" | "generated" | "custom";
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_UsablePermission_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];

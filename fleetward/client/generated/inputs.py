@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Literal, NotRequired, TypedDict
 
@@ -83,3 +83,15 @@ class Terms(TypedDict):
     permissions: NotRequired[Sequence[str]]
     starts_at: NotRequired[datetime | None]
     expires_at: NotRequired[datetime | None]
+
+
+class Definition(TypedDict):
+    name: NotRequired[str | None]
+    """It cannot change."""
+    description: NotRequired[str]
+    fields: NotRequired[Mapping[str, FieldSpec]]
+    strict: NotRequired[bool]
+    """Whether readings may hold only these fields."""
+    relationships: NotRequired[Mapping[str, Relationship]]
+    payload: NotRequired[Payload]
+    """How its devices speak."""

@@ -252,18 +252,6 @@ class GatewayRecord(Model):
     created_at: datetime
 
 
-class Grant(Terms):
-    principal: str
-    scope: str
-    role: str | None
-    permissions: list[str]
-    starts_at: datetime | None
-    expires_at: datetime | None
-    granted_by: str
-    created_at: datetime | None = None
-    version: int
-
-
 class GrantContent(Model):
     role: str | None
     permissions: list[str]
@@ -298,14 +286,6 @@ class Health(Model):
     status: str
 
 
-class HeldGrant(Grant):
-    """A grant, with who holds it and whether it is live."""
-
-    name: str | None
-    email: str | None
-    status: str
-
-
 class HeldPermissions(Model):
     principal: str | None = None
     resource: str | None = None
@@ -328,24 +308,6 @@ class Interval(Model):
     max: Number
     mean: Number
     sum: Number
-
-
-class Invitation(Terms):
-    id: str
-    tenant_id: str
-    tenant_name: str
-    email: str
-    name: str | None = None
-    role: str | None
-    permissions: list[str]
-    starts_at: datetime | None
-    expires_at: datetime | None
-    invited_by: str | None = None
-    invited_by_name: str | None = None
-    created_at: datetime | None = None
-    accept_by: datetime
-    """The invitation's own expiry. `expires_at` is that of the grant that it offers."""
-    status: str
 
 
 class IssuedHardware(Model):
@@ -380,22 +342,6 @@ class MaintenanceRecord(Model):
 class Mapping(Model):
     network_id: str
     network_name: str
-
-
-class Member(Terms):
-    """A user in one tenant. While pending, they are known only by what the inviter entered."""
-
-    id: str | None
-    principal: str | None
-    invitation_id: str | None
-    email: str
-    name: str
-    role: str | None
-    permissions: list[str]
-    starts_at: datetime | None
-    expires_at: datetime | None
-    deleted_at: datetime | None = None
-    status: str
 
 
 class Membership(Terms):
@@ -469,6 +415,14 @@ class PermissionRecord(Model):
     """The least built-in role that carries it, where no custom role may."""
     external: bool
     """Whether it guards a feature of another service."""
+
+
+class PermissionWarning(Model):
+    code: str
+    permission: str
+    detail: str
+    suggestion: str | None
+    """The permission that was probably meant."""
 
 
 class Point(Model):
@@ -620,6 +574,8 @@ class ReviewRow(Model):
 
 
 class Role(Model):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
     title: str
     description: str
     permissions: list[str]
@@ -645,6 +601,21 @@ class RoleVersionRecord(Model):
     version: int
     action: str
     created_at: datetime | None
+
+
+class SampleFault(Model):
+    reading: int | None
+    """Its place in the message, from 1. Null for all."""
+    code: str
+    """As a rejected message would have it."""
+    detail: str
+
+
+class SampleReading(Model):
+    timestamp: datetime
+    data: dict[str, Any]
+    alias: str | None
+    network: str | None
 
 
 class Shape(Model):
@@ -735,6 +706,19 @@ class Upload(Model):
     expires_at: datetime
 
 
+class UsablePermission(Model):
+    name: str
+    category: str
+    section: str
+    description: str
+    blueprint: str | None
+    """What a generated one is narrowed to."""
+    place: str | None
+    """The parent's blueprint, or `tenant` for no parent."""
+    reserved: str | None
+    """The least built-in role that carries it, where no custom role may."""
+
+
 class User(Model):
     id: str
     principal: str
@@ -788,44 +772,6 @@ class Blueprint(Shape):
     version: int
 
 
-class ClientRecord(Model):
-    id: str
-    """The OAuth2 `client_id`."""
-    principal: str
-    tenant_id: str
-    name: str
-    description: str
-    grant: Grant | None
-    """On its tenant. The grant routes change it."""
-    secret_holders: list[str]
-    """Everyone who was ever shown a secret of it."""
-    secret_created_at: datetime
-    old_secret_expires_at: datetime | None
-    created_by: str
-    created_at: datetime
-    version: int
-
-
-class ClientWithSecret(Model):
-    id: str
-    """The OAuth2 `client_id`."""
-    principal: str
-    tenant_id: str
-    name: str
-    description: str
-    grant: Grant | None
-    """On its tenant. The grant routes change it."""
-    secret_holders: list[str]
-    """Everyone who was ever shown a secret of it."""
-    secret_created_at: datetime
-    old_secret_expires_at: datetime | None
-    created_by: str
-    created_at: datetime
-    version: int
-    client_secret: str
-    """Shown this once."""
-
-
 class FileToUpload(Model):
     id: str
     name: str
@@ -835,6 +781,20 @@ class FileToUpload(Model):
     created_at: datetime
     created_by: str
     upload: Upload
+
+
+class Grant(Terms):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    principal: str
+    scope: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    granted_by: str
+    created_at: datetime | None = None
+    version: int
 
 
 class GrantImpact(Model):
@@ -865,15 +825,45 @@ class Grid(Model):
     next_cursor: str | None
 
 
+class HeldGrant(Grant):
+    """A grant, with who holds it and whether it is live."""
+
+    name: str | None
+    email: str | None
+    status: str
+
+
 class Impact(Model):
     """Paged as a listing is. Grants whose holders the caller may not see are left out."""
 
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
     added: list[str]
     """What the role or grant would carry, and does not today."""
     removed: list[str]
     needs_approval: bool
     items: list[GrantImpact]
     next_cursor: str | None
+
+
+class Invitation(Terms):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    id: str
+    tenant_id: str
+    tenant_name: str
+    email: str
+    name: str | None = None
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    invited_by: str | None = None
+    invited_by_name: str | None = None
+    created_at: datetime | None = None
+    accept_by: datetime
+    """The invitation's own expiry. `expires_at` is that of the grant that it offers."""
+    status: str
 
 
 class LatestData(Model):
@@ -893,6 +883,24 @@ class Me(Model):
     """Of the profile. API clients have none."""
 
 
+class Member(Terms):
+    """A user in one tenant. While pending, they are known only by what the inviter entered."""
+
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    id: str | None
+    principal: str | None
+    invitation_id: str | None
+    email: str
+    name: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    deleted_at: datetime | None = None
+    status: str
+
+
 class MqttSettings(Model):
     endpoint: str
     thing_name: str
@@ -902,6 +910,14 @@ class MqttSettings(Model):
 
 class PendingRequest(Request):
     """The change was not made: it waits for a Super Admin."""
+
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+
+
+class SampleOutcome(Model):
+    readings: list[SampleReading]
+    rejected: list[SampleFault]
 
 
 class Tenant(TenantRef):
@@ -930,6 +946,46 @@ class Certificate(Model):
     private_key: str | None
     """Shown only here. Null when a CSR was given."""
     connection: MqttSettings
+
+
+class ClientRecord(Model):
+    id: str
+    """The OAuth2 `client_id`."""
+    principal: str
+    tenant_id: str
+    name: str
+    description: str
+    grant: Grant | None
+    """On its tenant. The grant routes change it."""
+    secret_holders: list[str]
+    """Everyone who was ever shown a secret of it."""
+    secret_created_at: datetime
+    old_secret_expires_at: datetime | None
+    created_by: str
+    created_at: datetime
+    version: int
+
+
+class ClientWithSecret(Model):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    id: str
+    """The OAuth2 `client_id`."""
+    principal: str
+    tenant_id: str
+    name: str
+    description: str
+    grant: Grant | None
+    """On its tenant. The grant routes change it."""
+    secret_holders: list[str]
+    """Everyone who was ever shown a secret of it."""
+    secret_created_at: datetime
+    old_secret_expires_at: datetime | None
+    created_by: str
+    created_at: datetime
+    version: int
+    client_secret: str
+    """Shown this once."""
 
 
 class Information(Model):

@@ -762,6 +762,31 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def dry_run_message(
+        self,
+        blueprint_id: str,
+        *,
+        message: str,
+        definition: inputs.Definition | Omitted | None = OMITTED,
+        tenant_id: str | None = None,
+    ) -> models.SampleOutcome:
+        """What a message would become, if a device of this blueprint sent it now. Nothing is
+        stored.
+
+        No alias is looked up, so a reading that has one is not checked against any device's
+        fields.
+
+        Access: `blueprint:read` on the blueprint's tenant, or the one named beneath it.
+        """
+        return self._call(
+            {200: models.SampleOutcome},
+            "POST",
+            "/v1/blueprints/{blueprint_id}/dry-run",
+            ids=[blueprint_id],
+            body={"message": message, "definition": definition},
+            query={"tenant_id": tenant_id},
+        )
+
     def get_blueprint(self, blueprint_id: str, *, tenant_id: str | None = None) -> models.Blueprint:
         """One blueprint.
 
@@ -1762,6 +1787,29 @@ class Routes(Caller):
             "/v1/tenants/{tenant_id}/grants",
             ids=[tenant_id],
             query={"limit": page_size},
+        )
+
+    def list_tenant_permissions(
+        self,
+        tenant_id: str,
+        *,
+        category: Literal["built_in", "generated", "custom"] | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.UsablePermission]:
+        """The permissions that can be used in a tenant: built in, generated, and custom.
+
+        Each blueprint that the tenant has or inherits, and each of its relationships, generates
+        the narrowed forms of the device permissions.
+
+        Access: Any of `role:list`, `role:create`, `role:update`, `blueprint:list`, `member:add`,
+        `user:create`, `user:assignRoles` or a `delegate:` permission on the tenant.
+        """
+        return self._each(
+            models.UsablePermission,
+            "GET",
+            "/v1/tenants/{tenant_id}/permissions",
+            ids=[tenant_id],
+            query={"category": category, "limit": page_size},
         )
 
     def list_tenant_tree(

@@ -1,0 +1,95 @@
+"""Warnings for a role or grant whose narrowed permissions match nothing where it is made.
+
+It is accepted all the same: the blueprint may come later, or belong to a tenant further down.
+"""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+from chalicelib import limits, parallel
+from chalicelib.authz.permissions import TOP_LEVEL, Form, form_of, section_of
+from chalicelib.authz.refs import PLATFORM, device_ref, is_device, tenant_ref
+from chalicelib.store import table
+from chalicelib.store.item import Key, Link
+from chalicelib.store.items.blueprints import BLUEPRINT, Blueprint
+from chalicelib.web.call import Call
+from chalicelib.web.schemas import PermissionWarning, Warned
+
+
+def add_to(reply: Warned, call: Call) -> Warned:
+    """About the `permissions` in the request's body, or in its `terms`."""
+    body = call.request.body
+    names = getattr(getattr(body, "terms", body), "permissions", None) or ()
+    forms = [f for f in map(form_of, names) if f.blueprint and section_of(f.base) == "device"]
+    if not forms:
+        return reply
+    known = _Blueprints(call, _place_of(call), forms)
+    found = filter(None, (_warning(form, known) for form in forms))
+    return reply.model_copy(update={"warnings": list(islice(found, limits.WARNINGS)) or None})
+
+
+def _place_of(call: Call) -> str:
+    path = call.request.path
+    if "device_id" in path:
+        return device_ref(path["device_id"])
+    if "tenant_id" in path:
+        return tenant_ref(path["tenant_id"])
+    return getattr(call.request.body, "scope", None) or call.access.focus or PLATFORM
+
+
+class _Blueprints:
+    """Those that a place has or inherits. The links to them give their names in small letters."""
+
+    def __init__(self, call: Call, place: str, forms: Iterable[Form]) -> None:
+        self._read = call.read
+        self._keys: dict[str, list[Key]] = {}  # nearest first
+        tenants = [ref for ref in call.access.path(place) if not is_device(ref)]
+        for links in parallel.each(self._links, tenants):
+            for link in links:
+                self._keys.setdefault(link.sk.removeprefix(BLUEPRINT), []).append(link.target)
+        named = {name.lower() for form in forms for name in (form.blueprint, form.place) if name}
+        self._read.fetch(key for name in named for key in self._keys.get(name, ()))
+
+    @staticmethod
+    def _links(tenant: str) -> list[Link]:
+        return list(table.query(Link, tenant, BLUEPRINT, page_size=1000))
+
+    def _named_like(self, name: str) -> list[Blueprint]:
+        found = (self._read.get(Blueprint, key) for key in self._keys.get(name.lower(), ()))
+        return [each for each in found if each]
+
+    def exactly(self, name: str) -> Blueprint | None:
+        return next((each for each in self._named_like(name) if each.name == name), None)
+
+    def meant_by(self, name: str, *also: str) -> str | None:
+        if name in also or self.exactly(name):
+            return name
+        close = get_close_matches(name.lower(), [*self._keys, *also], n=1)
+        if not close or close[0] in also:
+            return next(iter(close), None)
+        return next((each.name for each in self._named_like(close[0])), None)
+
+
+def _warning(form: Form, known: _Blueprints) -> PermissionWarning | None:
+    given = [name for name in (form.blueprint, form.place) if name]
+    meant = [known.meant_by(given[0]), *(known.meant_by(name, TOP_LEVEL) for name in given[1:])]
+    if meant != given:
+        unknown = next(name for name, match in zip(given, meant, strict=True) if name != match)
+        suggestion = f"{form.base}/{'@'.join(map(str, meant))}" if all(meant) else None
+        hint = f" Did you mean {suggestion}?" if suggestion else ""
+        return PermissionWarning(
+            code="unknown_blueprint",
+            permission=form.name,
+            detail=f"{form.name}: no blueprint in this tenant or above is named {unknown}.{hint}",
+            suggestion=suggestion,
+        )
+    parent = known.exactly(form.place) if form.place else None
+    if parent and all(r["blueprint"] != form.blueprint for r in parent.relationships.values()):
+        return PermissionWarning(
+            code="unknown_relationship",
+            permission=form.name,
+            detail=f"{form.name}: {form.place} has no relationship that holds {form.blueprint}.",
+            suggestion=None,
+        )
+    return None
