@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Any, Literal, TypeVar
 
 import click
+from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from fleetward.files.export import csv_line
@@ -61,6 +62,8 @@ def _json(value: object, **style: Any) -> str:
     mark = secrets.token_hex(16)
 
     def jsonable(each: object) -> object:
+        if isinstance(each, BaseModel):  # which, unlike to_jsonable_python, builds a deferred one
+            return each.model_dump(mode="json")
         return f"{mark}{each}" if isinstance(each, Decimal) else to_jsonable_python(each)
 
     return re.sub(f'"{mark}([^"]*)"', r"\1", json.dumps(value, default=jsonable, **style))
@@ -77,7 +80,7 @@ def done(result: object, words: str) -> None:
     if not printed_json(result):
         say(words)
     for warning in getattr(result, "warnings", None) or ():
-        say(f"Warning: {warning.detail}", err=True, fg="yellow")
+        say(f"Warning: {dict(warning)['detail']}", err=True, fg="yellow")
 
 
 def text_of(value: object) -> str:
