@@ -33,7 +33,6 @@ _PARENTS = {
 }
 _BASE = "fleetward.client.models.base."
 _BEHAVIOUR = {"Device": "DeviceRef", "Tenant": "TenantRef", "Unanswered": "NeverTrue"}
-_HAND_WRITTEN = ("Model", "Page", "Terms")
 
 
 def _models() -> dict[str, Json]:
@@ -41,9 +40,8 @@ def _models() -> dict[str, Json]:
         name.rpartition(".")[2]: thing
         for name, thing in released("client").items()
         if name.startswith("fleetward.client.models.")
-        and "fields" in thing
-        and name.rpartition(".")[2] not in _HAND_WRITTEN
-        and ".generated." not in name
+        and not name.startswith(_BASE)
+        and not name.endswith(".Terms")
     }
 
 

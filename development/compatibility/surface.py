@@ -30,9 +30,11 @@ def client(*, with_imports: bool = True) -> Json:
     package = importlib.import_module(_CLIENT)
     found = {f"{_CLIENT}.{name}": _thing(getattr(package, name)) for name in package.__all__}
     for each in pkgutil.walk_packages(package.__path__, f"{_CLIENT}."):
-        for name, value in vars(importlib.import_module(each.name)).items():
+        module = importlib.import_module(each.name)
+        for name, value in vars(module).items():
             home = getattr(value, "__module__", "")
-            is_own = home == each.name or (with_imports and _is_ours(value))
+            is_own = home == each.name or name in getattr(module, "__all__", ())
+            is_own = is_own or (with_imports and _is_ours(value))
             if name.isidentifier() and name[0] != "_" and (is_own or (name.isupper() and not home)):
                 found[f"{each.name}.{name}"] = _thing(value)
     return found

@@ -102,7 +102,10 @@ def command(
     if dry_run and device is None:
         _show_readings(read({}))
         return
-    with plain_errors(), (sandbox := read_sandbox(folder)).client(SUPER_ADMIN) as client:
+    with (
+        plain_errors(),
+        (sandbox := read_sandbox(folder)).client(SUPER_ADMIN, exact_numbers=True) as client,
+    ):
         named = Names(client).device(device) if device else None
         recording = read(target.declared_fields(client, named) if named else {})
         if dry_run:

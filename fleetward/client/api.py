@@ -139,7 +139,7 @@ class Api:
             connection.pause(_SECONDS_BETWEEN_LOOKS)
             job = self.get(JobRecord, path_of("jobs", job.id))
         if job.status != "done":
-            problem = job.problem or _CANCELLED
+            problem: Fields = job.problem or _CANCELLED
             raise error_for(httpx.Response(problem["status"], json=problem))
         return self.get(kind, thing)
 

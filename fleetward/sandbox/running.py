@@ -76,8 +76,8 @@ class Sandbox(BaseModel):
             if to is None or to.lower() in map(str.lower, sent["To"])
         ]
 
-    def client(self, email: str) -> Client:
-        return Client(self.api_url, self.token(email))
+    def client(self, email: str, *, exact_numbers: bool = False) -> Client:
+        return Client(self.api_url, self.token(email), exact_numbers=exact_numbers)
 
     def wait_for_ingest(self, on_queued: Callable[[int], None] = lambda count: None) -> None:
         """Until every message that the broker has acknowledged is stored or rejected."""

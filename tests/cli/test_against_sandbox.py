@@ -61,15 +61,16 @@ def test_the_tour_plays_and_a_second_run_notices_a_grant_that_outlives_its_revok
 
 
 def test_a_file_shuffled_and_sent_twice_is_stored_once(run, csv_file):
-    rows = "".join(f"2010/01/{day:02} 00:00,{day}.1\n" for day in range(1, 31))
+    rows = "".join(f"2010/01/{day:02} 00:00,{day}.1{'0' * 20}1\n" for day in range(1, 31))
     options = ("--shuffle", "--repeat", 2, "--batch", 7, "--json")
-    stored = json.loads(run("publish", csv_file(f"date,temp\n{rows}"), *options).stdout)
+    printed = run("publish", csv_file(f"date,temp\n{rows}"), *options).stdout
+    stored = json.loads(printed, parse_float=str)
     assert stored["fields"]["temp"] == {
         "count": 30,
-        "min": 1.1,
-        "max": 30.1,
-        "sum": 468.0,
-        "latest": 30.1,
+        "min": "1.1000000000000000000001",
+        "max": "30.1000000000000000000001",
+        "sum": "468.0000000000000000000030",
+        "latest": "30.1000000000000000000001",
         "at": "2010-01-30T00:00:00Z",
     }
 

@@ -2,12 +2,15 @@
 
 import json
 from datetime import UTC, datetime
+from decimal import Decimal
 
 import pytest
 
 from chalicelib import limits
+from fleetward.client.models.telemetry import Point
 from fleetward.publishing.messages import messages
 from fleetward.publishing.readings import Reading
+from fleetward.publishing.stored import absent_from, figures_of
 from tests.support.cli import invoke
 
 CLEAN = [
@@ -125,3 +128,14 @@ def test_a_wrong_type_option_is_explained(csv_file):
 def test_numbers_and_foreign_headings_are_printed_as_written(csv_file):
     printed = dry_run(csv_file("time,温度\n2024-01-01,0.10000000000000000001")).stdout
     assert json.loads(printed, parse_float=str)[0]["data"] == {"温度": "0.10000000000000000001"}
+
+
+def test_what_is_stored_is_summed_and_matched_to_the_last_digit():
+    at = datetime(2030, 1, 1, tzinfo=UTC)
+    values = [10**40 + 1, Decimal("0.1"), Decimal("0.2"), True, None]
+    history = [Point(timestamp=at, data={"kg": each}, source="device", by=None) for each in values]
+    assert figures_of(history, "kg")["sum"] == Decimal(f"{10**40 + 1}.3")
+
+    sent = [Decimal("0.10"), 10**40 + 1, 10**40, Decimal("0.1000000000000000001"), 1]
+    readings = [Reading(line=n, at=at, data={"kg": each}) for n, each in enumerate(sent)]
+    assert [each.line for each in absent_from(history, readings)] == [2, 3, 4]
