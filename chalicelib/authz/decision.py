@@ -1,5 +1,6 @@
 """The decision: may this principal do this on this resource, and why."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from chalicelib.authz.catalogue import (
@@ -42,9 +43,10 @@ _make = tuple.__new__
 
 _UNCONDITIONAL = frozenset(name for name in CATALOGUE if not void_for_clients(name)) - FOR_THE_OWNER
 
-# All that is possible on a deleted thing, from above it, and what the grant must carry for that.
+# All that is possible on a deleted thing, and what the grant must carry for that.
 ON_DELETED_TENANT = {"tenant:read": "tenant:restore", "tenant:restore": "tenant:restore"}
-_ON_DELETED_DEVICE = {"device:delete": "device:delete", "device:purge": "device:purge"}
+_ON_DELETED_DEVICE = {"device:delete": "device:delete"}
+PURGE = "device:purge"  # reaches a device whatever is deleted at or above it
 
 
 def decide(
@@ -68,11 +70,13 @@ def decide(
     if not found:
         return NO_GRANT
 
-    if deleted is not None:
+    if deleted is not None and not (permission == PURGE and node.blueprint is not None):
         possible = ON_DELETED_TENANT if node.blueprint is None else _ON_DELETED_DEVICE
         if deleted is not node or permission not in possible:
             return Decision(False, "deleted", blocked_at=deleted.ref)
         permission = possible[permission]
+        if node.blueprint is not None:  # a grant on the device itself can restore it too
+            found, _ = standings(facts, holder, replace(node, deleted=False), now)
     if permission not in _UNCONDITIONAL:
         if permission in FOR_THE_OWNER:
             if owner != principal:

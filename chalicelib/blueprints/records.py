@@ -31,6 +31,11 @@ def named(work: Work, tenant: str, name: str) -> Blueprint | None:
     return next((found for found in named_like(work, tenant, name) if found.name == name), None)
 
 
+def names_latch(tenant: str) -> Key:
+    """Held by whatever gives a name a meaning in this tenant."""
+    return Key(tenant, "BLUEPRINT_LATCH")
+
+
 def require_named(work: Work, tenant: str, name: str, field: str) -> Blueprint:
     blueprint = named(work, tenant, name)
     if blueprint is None:

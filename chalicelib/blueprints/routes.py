@@ -3,18 +3,26 @@ from typing import Any
 
 from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.blueprints import records, stranding
-from chalicelib.blueprints.schemas import BlueprintRecord, Definition, Lift, NewBlueprint, Shape
+from chalicelib.blueprints.schemas import (
+    BlueprintFilter,
+    BlueprintRecord,
+    Definition,
+    Lift,
+    NewBlueprint,
+    Shape,
+)
 from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.ids import new_id
-from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import BLUEPRINT, Blueprint
 from chalicelib.tree import inherited
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, TENANT, Place, needs
 from chalicelib.web.routing import Router
-from chalicelib.web.schemas import Page, PageQuery
+from chalicelib.web.schemas import Page
 
 api = Router("Blueprints")
+
+_RETIRING = " Pass retire_if_taken to lift this one for the devices that have it."
 
 
 def in_path(call: Call) -> Blueprint:
@@ -49,12 +57,12 @@ def stored(body: Definition) -> dict[str, Any]:
     }
 
 
-def _require_free_name(call: Call, tenant: str, name: str) -> None:
-    call.write.hold(Key(tenant, "BLUEPRINT_LATCH"))
+def _require_free_name(call: Call, tenant: str, name: str, way: str = "") -> None:
+    call.write.hold(records.names_latch(tenant))
     if (other := next(records.named_like(call, tenant, name), None)) is not None:
         how = "has" if other.tenant == tenant else "inherits"
         raise Conflict(
-            f"The tenant already {how} a blueprint named {other.name}.",
+            f"The tenant already {how} a blueprint named {other.name}.{way}",
             code="name_taken",
             field="name",
         )
@@ -91,14 +99,15 @@ def create_blueprint(call: Call, tenant_id: str, body: NewBlueprint) -> Blueprin
 
 
 @api.get("/v1/tenants/{tenant_id}/blueprints", needs("blueprint:list", on=TENANT))
-def list_blueprints(call: Call, tenant_id: str, query: PageQuery) -> Page[BlueprintRecord]:
+def list_blueprints(call: Call, tenant_id: str, query: BlueprintFilter) -> Page[BlueprintRecord]:
     """The blueprints that this tenant can use: its own by name, then those that it inherits."""
     tenant = tenant_ref(tenant_id)
 
     def rows(after: Any) -> Iterator[tuple[Any, BlueprintRecord | None]]:
         for position, found in inherited.listed(call, Blueprint, tenant, BLUEPRINT, after):
             meant = found if found.tenant == tenant else records.named(call, tenant, found.name)
-            yield position, _record(call, found) if meant and meant.id == found.id else None
+            shown = meant and meant.id == found.id and found.retired == query.retired
+            yield position, _record(call, found) if shown else None
 
     return call.page(query, rows)
 
@@ -163,8 +172,13 @@ def lift_blueprint(call: Call, blueprint_id: str, body: Lift) -> BlueprintRecord
             code="would_strand_devices",
             field="tenant_id",
         )
-    _require_free_name(call, tenant, old.name)
-    shown = _record(call, call.write.save(old, old.but(tenant=tenant)))
+    retired = old.retired
+    try:
+        _require_free_name(call, tenant, old.name, _RETIRING)
+    except Conflict:
+        if not (retired := retired or body.retire_if_taken):
+            raise
+    shown = _record(call, call.write.save(old, old.but(tenant=tenant, retired=retired)))
     call.audit("blueprint.lift", old.ref, old.tenant, before=_record(call, old), after=shown)
     return shown if call.access.allows("blueprint:read", old.tenant) else None
 

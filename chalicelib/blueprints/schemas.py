@@ -7,7 +7,7 @@ from chalicelib.authz.permissions import TOP_LEVEL
 from chalicelib.blueprints.fields import FieldName, FieldSpec
 from chalicelib.blueprints.payloads import Payload
 from chalicelib.errors import OverLimit
-from chalicelib.web.schemas import BlueprintName, Body, Id, Prose, Reply, TimeOut
+from chalicelib.web.schemas import BlueprintName, Body, Id, PageQuery, Prose, Reply, TimeOut
 
 
 def _not_reserved(name: str) -> str:
@@ -55,6 +55,15 @@ class NewBlueprint(Definition):
 
 class Lift(Body):
     tenant_id: Id
+    retire_if_taken: bool = Field(
+        False,
+        description="If that tenant has or inherits the name, lift it for the devices that have "
+        "it. New devices then get the other blueprint.",
+    )
+
+
+class BlueprintFilter(PageQuery):
+    retired: bool = Field(False, description="Lists the tenant's own retired ones instead.")
 
 
 class Shape(Reply):
@@ -71,5 +80,6 @@ class BlueprintRecord(Shape):
     tenant_id: str | None = Field(description="Null when that tenant is hidden from the caller.")
     description: str
     payload: Payload
+    retired: bool = Field(description="Its devices keep it, but its name means another blueprint.")
     created_at: TimeOut
     version: int

@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from chalicelib.authz.catalogue import ASKED_OF_ANY_PLACE
-from chalicelib.authz.decision import ON_DELETED_TENANT, Decision, decide
+from chalicelib.authz.decision import ON_DELETED_TENANT, PURGE, Decision, decide
 from chalicelib.authz.facts import Facts, Node
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.permissions import Form
 from chalicelib.authz.refs import is_device, tenant_ref
-from chalicelib.checks import walking
 from chalicelib.store import table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import GRANT, HOLDER, Grant
 from chalicelib.store.work import Work
+from chalicelib.tree import walking
 
 Position = list[Any]
 
@@ -142,7 +142,8 @@ class _Share:
         """The forms of the permission that start here. They choose what to read, nothing more."""
         permission = self._asked.permission
         whole = Form(permission, permission, None, None)
-        if self.top.deleted:  # no grant is live on it, yet it may be restored from above
+        # No grant is live on what is deleted, yet it may be restored or purged.
+        if self.top.deleted or (permission == PURGE and self._with.switched_off(self.top.ref)):
             return [whole]
         forms: list[Form] = []
         for grant in self._held.grants:
@@ -192,10 +193,14 @@ class _Share:
         """The devices of its top, and of each tenant beneath."""
         work, blueprints = self._work, self._blueprints()
         start, last = resume[1:] if resume else (None, None)
-        for trail, tenant in walking.subtree(work, self.top, start):
+
+        def enters(tenant: Node) -> bool:
+            return not tenant.deleted or self._asked.permission == PURGE
+
+        for trail, tenant in walking.subtree(work, self.top, start, enters=enters):
             last = last if trail == start else None
             yield [self.top.ref, trail, last], None
-            if not tenant.deleted:
+            if enters(tenant):
                 for at, node in walking.devices_in(work, tenant.ref, blueprints, last, batch):
                     yield [self.top.ref, trail, at], node if self.includes(node) else None
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.refs import id_of
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.checks import disclosure, listings, walking
+from chalicelib.checks import disclosure, listings
 from chalicelib.checks.listings import Position
 from chalicelib.checks.review_schemas import ReviewRow
 from chalicelib.grants import records
 from chalicelib.store import table
 from chalicelib.store.items.access import DEVICE_HOLDER, HOLDER, Grant
 from chalicelib.store.work import Work
+from chalicelib.tree import walking
 
 _WITHIN, _ABOVE = "within", "above"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from chalicelib import clock, limits
 from chalicelib.authz.facts import Node
 from chalicelib.authz.refs import is_device
-from chalicelib.checks import walking
 from chalicelib.store.work import Work
+from chalicelib.tree import walking
 
 _TIME_PER_SCOPE = 8 * clock.SECOND
 _LINKS_PER_READ = 1000

@@ -42,7 +42,7 @@ class _FileTransfer(Body):
     file_id: Id
 
 
-class _SetServer(Body):
+class SetServer(Body):
     url: _Url
 
 
@@ -59,7 +59,7 @@ KINDS: dict[str, Kind] = {
     "beacon": Kind("device:beacon", _Beacon),
     "flash": Kind("device:flash", _Flash, carries_file=True),
     "file_transfer": Kind("file:transfer", _FileTransfer, carries_file=True),
-    "set_server": Kind("device:setServer", _SetServer),
+    "set_server": Kind("device:setServer", SetServer),
 }
 PERMISSIONS = tuple(kind.permission for kind in KINDS.values())
 

@@ -2,11 +2,10 @@ from collections.abc import Iterator
 
 from chalicelib import clock
 from chalicelib.authz.refs import device_ref
-from chalicelib.commands import kinds, sending
+from chalicelib.commands import kinds, sending, server
 from chalicelib.commands.schemas import CommandQuery, CommandRecord, NewCommand, status_of
 from chalicelib.errors import Conflict, NotFound
 from chalicelib.files import bucket
-from chalicelib.ids import new_id
 from chalicelib.store import table
 from chalicelib.store.items.files import File
 from chalicelib.store.items.telemetry import COMMAND, Command, data_partition
@@ -67,22 +66,10 @@ def send_command(call: Call, device_id: str, body: NewCommand) -> CommandRecord:
     parameters = kinds.checked(body.kind, body.parameters)
     if file_id := kinds.file_id(body.kind, parameters):
         _require_ready(call, ref, file_id)
-    hardware_id = call.access.device(ref).hardware_id
-    if hardware_id is None:
-        raise Conflict("This device has no hardware to send a command to.", code="no_hardware")
-
-    command = Command(
-        device=ref,
-        id=new_id(),
-        hardware_id=hardware_id,
-        kind=body.kind,
-        parameters=parameters,
-        created_at=call.now,
-        created_by=call.actor,
-        expires_at=call.now + body.expires_in * clock.SECOND,
-        ttl=retention.ttl(call.now),
-    )
-    sending.send(call, command)
+    lifetime = body.expires_in * clock.SECOND
+    command = sending.send(call, call.access.device(ref), body.kind, parameters, lifetime)
+    if command.kind == "set_server":
+        server.remember(call, command, resends=False)
     # Without its parameters, which may hold a secret meant for the device.
     call.audit("command.send", ref, ref, after={"command_id": command.id, "kind": command.kind})
     return CommandRecord.of(command, call.now, with_result=False)

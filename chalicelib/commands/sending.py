@@ -8,21 +8,41 @@ from chalicelib.commands import kinds
 from chalicelib.commands.schemas import status_of
 from chalicelib.devices import things
 from chalicelib.devices.senders import Senders, UnknownSender
+from chalicelib.errors import Conflict
 from chalicelib.files import bucket
+from chalicelib.ids import new_id
 from chalicelib.store import outbox, table
 from chalicelib.store.connection import ConditionFailed
 from chalicelib.store.items.files import File
 from chalicelib.store.items.telemetry import Command
+from chalicelib.store.items.tree import Device
 from chalicelib.store.work import Work
+from chalicelib.telemetry import retention
 
 _PUBLISH = "command.publish"
 _AT_LEAST_ONCE = 1
 _LONGEST_FILE_URL = clock.HOUR
 
 
-def send(work: Work, command: Command) -> None:
-    work.write.create(command)
+def send(
+    work: Work, device: Device, kind: str, parameters: dict[str, Any], lifetime: int
+) -> Command:
+    """Stage a command that has been checked, and its publishing."""
+    if device.hardware_id is None:
+        raise Conflict("This device has no hardware to send a command to.", code="no_hardware")
+    command = Command(
+        device=device.ref,
+        id=new_id(),
+        hardware_id=device.hardware_id,
+        kind=kind,
+        parameters=parameters,
+        created_at=work.now,
+        created_by=work.actor,
+        expires_at=work.now + lifetime,
+        ttl=retention.ttl(work.now),
+    )
     work.then(_PUBLISH, {"device": command.device, "command_id": command.id})
+    return work.write.create(command)
 
 
 @outbox.handles(_PUBLISH)

@@ -93,6 +93,7 @@ def release(work: Work, old: Hardware, tenant: str) -> Claimable:
 def retire(work: Work, old: Hardware) -> None:
     """Lock it out. Only registering it again, if its id was issued, brings it back."""
     new = certificates.end(work, old, list(old.certificates))
-    work.write.save(old, _vacated(new).but(state="retired", blueprint=None, details={}))
+    blank = _vacated(new).but(state="retired", blueprint=None, product_id=None, details={})
+    work.write.save(old, blank)
     if not old.certificates:
         work.then(certificates.CLEAR_HARDWARE, {"hardware_id": old.id})

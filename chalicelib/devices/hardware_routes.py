@@ -26,6 +26,7 @@ from chalicelib.web.schemas import Page
 api = Router("Hardware ids")
 
 _NOUN = "hardware id"
+_OWNED = ("claimed", "released")
 
 
 def _in_path(call: Call) -> Hardware:
@@ -61,8 +62,28 @@ def _change(call: Call, action: str, old: Hardware, new: Hardware) -> HardwareRe
 
 
 def _require_no_owner(item: Hardware) -> None:
-    if item.state in ("claimed", "released"):
+    if item.state in _OWNED:
         raise Conflict("This hardware has been claimed, and is its owner's.", code="claimed")
+
+
+def _is_given_up(call: Call, item: Hardware) -> bool:
+    if item.state in _OWNED or item.issued_to is None:
+        return False
+    call.read.load([(None, item.issued_to)])
+    return item.deleted_at is not None or call.read.facts.switched_off(item.issued_to)
+
+
+def _issue(call: Call, hardware_id: str, tenant: str) -> Hardware:
+    new = Hardware(id=hardware_id, state="issued", issued_to=tenant, created_at=call.now)
+    old = hardware.get(call, hardware_id)
+    if old is None:
+        return call.write.create(new)
+    if not _is_given_up(call, old):
+        way = " Delete it first." if old.issued_to and old.state not in _OWNED else ""
+        raise Conflict(f"The hardware id {hardware_id} exists.{way}", code="id_taken", field="ids")
+    # Of its past it keeps only what shuts that out.
+    ended = certificates.end(call, old, list(old.certificates)).ended_certificates
+    return call.write.save(old, new.but(ended_certificates=ended, second_hand=old.second_hand))
 
 
 @api.post(
@@ -72,16 +93,14 @@ def _require_no_owner(item: Hardware) -> None:
     status=201,
 )
 def issue_hardware_ids(call: Call, tenant_id: str, body: NewHardwareIds) -> IssuedHardware:
-    """Issue hardware ids to a tenant: all of them, or none."""
+    """Issue hardware ids to a tenant: all of them, or none.
+
+    An id that has no owner can be issued again once it, or the tenant that has it, is deleted.
+    """
     tenant = tenant_ref(tenant_id)
     ids = body.ids or [new_id() for _ in range(body.count or 0)]
-    issued = [
-        call.write.create(
-            Hardware(id=each, state="issued", issued_to=tenant, created_at=call.now),
-            taken=Conflict(f"The hardware id {each} exists.", code="id_taken", field="ids"),
-        )
-        for each in ids
-    ]
+    call.read.fetch(map(Hardware.key_of, ids))
+    issued = [_issue(call, each, tenant) for each in ids]
     call.audit("hardware_id.issue", tenant, tenant, after={"ids": ids})
     return IssuedHardware(items=[_record(item) for item in issued])
 
@@ -143,13 +162,14 @@ def register_hardware(call: Call, hardware_id: str, body: Registration) -> Regis
         raise Conflict("This hardware id is deleted. Restore it first.", code="deleted")
     if old.blueprint is not None:  # it stops being one of those
         call.access.require("device:register", tenant, blueprint=old.blueprint)
-    blueprints.require_named(call, tenant, body.blueprint, "blueprint")
+    product = blueprints.require_named(call, tenant, body.blueprint, "blueprint")
     new, claimable = hardware.with_new_code(certificates.end(call, old, list(old.certificates)))
     issued = None
     if body.certificate is not None:
         new, issued = certificates.issue(call, new, "manufacturer", body.certificate.csr)
     details = body.details.model_dump(exclude_none=True)
-    registered = new.but(state="registered", blueprint=body.blueprint, details=details)
+    new = new.but(blueprint=product.name, product_id=product.id)
+    registered = new.but(state="registered", details=details)
     _change(call, "device.register", old, registered)
     return Registered(**dict(claimable), certificate=issued)
 

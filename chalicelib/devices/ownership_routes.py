@@ -3,12 +3,14 @@
 from chalicelib.authz.holdings import Holdings
 from chalicelib.authz.permissions import form_of
 from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.blueprints import copying
 from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import clearing, creating, hardware, headers, placing
 from chalicelib.devices.schemas import Claim, Claimable, Header, Replaced, Replacement
 from chalicelib.errors import Conflict
 from chalicelib.store import jobs
 from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.telemetry import ServerSetting
 from chalicelib.store.items.tree import Device
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, decided, needs
@@ -35,12 +37,17 @@ def _require_claim_in_some_form(call: Call, tenant: str) -> None:
     status=201,
 )
 def claim_device(call: Call, tenant_id: str, body: Claim) -> Header:
-    """Take hardware into this tenant, as a new device with no past. Wrong codes are limited."""
+    """Take hardware into this tenant, as a new device with no past. Wrong codes are limited.
+
+    A tenant that has no blueprint of the hardware's name gets a copy of the maker's.
+    """
     tenant = tenant_ref(tenant_id)
     _require_claim_in_some_form(call, tenant)
     found = hardware.require_by_code(call, body.hardware_id, body.claim_code)
     call.access.require(_ADOPT, tenant, blueprint=found.blueprint)
-    blueprint = blueprints.named(call, tenant, found.blueprint or "")
+    blueprint = own = blueprints.named(call, tenant, found.blueprint or "")
+    if own is None and (product := copying.product_of(call, found)):
+        blueprint = copying.copy_into(call, tenant, product)
     if blueprint is None:
         raise Conflict(
             f"This is a {found.blueprint}, and there is no blueprint of that name in this tenant "
@@ -51,6 +58,7 @@ def claim_device(call: Call, tenant_id: str, body: Claim) -> Header:
     device = creating.create(call, blueprint, found, name=body.name or found.id, **where)
     shown = headers.header(call, device)
     after = shown.model_dump() | {"hardware_id": found.id}
+    after |= {} if own else {"copied_blueprint_id": blueprint.id}
     call.audit("device.claim", device.ref, tenant, after=after)
     return shown
 
@@ -129,6 +137,8 @@ def replace_hardware(call: Call, device_id: str, body: Replacement) -> Replaced:
     if (old := hardware.of_device(call, device)) is not None:
         hardware.retire(call, old)
     call.write.save(device, device.but(hardware_id=new.id))
+    if call.read.get(ServerSetting, ServerSetting.key_of(device.ref)):
+        call.then(ServerSetting.FOLLOW_UP, {"device": device.ref})
     call.audit(
         "device.replace",
         device.ref,

@@ -1,6 +1,7 @@
 """Deleting and restoring a tenant. One flag switches the whole subtree off and on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from chalicelib.authz.facts import Grant as GrantFact
 from chalicelib.authz.holdings import FOREVER, Holdings, end_of, within_membership
@@ -54,10 +55,8 @@ def _check_ceiling(work: Work, tenant: Tenant, parent: str) -> None:
     lasting = Holdings(facts, actor, parent, work.now).until("tenant:restore") == FOREVER
     if lasting and not is_client(actor):
         return  # only admins restore, and one with no end date may hand out all that is there
-    for _, revived in walking.walk(
-        work, tenant, lambda each: each is tenant or walking.is_live(each)
-    ):
-        if revived is tenant or walking.is_live(revived):
+    for _, revived in walking.subtree(work, replace(tenant.node(), deleted=False)):
+        if not revived.deleted:
             for grant in _grants_in(work, revived.ref):
                 drafts.check_reviving(work, actor, grant, parent, "tenant:restore")
 

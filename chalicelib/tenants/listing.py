@@ -28,9 +28,12 @@ def branches(
     for top in sorted(tops, key=lambda tenant: tenant.id):
         if after and top.id < after[0]:
             continue
-        resumed = after[1:] if after and top.id == after[0] else None
+        last = list(after[1:]) if after and top.id == after[0] else None
         enters = walking.is_live if work.access.allows("tenant:list", top.ref) else lambda _: False
-        for trail, tenant in walking.walk(work, top, enters, resumed):
+        for trail, node in walking.subtree(work, top.node(), last, enters=enters):
+            if trail == last:
+                continue
+            tenant = work.access.tenant(node.ref)
             found = listed(work, tenant, deleted=deleted, under_seen_parent=bool(trail))
             yield [top.id, *trail], TenantInTree(**dict(found), depth=len(trail)) if found else None
 
@@ -38,7 +41,7 @@ def branches(
 def listed(
     work: Work, tenant: Tenant, *, deleted: bool, under_seen_parent: bool = True
 ) -> TenantRecord | None:
-    if walking.is_live(tenant) == deleted:
+    if (tenant.deleted_at is None) == deleted:
         return None
     if deleted and not work.access.allows("tenant:restore", tenant.ref):
         return None

@@ -89,7 +89,7 @@ def list_child_tenants(call: Call, tenant_id: str, query: TenantQuery) -> Page[T
     """The tenants directly beneath this one, oldest first."""
 
     def rows(after: str | None) -> Iterator[tuple[str, TenantRecord | None]]:
-        for child in walking.children(call, tenant_ref(tenant_id), after):
+        for child in walking.child_tenants(call, tenant_ref(tenant_id), after):
             yield child.id, listing.listed(call, child, deleted=query.deleted)
 
     return call.page(query, rows)

@@ -21,7 +21,7 @@ Fields = Mapping[str, Any]
 
 PAGE_ITEMS = 500
 _SECONDS_BETWEEN_LOOKS = 2
-_CANCELLED = {"status": 409, "code": "cancelled", "detail": "Its job was cancelled."}
+_CANCELLED: Fields = {"status": 409, "code": "cancelled", "detail": "Its job was cancelled."}
 _SEGMENT = re.compile(r"(?!\.+$)[\w:.-]+", re.ASCII)
 _BEARER_TOKEN = re.compile(r"[\w.~+/=-]+", re.ASCII)
 

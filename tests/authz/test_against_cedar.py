@@ -13,8 +13,9 @@ QUESTIONS = 150
 
 EVERYWHERE = """
 forbid(principal, action, resource in Off::"deleted") unless {
+  resource.is_device && action == Action::"device:purge" ||
   resource.deleted && !(resource.parent in Off::"deleted") &&
-  (if resource.is_device then action in [Action::"device:delete", Action::"device:purge"]
+  (if resource.is_device then action == Action::"device:delete"
    else action in [Action::"tenant:read", Action::"tenant:restore"])
 };
 forbid(principal, action == Action::"report:readOwn", resource)
@@ -22,6 +23,7 @@ forbid(principal, action == Action::"report:readOwn", resource)
 forbid(principal, action in [Action::"request:approve", Action::"delegate:file"], resource)
   when { principal.is_client };
 """
+RESTORING_A_DEVICE = 'resource.is_device && action == Action::"device:delete"'
 OF_ANY_PLACE = ("device:create", "device:createRelationship")
 IMPLIED = {"device:updateAnyData": ["device:updateData"], "request:manage": ["request:read"]}
 
@@ -56,7 +58,7 @@ def policy(facts, principal, grant):
     scope, node = f'Node::"{grant.scope}"', facts.nodes[grant.scope]
     live = [
         f"!({scope} in principal.suspended_at)",
-        f'!({scope} in Off::"deleted")',
+        f'(!({scope} in Off::"deleted") || resource == {scope} && {RESTORING_A_DEVICE})',
         *in_date(grant),
     ]
     if node.blueprint:

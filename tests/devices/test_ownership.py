@@ -30,8 +30,6 @@ def test_an_id_is_issued_registered_and_claimed_by_someone_else(world, fleet):
     bo = world.user("bo", world.tenant("other"), "company-admin")
     for outdated in (first, second):
         refused(claim(bo, "other", outdated), 404)
-    refused(claim(bo, "other", renewed), 409, "unknown_blueprint")
-    fleet.blueprint("other", "cow")
     as_typed = renewed["claim_code"].lower().replace("-", " ").replace("0", "o")
     device = ok(claim(bo, "other", renewed, claim_code=as_typed), 201)["id"]
     refused(claim(bo, "other", renewed), 404)

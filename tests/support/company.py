@@ -172,6 +172,7 @@ class Company:
         names["event"] = ok(event, 201)["id"]
         message = {"kind": "message", "parameters": {"text": self.marker}}
         names["command"] = ok(admin.post(f"{cow}/commands", json=message), 201)["id"]
+        ok(admin.put(f"{cow}/server", json={"url": f"coaps://{self.marker}.example.com"}))
         names["file"] = self._fleet.file(self["cow"], f"{self.marker}.txt")
         # Refused while the cow is switched off, so that it can be replayed afterwards.
         ok(admin.delete(cow))

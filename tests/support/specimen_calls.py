@@ -246,6 +246,8 @@ _TELEMETRY = [
     _call("update_event", {"acknowledged": True}),
     _call("send_command", {"kind": "beacon"}),
     _call("send_command[file]", {"kind": "file_transfer", "parameters": {"file_id": "<file>"}}),
+    *_plain("get_server forget_server"),
+    _call("set_server", {"url": "coaps://manage.example.com"}),
     _call("add_file", {"name": "firmware.bin", "size": 2}),
 ]
 

@@ -951,6 +951,34 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/devices/{device_id}/server": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The management server that a device is meant to use, and whether it has said that it will.
+         * @description Access: `device:setServer` on the device.
+         */
+        get: operations["get_server"];
+        /**
+         * Set a device's management server. It is sent as a command, again until the device answers.
+         * @description Access: `device:setServer` on the device.
+         */
+        put: operations["set_server"];
+        post?: never;
+        /**
+         * Forget the setting and stop sending it. The device is told nothing.
+         * @description Access: `device:setServer` on the device.
+         */
+        delete: operations["forget_server"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/devices/{device_id}/simulate": {
         parameters: {
             query?: never;
@@ -1995,7 +2023,9 @@ export interface paths {
         put?: never;
         /**
          * Take hardware into this tenant, as a new device with no past. Wrong codes are limited.
-         * @description Access: `device:adopt` or `device:claim` on the tenant, for the hardware's blueprint.
+         * @description A tenant that has no blueprint of the hardware's name gets a copy of the maker's.
+         *
+         *     Access: `device:adopt` or `device:claim` on the tenant, for the hardware's blueprint.
          */
         post: operations["claim_device"];
         delete?: never;
@@ -2134,7 +2164,9 @@ export interface paths {
         put?: never;
         /**
          * Issue hardware ids to a tenant: all of them, or none.
-         * @description Access: `deviceId:create` on the tenant.
+         * @description An id that has no owner can be issued again once it, or the tenant that has it, is deleted.
+         *
+         *     Access: `deviceId:create` on the tenant.
          */
         post: operations["issue_hardware_ids"];
         delete?: never;
@@ -2675,6 +2707,11 @@ export interface components {
             relationships: {
                 [key: string]: components["schemas"]["Relationship"];
             };
+            /**
+             * Retired
+             * @description Its devices keep it, but its name means another blueprint.
+             */
+            retired: boolean;
             /** Strict */
             strict: boolean;
             /**
@@ -3878,6 +3915,12 @@ export interface components {
         };
         /** Lift */
         Lift: {
+            /**
+             * Retire If Taken
+             * @description If that tenant has or inherits the name, lift it for the devices that have it. New devices then get the other blueprint.
+             * @default false
+             */
+            retire_if_taken?: boolean;
             /** Tenant Id */
             tenant_id: string;
         };
@@ -5443,6 +5486,32 @@ export interface components {
              * Format: date-time
              */
             timestamp: string;
+        };
+        /** ServerRecord */
+        ServerRecord: {
+            /**
+             * Command Id
+             * @description The latest command that carried it.
+             */
+            command_id: string | null;
+            /** Set At */
+            set_at: string | null;
+            /** Set By */
+            set_by: string | null;
+            /** Status */
+            status: ("pending" | "acknowledged" | "failed" | "expired") | null;
+            /**
+             * Url
+             * @description Null while none is set, as are the rest.
+             */
+            url: string | null;
+            /** Version */
+            version: number;
+        };
+        /** SetServer */
+        SetServer: {
+            /** Url */
+            url: string;
         };
         /** Settings */
         Settings: {
@@ -8174,6 +8243,109 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    get_server: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                device_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ServerRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    set_server: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                device_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SetServer"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ServerRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    forget_server: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                device_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     simulate_device: {
         parameters: {
             query?: never;
@@ -10259,6 +10431,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 limit?: number;
+                retired?: boolean;
             };
             header?: never;
             path: {

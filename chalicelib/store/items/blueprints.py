@@ -23,6 +23,7 @@ class Blueprint(Item, discriminator="blueprint"):
     strict = Flag()  # whether a reading may hold only the fields declared
     relationships = Json(default=dict)  # by name: the child's `blueprint`, and `many`
     payload = Json(default=dict)  # see `blueprints.payloads`
+    retired = Flag()  # it serves the devices that have it, and its name means another
     created_at = Integer()
 
     @property
@@ -41,4 +42,4 @@ class Blueprint(Item, discriminator="blueprint"):
         return self.key_of(self.id)
 
     def links(self) -> Iterator[Key]:
-        yield self.name_key(self.tenant, self.name)
+        yield self.name_key(self.tenant, f"{self.name}#{self.id}" if self.retired else self.name)

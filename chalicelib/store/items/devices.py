@@ -21,6 +21,7 @@ class Hardware(Item, discriminator="hardware"):
     issued_to = OptionalText()  # None where the id was made along with a device
     device = OptionalText()
     blueprint = OptionalText()  # a name: each owner's tenant gives it its meaning
+    product_id = OptionalText()  # the blueprint that it was registered with, for buyers to copy
     details = Json(default=dict)  # the manufacturer's
     claim_code_digest = OptionalText()
     released_by = OptionalText()  # the tenant that may renew the code, until the next claim

@@ -112,6 +112,28 @@ class Command(Item, discriminator="command"):
         return self.key_of(self.device, self.id)
 
 
+class ServerSetting(Item, discriminator="server_setting"):
+    """The management server that a device is meant to use. It is erased with the device's data."""
+
+    FOLLOW_UP = "command.follow_server"  # the intent that looks at how its command has fared
+
+    device = Text()
+    url = Text()
+    set_at = Integer()
+    set_by = Text()
+    resends = Flag()  # until the device answers
+    command_id = Text()  # the latest that carried it
+    hardware_id = Text()  # to which that one went
+    answer = OptionalText()  # that command's status, kept for longer than the command is
+
+    @staticmethod
+    def key_of(device: str) -> Key:
+        return Key(data_partition(device), "SERVER")
+
+    def key(self) -> Key:
+        return self.key_of(self.device)
+
+
 class RejectedMessage(Item, discriminator="rejected_message"):
     """A message, or those of its readings that were refused for one device and one reason."""
 

@@ -618,6 +618,17 @@ class SampleReading(Model):
     network: str | None
 
 
+class ServerRecord(Model):
+    url: str | None
+    """Null while none is set, as are the rest."""
+    status: str | None
+    command_id: str | None
+    """The latest command that carried it."""
+    set_at: datetime | None
+    set_by: str | None
+    version: int
+
+
 class Shape(Model):
     """What a device's data means, and what can be linked beneath it."""
 
@@ -768,6 +779,8 @@ class Blueprint(Shape):
     """Null when that tenant is hidden from the caller."""
     description: str | None = None
     payload: Payload | None = None
+    retired: bool | None = None
+    """Its devices keep it, but its name means another blueprint."""
     created_at: datetime | None = None
     version: int
 

@@ -180,6 +180,8 @@ class Routes(Caller):
     ) -> models.Device:
         """Take hardware into this tenant, as a new device with no past. Wrong codes are limited.
 
+        A tenant that has no blueprint of the hardware's name gets a copy of the maker's.
+
         Access: `device:adopt` or `device:claim` on the tenant, for the hardware's blueprint.
         """
         return self._call(
@@ -787,6 +789,22 @@ class Routes(Caller):
             query={"tenant_id": tenant_id},
         )
 
+    def forget_server(
+        self, device_id: str, *, version: int | None = None, idempotency_key: str | None = None
+    ) -> None:
+        """Forget the setting and stop sending it. The device is told nothing.
+
+        Access: `device:setServer` on the device.
+        """
+        self._call(
+            {204: None},
+            "DELETE",
+            "/v1/devices/{device_id}/server",
+            ids=[device_id],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
     def get_blueprint(self, blueprint_id: str, *, tenant_id: str | None = None) -> models.Blueprint:
         """One blueprint.
 
@@ -1024,6 +1042,16 @@ class Routes(Caller):
             query={"tenant_id": tenant_id},
         )
 
+    def get_server(self, device_id: str) -> models.ServerRecord:
+        """The management server that a device is meant to use, and whether it has said that it
+        will.
+
+        Access: `device:setServer` on the device.
+        """
+        return self._call(
+            {200: models.ServerRecord}, "GET", "/v1/devices/{device_id}/server", ids=[device_id]
+        )
+
     def get_sign_in_settings(self) -> models.SignInSettings:
         """What a client needs to sign a user in with Cognito.
 
@@ -1123,6 +1151,9 @@ class Routes(Caller):
     ) -> models.IssuedHardware:
         """Issue hardware ids to a tenant: all of them, or none.
 
+        An id that has no owner can be issued again once it, or the tenant that has it, is
+        deleted.
+
         Access: `deviceId:create` on the tenant.
         """
         return self._call(
@@ -1135,7 +1166,12 @@ class Routes(Caller):
         )
 
     def lift_blueprint(
-        self, blueprint_id: str, *, tenant_id: str, idempotency_key: str | None = None
+        self,
+        blueprint_id: str,
+        *,
+        tenant_id: str,
+        retire_if_taken: bool | Omitted = OMITTED,
+        idempotency_key: str | None = None,
     ) -> models.Blueprint | None:
         """Hand a blueprint to a tenant above its own, so that its devices can move further.
 
@@ -1149,7 +1185,7 @@ class Routes(Caller):
             "POST",
             "/v1/blueprints/{blueprint_id}/lift",
             ids=[blueprint_id],
-            body={"tenant_id": tenant_id},
+            body={"tenant_id": tenant_id, "retire_if_taken": retire_if_taken},
             idempotency_key=idempotency_key,
         )
 
@@ -1227,7 +1263,7 @@ class Routes(Caller):
         )
 
     def list_blueprints(
-        self, tenant_id: str, *, page_size: int = PAGE_ITEMS
+        self, tenant_id: str, *, retired: bool | None = None, page_size: int = PAGE_ITEMS
     ) -> Iterator[models.Blueprint]:
         """The blueprints that this tenant can use: its own by name, then those that it inherits.
 
@@ -1238,7 +1274,7 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/blueprints",
             ids=[tenant_id],
-            query={"limit": page_size},
+            query={"retired": retired, "limit": page_size},
         )
 
     def list_certificates(
@@ -2535,6 +2571,29 @@ class Routes(Caller):
             "PUT",
             "/v1/me/ui-config",
             body={"config": config},
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def set_server(
+        self,
+        device_id: str,
+        *,
+        url: str,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.ServerRecord:
+        """Set a device's management server. It is sent as a command, again until the device
+        answers.
+
+        Access: `device:setServer` on the device.
+        """
+        return self._call(
+            {200: models.ServerRecord},
+            "PUT",
+            "/v1/devices/{device_id}/server",
+            ids=[device_id],
+            body={"url": url},
             version=version,
             idempotency_key=idempotency_key,
         )
