@@ -11,7 +11,6 @@ from decimal import Decimal
 from typing import Any, Literal, TypeVar
 
 import click
-from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from fleetward.files.export import csv_line
@@ -62,8 +61,6 @@ def _json(value: object, **style: Any) -> str:
     mark = secrets.token_hex(16)
 
     def jsonable(each: object) -> object:
-        if isinstance(each, BaseModel):  # which, unlike to_jsonable_python, builds a deferred one
-            return each.model_dump(mode="json")
         return f"{mark}{each}" if isinstance(each, Decimal) else to_jsonable_python(each)
 
     return re.sub(f'"{mark}([^"]*)"', r"\1", json.dumps(value, default=jsonable, **style))

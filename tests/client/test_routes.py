@@ -118,6 +118,12 @@ def test_every_verdict_is_false_unless_it_is_a_yes():
         assert bool(model.model_construct(**{field: True})) is (model is not models.Unanswered)
 
 
+def test_every_model_is_built_on_import():
+    """Or pydantic's own functions could not dump one that arrived inside another."""
+    every = [each for each in vars(models).values() if hasattr(each, "__pydantic_complete__")]
+    assert [each for each in every if not each.__pydantic_complete__] == []
+
+
 def test_a_secret_is_not_in_a_reply_s_repr(specimens):
     routes = client_of(specimens.company.callers["admin"]).routes
     rotated = routes.rotate_client_secret(specimens.company["client"])

@@ -19,7 +19,7 @@ _SECRET = re.compile(r".*(secret|password|token|_key|_pem|claim_code)|.*_url|url
 class Model(BaseModel):
     """Keeps the fields that a newer service adds, so an older client goes on working."""
 
-    model_config = ConfigDict(extra="allow", frozen=True, strict=True, defer_build=True)
+    model_config = ConfigDict(extra="allow", frozen=True, strict=True)
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
         """Secrets and signed addresses stay out of logs and tracebacks."""
