@@ -8,7 +8,7 @@ from chalicelib.devices.schemas import CertificateRecord, IssuedCertificate
 from chalicelib.errors import Invalid, OverLimit, Unavailable
 from chalicelib.ids import new_id
 from chalicelib.store import outbox, table
-from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.devices import CertificatePem, Hardware
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import Work, until_fresh
 
@@ -75,6 +75,7 @@ def issue(
     table.put(undo)
     work.write.delete(undo)
     work.then(SETTLE, payload)
+    work.write.create(CertificatePem(hardware_id=hardware.id, id=made.id, pem=made.pem))
     stored = {"arn": made.arn, "issuer": issuer, "created_at": work.now}
     new = hardware.but(certificates=hardware.certificates | {made.id: stored})
     return new, IssuedCertificate(
@@ -116,6 +117,7 @@ def settle(payload: outbox.Payload) -> None:
     for certificate_id in ended:
         broker.delete(hardware_id, certificate_id, arns[certificate_id])
     if ended:
+        table.write_many(deletes=[CertificatePem.key_of(hardware_id, key) for key in ended])
         until_fresh(lambda: _forget(hardware_id, ended))
 
 

@@ -120,6 +120,7 @@ class Work:
         record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
         self.write.trip_latches()
         self.access.guard(self.write)
+        record.sealed_at = clock.now()
         self.write.commit()
         self.committed = True
         for intent in self._at_once:

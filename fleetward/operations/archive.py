@@ -1,9 +1,9 @@
 """The backup file: a zip of a manifest, the table's items, certificates and the bucket's files."""
 
 import contextlib
+import gzip
 import hashlib
 import json
-import lzma
 import os
 import shutil
 import tempfile
@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -26,9 +27,15 @@ _CERTIFICATES = "certificates.json"
 _UNREADABLE = "unreadable.json"
 _FILES = "files/"
 _PEMS = TypeAdapter(dict[str, str])
+_MB = 1024**2
+_LINE_BYTES = 4 * _MB  # DynamoDB's largest item, with every character escaped
+# For the two members that are held in memory. Neither packs nearly so well.
+_HELD_BYTES = 8 * _MB
+_HELD_TIMES_PACKED = 50
+_TIMES_PACKED = 1100  # deflate's best is 1,032
 # What reading a damaged zip, or damaged JSON within it, can raise.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(ValueError, LookupError, TypeError, AttributeError),
 )
 
@@ -97,15 +104,41 @@ class Writer:
 @contextlib.contextmanager
 def write_archive(file: Path) -> Iterator[Writer]:
     """The file appears whole or not at all, and only its owner can read it."""
-    with tempfile.NamedTemporaryFile(dir=file.parent, suffix=".partial", delete=False) as partial:
+    with tempfile.NamedTemporaryFile(dir=file.parent, suffix=".partial", delete=False) as draft:
         try:
-            with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
                 yield Writer(archive)
-            partial.flush()
-            os.fsync(partial.fileno())
-            shutil.move(partial.name, file)
+            draft.flush()
+            os.fsync(draft.fileno())
+            shutil.move(draft.name, file)
         finally:
-            Path(partial.name).unlink(missing_ok=True)
+            Path(draft.name).unlink(missing_ok=True)
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def lines_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    for line in iter(partial(stream.readline, _LINE_BYTES + 1), b""):
+        if len(line) > _LINE_BYTES:
+            raise ValueError(f"a line is longer than {_LINE_BYTES // _MB} MB, and no item is")
+        yield line
+
+
+def _require_within_limits(archive: zipfile.ZipFile, size: int) -> None:
+    """From the zip's directory alone. No member is ever unpacked past the size stated there."""
+    for member in archive.infolist():
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise _TooLarge(f"{member.filename!r} is packed by another method than deflate")
+        most = max(_HELD_BYTES, min(member.compress_size, size) * _HELD_TIMES_PACKED)
+        if member.filename in (_MANIFEST, _CERTIFICATES) and member.file_size > most:
+            raise _TooLarge(
+                f"{member.filename} is over {_HELD_BYTES // _MB} MB, and over "
+                f"{_HELD_TIMES_PACKED} times its packed size"
+            )
+    if sum(member.file_size for member in archive.infolist()) > size * _TIMES_PACKED:
+        raise _TooLarge(f"it unpacks to over {_TIMES_PACKED:,} times its size")
 
 
 class Backup:
@@ -113,11 +146,11 @@ class Backup:
 
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self._archive = archive
-        described = json.loads(archive.read(_MANIFEST))
+        described = json.loads(self._read(_MANIFEST))
         # First, since a newer manifest may have another shape.
         _require_known_format(name, described["format"])
         self.manifest = Manifest.model_validate(described)
-        self.certificates = _PEMS.validate_json(archive.read(_CERTIFICATES))
+        self.certificates = _PEMS.validate_json(self._read(_CERTIFICATES))
         self._verify_items(name)
         for key in self.manifest.files:
             with self.open_file(key) as member:
@@ -126,7 +159,7 @@ class Backup:
 
     def raw_items(self) -> Iterator[RawItem]:
         with self._archive.open(_ITEMS) as member:
-            yield from map(json.loads, member)
+            yield from map(json.loads, lines_of(member))
 
     def items(self) -> Iterator[Item]:
         return map(from_raw, self.raw_items())
@@ -134,10 +167,19 @@ class Backup:
     def open_file(self, key: str) -> IO[bytes]:
         return self._archive.open(_FILES + key)
 
+    def _read(self, name: str) -> bytes:
+        with self._archive.open(name) as member:
+            # A bare read() would unpack all that is there before looking at the stated size.
+            return member.read(self._archive.getinfo(name).file_size + 1)
+
     def _verify_items(self, name: str) -> None:
+        digest = hashlib.sha256()
         with self._archive.open(_ITEMS) as member:
-            digest = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
-        if digest != self.manifest.items_sha256:
+            for number, line in enumerate(lines_of(member), 1):
+                if number > self.manifest.items:
+                    raise ValueError("it holds more items than its manifest says")
+                digest.update(line)
+        if digest.hexdigest() != self.manifest.items_sha256:
             raise ValueError("its items do not match their checksum")
         for raw in self.raw_items():
             _require_known_format(name, int(raw.get("format", {}).get("N", 0)))
@@ -169,9 +211,14 @@ def open_backup(file: Path) -> Iterator[Backup]:
             raise OperationError(f"{file} {what}.") from error
         with archive:
             if _MANIFEST not in archive.namelist() and _ITEMS not in archive.namelist():
-                raise OperationError(f"{file} is not a backup.")
+                nested = any(name.endswith(f"/{_ITEMS}") for name in archive.namelist())
+                hint = " Zip the folder's contents, and not the folder." if nested else ""
+                raise OperationError(f"{file} is not a backup.{hint}")
             try:
+                _require_within_limits(archive, file.stat().st_size)
                 backup = Backup(archive, str(file))
+            except _TooLarge as error:
+                raise OperationError(f"{file} is past a backup's limits: {error}.") from None
             except _DAMAGE as error:
                 raise OperationError(f"{file} is damaged: {error}") from error
             yield backup

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import boto3
 from botocore.config import Config
 
+from chalicelib import parallel
 from chalicelib.process import kept
 
 if TYPE_CHECKING:
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
     from mypy_boto3_iot import IoTClient
     from mypy_boto3_s3 import S3Client
 
-_PATIENT = Config(retries={"mode": "adaptive", "total_max_attempts": 10})
+_PATIENT = Config(
+    retries={"mode": "adaptive", "total_max_attempts": 10}, max_pool_connections=parallel.WIDTH
+)
 
 
 @kept

@@ -16,7 +16,7 @@ from chalicelib.store.items.files import File
 from chalicelib.store.items.people import Profile
 from chalicelib.store.items.system import Intent
 from fleetward.deploy.stack import Stack
-from fleetward.operations import clients, invariants, pool, snapshot, things
+from fleetward.operations import bookmark, clients, invariants, pool, snapshot, things
 from fleetward.operations.backup import Progress
 from fleetward.operations.contents import Contents
 from fleetward.operations.findings import Fault, Finding
@@ -112,6 +112,8 @@ def _stack_is_settled(stack: Stack) -> Iterator[Fault]:
     # After UPDATE_ROLLBACK_COMPLETE, the previous version is running.
     if not (status := stack.status()).endswith("_COMPLETE"):
         yield stack.name, f"CloudFormation has it in {status}."
+    if bookmark.unfinished():
+        yield stack.name, "A restore is under way, or was cut short. If so, run it again."
 
 
 def _api_answers(stack: Stack) -> Iterator[Fault]:

@@ -4,15 +4,25 @@ user gets a new id, and everything that names the old one is rewritten."""
 import json
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
-from chalicelib.authz.refs import id_of
+from chalicelib import parallel
+from chalicelib.authz.refs import id_of, user_ref
 from chalicelib.people import accounts
+from chalicelib.store import table
 from chalicelib.store.item import Item, RawItem, from_raw
 from chalicelib.store.items.people import EmailClaim, Profile
 from fleetward.operations import pool
 from fleetward.operations.errors import OperationError
+from fleetward.operations.patience import Pace, patiently
 
 _SUB = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_USERS_PER_SECOND = 20  # under Cognito's quotas for making a user and for setting a password
+
+
+def _is_known(sub: str) -> bool:
+    """Whoever the table knows may be holding a temporary password from a mail."""
+    return table.get(Profile, Profile.key_of(user_ref(sub))) is not None
 
 
 class Identities:
@@ -20,7 +30,7 @@ class Identities:
         """Only reads. Refuses if two of the backup's users would become one."""
         self.profiles = list(profiles)
         self.new_ids: dict[str, str] = {}
-        self.in_pool = {user.sub: user for user in pool.users()}
+        self.in_pool = {user.sub: user for user in patiently(pool.users)}
         self._by_email = {user.email: user for user in self.in_pool.values()}
         known = {profile.id for profile in self.profiles}
         for profile in self.profiles:
@@ -31,17 +41,23 @@ class Identities:
                     f"user:{holder.sub} in the pool. Change the latter's address, then try again."
                 )
 
-    def enrol(self, password: str | None, on_user: Callable[[], object]) -> None:
+    def enrol(self, password: str | None, on_users: Callable[[int], object]) -> None:
         """Add whoever the pool lacks. With no `password`, each gets one that nobody knows, which
         is what Cognito's "forgot password" needs in order to work."""
-        for profile in self.profiles:
-            if profile.id not in self.in_pool:
-                holder = self._by_email.get(profile.email)
-                self.new_ids[profile.id] = accounts.cognito_user(profile.email)
-                # Someone who was there already may be holding a temporary password from a mail.
-                if holder is None:
-                    accounts.set_password(profile.email, password or accounts.unknowable_password())
-            on_user()
+
+        def add(profile: Profile) -> str:
+            holder = self._by_email.get(profile.email)
+            sub = holder.sub if holder else accounts.cognito_user(profile.email)
+            if holder is None or not (holder.has_password or _is_known(sub)):
+                accounts.set_password(profile.email, password or accounts.unknowable_password())
+            return sub
+
+        pace = Pace(_USERS_PER_SECOND)
+        lacking = [profile for profile in self.profiles if profile.id not in self.in_pool]
+        for some in table.chunks(lacking, 100):
+            subs = parallel.each(lambda each: pace.run(partial(add, each)), some, most=8)
+            self.new_ids |= {profile.id: sub for profile, sub in zip(some, subs, strict=True)}
+            on_users(len(some))
 
     def translate(self, raw: RawItem) -> Item:
         if self.new_ids:

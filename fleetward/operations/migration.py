@@ -1,18 +1,18 @@
 """Runs the steps that a table has not had yet, in one parallel scan that notes how far it is."""
 
-import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from chalicelib import parallel, process
 from chalicelib.store import migrations, table
 from chalicelib.store.connection import expressions, send
-from chalicelib.store.item import Item, RawItem, from_raw
+from chalicelib.store.item import Item, RawItem
 from chalicelib.store.items.migrations import MigrationState
 from chalicelib.store.transaction import Stale, Transaction
 from fleetward.operations import steps
 from fleetward.operations.errors import OperationError
 from fleetward.operations.patience import patiently
+from fleetward.operations.snapshot import readable
 from fleetward.operations.steps import Step
 
 _SEGMENTS = 8
@@ -60,17 +60,14 @@ def _migrate_page(todo: Sequence[Step], segment: int, start: RawItem | None) -> 
     request = expressions(FilterExpression=Item.type.is_in(*kinds))
     request.update(ConsistentRead=True, Segment=segment, TotalSegments=_SEGMENTS, Limit=_PAGE_ITEMS)
     page = send("Scan", request | ({"ExclusiveStartKey": start} if start else {}))
-    items = []
-    for raw in page.pop("Items"):
-        # What cannot be read is `doctor`'s to report, and must not hold up the rest.
-        with contextlib.suppress(ValueError, KeyError, TypeError):
-            item = from_raw(raw)
-            item.serialize()
-            items.append(item)
+    apply(todo, [item for item in map(readable, page.pop("Items")) if item is not None])
+    return page
+
+
+def apply(todo: Sequence[Step], items: Sequence[Item]) -> None:
     for step in todo:
         if own := [item for item in items if isinstance(item, step.kinds)]:
             step.apply(own)
-    return page
 
 
 def _note(old: MigrationState | None, new: MigrationState) -> MigrationState:

@@ -1,47 +1,55 @@
-"""Makes a stack hold what a backup holds.
+"""Makes a stack hold what a backup holds: first people and access, and then, live, the rest.
 
 No decision allows anything to a principal whose own item is absent. So those items are removed
 first and written last, and a restore that is cut short leaves people locked out, never let in.
 """
 
-import contextlib
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
 
-from chalicelib import clock
+from chalicelib import clock, parallel
 from chalicelib.audit.moves import FOLLOW_MOVE
-from chalicelib.authz.refs import PLATFORM, id_of, kind_of, user_ref
+from chalicelib.authz.refs import PLATFORM, device_ref, id_of, kind_of, user_ref
 from chalicelib.devices.certificates import SETTLE
-from chalicelib.errors import Unavailable
 from chalicelib.settings import settings
-from chalicelib.store import outbox, table
-from chalicelib.store.item import Item, Key, Link, RawItem
+from chalicelib.store import jobs, outbox, table
+from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
 from chalicelib.store.items.access import Principal, Suspension
 from chalicelib.store.items.approvals import Callback, Request
-from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.devices import CertificatePem, Hardware
+from chalicelib.store.items.jobs import Job
+from chalicelib.store.items.migrations import MigrationState
 from chalicelib.store.items.people import Profile
-from chalicelib.store.items.system import CursorSecret, Intent
+from chalicelib.store.items.system import Intent
 from chalicelib.store.items.telemetry import data_partition
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.work import Work, perform
-from fleetward.operations import clients, migration, snapshot, things
+from fleetward.operations import clients, migration, snapshot, steps, things
 from fleetward.operations.archive import Backup
-from fleetward.operations.backup import Progress
+from fleetward.operations.backup import Progress, silently
+from fleetward.operations.bookmark import Bookmark
 from fleetward.operations.errors import OperationError
 from fleetward.operations.identities import Identities
+from fleetward.operations.patience import patiently
+from fleetward.operations.reconnecting import Reconnection
+
+T = TypeVar("T")
 
 RESTORER = "system:restore"
 # Links are made again from their items. The rest mean nothing beyond their own stack and hour.
 NOT_RESTORED = frozenset(
-    {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token", "migration_state"}
+    {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token"}
+    | {"migration_state", "restore_state", "job_step"}
 )
 _FROM_A_DEPLOYMENT = NOT_RESTORED | {"audit_entry", "intent"}
 _ONE_OF_EACH_AT_FIRST = frozenset({"tenant", "principal", "profile", "email_claim", "grant"})
 _LOGS = ("audit:", "rejected:")
-_WRITERS = 8
-_THROTTLED_TRIES = 200
+# How much of each is done side by side, before the place is noted.
+_PER_ROUND = {"things": 25, "files": 16, "history": 5000}
+_ITEMS_PER_WRITE = 800
 
 
 @dataclass
@@ -62,65 +70,138 @@ def in_use() -> bool:
     return False
 
 
+def _is_history(raw: RawItem) -> bool:
+    """No decision reads it, and it grows with time rather than with the fleet."""
+    return snapshot.kind_of(raw) != "latest" and raw["pk"]["S"].startswith(("data:", *_LOGS))
+
+
 class Restore:
-    def __init__(self, backup: Backup) -> None:
+    def __init__(self, backup: Backup, *, iot_rate: float = things.CALLS_PER_SECOND) -> None:
         """Only reads, and refuses a backup that could not be restored."""
         self._backup = backup
-        self._progress: Progress = lambda step: None
-        self._outcome = Outcome()
+        self._progress: Progress = silently
         self._same_stack = backup.manifest.user_pool == settings().user_pool_id
-        self._hardware: list[Hardware] = []
+        self._bookmark = Bookmark(backup.manifest.items_sha256)
         self._device_data: set[str] = set()
-        self._arns: dict[str, str] = {}
+        self._parents: dict[str, str | None] = {}
+        self._steps_done: Sequence[str] = ()
         self._shut_out: set[str] = set()
-        self._parents_before: dict[str, str | None] = {}
-        profiles, has_platform = [], False
-        for item in backup.items():
-            has_platform |= item.key() == node_key(PLATFORM)
+        self._hardware: dict[str, Hardware] = {}
+        profiles = []
+        for item in (from_raw(raw) for raw in backup.raw_items() if not _is_history(raw)):
             if isinstance(item, Profile):
                 profiles.append(item)
             elif isinstance(item, Hardware):
-                self._hardware.append(item)
+                self._hardware[item.id] = item
             elif isinstance(item, Device):
                 self._device_data.add(data_partition(item.ref))
-        if not has_platform:
+            elif isinstance(item, Tenant):
+                self._parents[item.ref] = item.parent
+            elif isinstance(item, MigrationState):
+                self._steps_done = item.done
+        if PLATFORM not in self._parents:
             raise OperationError("The backup is of an empty table, so there is nothing to restore.")
-        self._identities = Identities(profiles)
+        # With access back, people may have changed their addresses: the pool is not asked again.
+        self._identities = Identities([] if self._bookmark.access_is_back else profiles)
+        self._things = Reconnection(self._hardware, same_stack=self._same_stack, rate=iot_rate)
+
+    @property
+    def resumes(self) -> bool:
+        """Whether the table is open, and partway through a restore of this very backup."""
+        return self._bookmark.access_is_back
 
     def run(
         self, operator: str, password: str | None = None, progress: Progress | None = None
     ) -> Outcome:
         """Replaces whatever the table holds, but for its audit log and newer device data."""
+        self.bring_back_access(operator, password, progress)
+        return self.bring_back_the_rest(progress)
+
+    def bring_back_access(
+        self, operator: str, password: str | None = None, progress: Progress | None = None
+    ) -> dict[str, str]:
+        """After this the service is open. Returns the users' new ids."""
         self._progress = progress or self._progress
+        if self._bookmark.access_is_back:
+            self._identities.new_ids = self._bookmark.new_ids()
+            return self._identities.new_ids
+        self._bookmark.begin()
         self._record(operator)
-        self._identities.enrol(password, lambda: self._progress("users"))
-        self._outcome.new_ids = self._identities.new_ids
-        self._reconnect_hardware()
-        self._upload_files()
+        self._identities.enrol(password, partial(self._progress, "users"))
+        self._things.look_at_account()
 
         migration.start_over()
-        _write(deletes=(snapshot.key_of(raw) for raw in _stored("principal", "intent")))
-        replaceable, newer = self._survey()
-        last: list[Item] = []
+        stored = snapshot.scan(snapshot.SEGMENTS)
+        locking = ("principal", "intent")
+        _delete([snapshot.key_of(raw) for raw in stored if snapshot.kind_of(raw) in locking])
+        replaceable, newer, parents_before = self._survey()
+        last: list[Item] = list(_following(parents_before, self._parents))
+        written = 0
 
         def first() -> Iterator[Item]:
-            for item in self._items():
+            nonlocal written
+            for item in self._access_items():
+                written += 1
+                self._progress("items")
+                last.extend(self._owed_for(item))
                 if isinstance(item, Principal | Intent):
                     last.append(item)
                 elif item.key() not in newer:
-                    for each in (item, *(Link.at(key, item) for key in item.links())):
+                    for each in (item, *_links_of(item)):
                         replaceable.discard(each.key())
                         yield each
 
-        _write(puts=first())
-        for key in replaceable:
-            if kind_of(key.pk) == "hardware":  # made since the backup; its id may be issued again
-                things.detach_all_but(id_of(key.pk), ())
-        _write(deletes=replaceable)
-        _write(puts=(item for item in last if isinstance(item, Principal)))
-        _write(puts=[*(item for item in last if isinstance(item, Intent)), *self._sign_in_syncs()])
-        migration.migrate()
-        return self._outcome
+        _put(first())
+        _delete(replaceable)
+        # A warm function may take every step for done, so none can wait for the scan at the end.
+        self._convert(item for item in self._access_items() if not isinstance(item, Principal))
+        principals = [item for item in last if isinstance(item, Principal)]
+        _put(each for item in principals for each in (*_links_of(item), item))
+        self._convert(principals)
+        _put([*(item for item in last if isinstance(item, Intent)), *self._sign_in_syncs()])
+        self._bookmark.note_access(self._identities.new_ids, written)
+        return self._identities.new_ids
+
+    def bring_back_the_rest(self, progress: Progress | None = None) -> Outcome:
+        """Certificates, files and history. Each has its own limit at AWS, so they go together."""
+        self._progress = progress or self._progress
+        bookmark = self._bookmark
+        sources: dict[str, Iterable[Any]] = {
+            "things": self._things.todo,
+            "files": self._backup.manifest.files,
+            "history": filter(_is_history, self._restorable()),
+        }
+        left = {name: islice(each, bookmark.count(name), None) for name, each in sources.items()}
+        work: dict[str, Callable[[list[Any]], int]] = {
+            "things": self._things.connect,
+            "files": self._upload,
+            "history": self._add_history,
+        }
+
+        def advance(part: tuple[str, list[Any]]) -> int:
+            return work[part[0]](part[1])
+
+        while parts := {
+            name: some
+            for name, each in left.items()
+            if (some := list(islice(each, _PER_ROUND[name])))
+        }:
+            results = dict(zip(parts, parallel.each(advance, parts.items()), strict=True))
+            done = {name: len(some) for name, some in parts.items()}
+            bookmark.add(done, left_out=results.get("things", 0), items=results.get("history", 0))
+            for name, some in parts.items():
+                self._progress("items of history" if name == "history" else name, len(some))
+
+        # A tenant that moved meanwhile had only part of its log to take along.
+        tenants = patiently(partial(table.get_many, [*map(node_key, self._parents)])).values()
+        parents = {each.ref: each.parent for each in tenants if isinstance(each, Tenant)}
+        _put(_following(self._parents, parents))
+        migration.migrate(partial(self._progress, "items checked for migration"))
+        outcome = Outcome(
+            bookmark.count("items"), self._identities.new_ids, bookmark.count("left_out")
+        )
+        bookmark.finish()
+        return outcome
 
     def _record(self, operator: str) -> None:
         manifest = self._backup.manifest
@@ -131,77 +212,71 @@ class Restore:
                 "platform.restore", PLATFORM, PLATFORM, after={"operator": operator} | source
             )
 
-        perform(RESTORER, record)
+        patiently(partial(perform, RESTORER, record))
 
-    def _reconnect_hardware(self) -> None:
-        # A certificate that the backup's own stack no longer has was revoked, and stays so.
-        pems = {} if self._same_stack else self._backup.certificates
-        for hardware in self._hardware:
-            if hardware.certificates or self._same_stack:
-                connected = things.reconnect(hardware, pems)
-                self._arns |= connected
-                self._outcome.certificates_left_out += len(hardware.certificates) - len(connected)
-                self._progress("things")
-
-    def _upload_files(self) -> None:
-        for key, media_type in self._backup.manifest.files.items():
-            with self._backup.open_file(key) as content:
-                options = {"ContentType": media_type}
-                clients.s3().upload_fileobj(content, settings().file_bucket, key, options)
-            self._progress("files")
-
-    def _survey(self) -> tuple[set[Key], set[Key]]:
-        """What must go unless the backup has it, and what is newer than the backup's copy."""
-        replaceable, newer = set(), set()
-        for raw in snapshot.scan():
+    def _survey(self) -> tuple[set[Key], set[Key], dict[str, str | None]]:
+        """What must go unless the backup has it, what is newer than its copy, and the tree."""
+        replaceable, newer, parents, hardware = set(), set(), {}, {}
+        for raw in snapshot.scan(snapshot.SEGMENTS):
+            self._progress("items looked over")
             key, kind = snapshot.key_of(raw), snapshot.kind_of(raw)
             if kind == "tenant":
-                self._parents_before[key.pk] = raw.get("parent", {}).get("S")
-            if key.pk not in self._device_data and not key.pk.startswith(_LOGS):
-                replaceable.add(key)
-            elif kind not in ("reading", "link"):  # those never change, and are many
+                parents[key.pk] = raw.get("parent", {}).get("S")
+            elif kind == "hardware" and (item := snapshot.readable(raw)) is not None:
+                hardware[id_of(key.pk)] = table.expect(Hardware, item)
+            home = snapshot.subject_of(raw).pk
+            if home not in self._device_data and not home.startswith(_LOGS):
+                if kind not in ("cursor_secret", "restore_state"):
+                    replaceable.add(key)
+            elif kind == "latest":
                 newer.add(key)
-        return replaceable - {CursorSecret.KEY}, newer
+        self._things.shut_out_later_ones(hardware)
+        return replaceable, newer, parents
 
-    def _items(self) -> Iterator[Item]:
-        now = clock.now()
-        for raw in self._backup.raw_items():
-            self._progress("items")
-            if snapshot.kind_of(raw) in NOT_RESTORED:
-                continue
-            item = self._adapted(self._identities.translate(raw))
-            if item.ttl is not None and item.ttl * clock.SECOND <= now:
-                continue
-            if isinstance(item, Intent) and item.kind == SETTLE and not self._same_stack:
-                continue  # it could delete a certificate that the other stack is using
-            self._outcome.items += 1
-            yield item
-            if isinstance(item, Suspension) and item.tenant == PLATFORM:
-                self._shut_out.add(item.principal)
-            elif isinstance(item, Principal) and item.deleted_at is not None:
-                self._shut_out.add(item.ref)
-            elif isinstance(item, Tenant):
-                if self._parents_before.get(item.ref, item.parent) != item.parent:
-                    yield outbox.intend(FOLLOW_MOVE, {"tenant": item.ref}, now)
-            elif isinstance(item, Request) and item.status == "pending":
-                seconds = max(1, (item.expires_at - now) // clock.SECOND)
-                waiting = {"request_id": item.id, "timeout_seconds": seconds}
-                yield outbox.intend("approvals.start", waiting, now)
+    def _restorable(self) -> Iterator[RawItem]:
+        stored = self._backup.raw_items()
+        return (raw for raw in stored if snapshot.kind_of(raw) not in NOT_RESTORED)
 
-    def _adapted(self, item: Item) -> Item:
-        """Without its ties to the stack that it came from."""
-        if isinstance(item, Hardware):
-            in_force = {
-                certificate_id: stored | {"arn": self._arns[certificate_id]}
-                for certificate_id, stored in item.certificates.items()
-                if certificate_id in self._arns
-            }
-            ended = item.ended_certificates if self._same_stack else {}
-            return item.but(certificates=in_force, ended_certificates=ended)
-        if isinstance(item, Callback):
-            # The token would wake the other stack's workflow. A new workflow stores its own.
-            return item.but(task_token="-")
-        return item
+    def _unexpired(self, stored: Iterable[RawItem]) -> Iterator[Item]:
+        now, items = clock.now(), map(self._identities.translate, stored)
+        return (item for item in items if item.ttl is None or item.ttl * clock.SECOND > now)
+
+    def _access_items(self) -> Iterator[Item]:
+        """Without their ties to the stack that they came from."""
+        for item in self._unexpired(raw for raw in self._restorable() if not _is_history(raw)):
+            if isinstance(item, Hardware):
+                yield self._things.at_first(item)
+                for key in item.certificates.keys() & self._backup.certificates.keys():
+                    pem = self._backup.certificates[key]
+                    yield CertificatePem(hardware_id=item.id, id=key, pem=pem)
+            elif isinstance(item, CertificatePem):
+                hardware = self._hardware.get(item.hardware_id)
+                if hardware and item.id in hardware.certificates:
+                    yield item
+            elif isinstance(item, Callback):
+                # The token would wake the other stack's workflow. A new workflow stores its own.
+                yield item.but(task_token="-")
+            # Elsewhere, that intent could delete a certificate that the other stack is using.
+            elif self._same_stack or not (isinstance(item, Intent) and item.kind == SETTLE):
+                yield item
+
+    def _owed_for(self, item: Item) -> Iterator[Intent]:
+        if isinstance(item, Suspension) and item.tenant == PLATFORM:
+            self._shut_out.add(item.principal)
+        elif isinstance(item, Principal) and item.deleted_at is not None:
+            self._shut_out.add(item.ref)
+        elif isinstance(item, Job) and item.status == "running":
+            yield jobs.resumption(item)
+        elif isinstance(item, Request) and item.status == "pending":
+            seconds = max(1, (item.expires_at - clock.now()) // clock.SECOND)
+            waiting = {"request_id": item.id, "timeout_seconds": seconds}
+            yield outbox.intend("approvals.start", waiting, clock.now())
+
+    def _convert(self, items: Iterable[Item]) -> None:
+        """Give these stored items the migration steps that the backup's table had not had."""
+        if todo := [step for step in steps.every_step() if step.name not in self._steps_done]:
+            for some in _batches(items, _ITEMS_PER_WRITE):
+                patiently(partial(migration.apply, todo, some))
 
     def _sign_in_syncs(self) -> Iterator[Intent]:
         """For each user whom the pool lets in and the backup does not, or the other way round."""
@@ -212,23 +287,60 @@ class Restore:
             if (found is None or found.enabled) == (user in self._shut_out):
                 yield outbox.intend("people.sync_sign_in", {"user": user}, clock.now())
 
+    def _upload(self, keys: Sequence[str]) -> int:
+        def upload(key: str) -> None:
+            with self._backup.open_file(key) as content:
+                options = {"ContentType": self._backup.manifest.files[key]}
+                clients.s3().upload_fileobj(content, settings().file_bucket, key, options)
 
-def _stored(*kinds: str) -> Iterator[RawItem]:
-    return (raw for raw in snapshot.scan() if snapshot.kind_of(raw) in kinds)
+        owners = {key: key.split("/")[1] for key in keys if key.startswith("devices/")}
+        ended = _ended(owners.values())
+        wanted = [key for key in keys if owners.get(key) not in ended]
+        return len(parallel.each(lambda key: patiently(partial(upload, key)), wanted))
+
+    def _add_history(self, stored: Sequence[RawItem]) -> int:
+        """What the table has is newer, or the same. A device that has ended gets nothing back."""
+        items = list(self._unexpired(stored))
+        owners = {key: id_of(key.pk) for item in items if kind_of((key := item.key()).pk) == "data"}
+        ended = _ended(owners.values())
+        items = [item for item in items if owners.get(item.key()) not in ended]
+        there = snapshot.read_keys(item.key() for item in items)
+        new = [item for item in items if there[item.key()] is None]
+        _put(link for item in new for link in _links_of(item))  # first: a repeat skips the item
+        _put(new)
+        return len(items)
 
 
-def _write(puts: Iterable[Item] = (), deletes: Iterable[Key] = ()) -> None:
-    writes: Iterator[Item | Key] = chain(puts, deletes)
-    with ThreadPoolExecutor(_WRITERS) as pool:
-        while some := list(islice(writes, 100 * _WRITERS)):
-            list(pool.map(_write_patiently, table.chunks(some, 100)))
+def _ended(device_ids: Iterable[str]) -> set[str]:
+    keys = {each: node_key(device_ref(each)) for each in device_ids}
+    found = patiently(partial(table.get_many, keys.values()))
+    live = {each.id for each in found.values() if isinstance(each, Device) and not each.released_at}
+    return keys.keys() - live
 
 
-def _write_patiently(writes: Sequence[Item | Key]) -> None:
-    """A new table throttles until DynamoDB has split it, which can take minutes."""
-    puts = [each for each in writes if isinstance(each, Item)]
-    deletes = [each for each in writes if isinstance(each, Key)]
-    for _ in range(_THROTTLED_TRIES - 1):
-        with contextlib.suppress(Unavailable):
-            return table.write_many(puts, deletes)
-    return table.write_many(puts, deletes)
+def _following(before: dict[str, str | None], after: dict[str, str | None]) -> Iterator[Intent]:
+    for tenant, parent in after.items():
+        if before.get(tenant, parent) != parent:
+            yield outbox.intend(FOLLOW_MOVE, {"tenant": tenant}, clock.now())
+
+
+def _links_of(item: Item) -> Iterator[Link]:
+    return (Link.at(key, item) for key in item.links())
+
+
+def _batches(values: Iterable[T], size: int) -> Iterator[list[T]]:
+    rest = iter(values)
+    while some := list(islice(rest, size)):
+        yield some
+
+
+def _put(items: Iterable[Item]) -> None:
+    for some in _batches(items, _ITEMS_PER_WRITE):
+        # Each batch waits by itself, so that one throttled partition does not repeat them all.
+        batches = _batches(some, table.ITEMS_PER_WRITE)
+        parallel.each(lambda batch: patiently(partial(table.write_many, batch)), batches)
+
+
+def _delete(keys: Iterable[Key]) -> None:
+    for some in _batches(keys, _ITEMS_PER_WRITE):
+        patiently(partial(table.write_many, deletes=some))

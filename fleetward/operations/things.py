@@ -1,11 +1,14 @@
 """Devices' certificates at AWS IoT. A certificate has the same id in any account."""
 
-from collections.abc import Container, Mapping
+import contextlib
+from collections.abc import Iterable
 
-from chalicelib.devices import broker
 from chalicelib.devices.things import thing_name
-from chalicelib.store.items.devices import Hardware
+from chalicelib.settings import settings
 from fleetward.operations import clients
+
+# AWS allows most of these calls ten a second, each, and the service needs some of that.
+CALLS_PER_SECOND = 9
 
 
 def certificate_pem(certificate_id: str) -> str | None:
@@ -15,6 +18,17 @@ def certificate_pem(certificate_id: str) -> str | None:
     except iot.exceptions.ResourceNotFoundException:
         return None
     return found["certificatePem"]
+
+
+def certificates_in_account() -> set[str]:
+    pages = clients.iot().get_paginator("list_certificates")
+    listed = pages.paginate(PaginationConfig={"PageSize": 250})
+    return {each["certificateId"] for page in listed for each in page["certificates"]}
+
+
+def certificate_arn_prefix() -> str:
+    policy = clients.iot().get_policy(policyName=settings().iot_policy)["policyArn"]
+    return f"{policy.partition(':policy/')[0]}:cert/"
 
 
 def attached_certificates(hardware_id: str) -> dict[str, str]:
@@ -27,38 +41,46 @@ def attached_certificates(hardware_id: str) -> dict[str, str]:
     return {arn.rpartition("/")[2]: arn for arn in arns}
 
 
-def detach_all_but(hardware_id: str, kept: Container[str]) -> None:
-    for certificate_id, arn in attached_certificates(hardware_id).items():
-        if certificate_id not in kept:
-            clients.iot().detach_thing_principal(thingName=thing_name(hardware_id), principal=arn)
+def detach(hardware_id: str, arns: Iterable[str]) -> None:
+    iot = clients.iot()
+    for arn in arns:
+        with contextlib.suppress(iot.exceptions.ResourceNotFoundException):
+            iot.detach_thing_principal(thingName=thing_name(hardware_id), principal=arn)
 
 
-def reconnect(hardware: Hardware, pems: Mapping[str, str]) -> dict[str, str]:
-    """Let the hardware's certificates connect, and no others. Returns their ARNs, by id.
+def connect(hardware_id: str, certificate_id: str, pem: str | None) -> str | None:
+    """Let a certificate connect as this hardware. Returns its ARN, or None if it may not.
 
-    One that AWS does not have is registered from `pems`, if it is there.
+    One that AWS does not have is registered from `pem`. None is ever made active again.
     """
-    thing = thing_name(hardware.id)
-    usable = {
-        certificate_id: arn
-        for certificate_id in hardware.certificates
-        if (arn := _usable(certificate_id, pems.get(certificate_id), thing))
-    }
-    detach_all_but(hardware.id, usable)
-    for certificate_id, arn in usable.items():
-        broker.admit(hardware.id, certificate_id, arn)
-    return usable
+    iot, thing = clients.iot(), thing_name(hardware_id)
+    arn = _registered(pem) or _usable(certificate_id, thing)
+    if arn is not None:
+        with contextlib.suppress(iot.exceptions.ResourceAlreadyExistsException):
+            iot.create_thing(thingName=thing)
+        try:
+            iot.attach_thing_principal(thingName=thing, principal=arn)
+            iot.attach_policy(policyName=settings().iot_policy, target=arn)
+        except iot.exceptions.ResourceNotFoundException:
+            return None  # it was revoked this moment
+    return arn
 
 
-def _usable(certificate_id: str, pem: str | None, thing: str) -> str | None:
+def _registered(pem: str | None) -> str | None:
+    iot = clients.iot()
+    if pem is not None:
+        with contextlib.suppress(iot.exceptions.ResourceAlreadyExistsException):
+            made = iot.register_certificate_without_ca(certificatePem=pem, status="ACTIVE")
+            return made["certificateArn"]
+    return None
+
+
+def _usable(certificate_id: str, thing: str) -> str | None:
     iot = clients.iot()
     try:
         found = iot.describe_certificate(certificateId=certificate_id)["certificateDescription"]
     except iot.exceptions.ResourceNotFoundException:
-        if pem is None:
-            return None
-        made = iot.register_certificate_without_ca(certificatePem=pem, status="ACTIVE")
-        return made["certificateArn"]
+        return None
     arn = found["certificateArn"]
     # Sharing another stage's certificate would let this stage delete it from under that one.
     elsewhere = set(iot.list_principal_things(principal=arn)["things"]) - {thing}

@@ -20,7 +20,16 @@ def contents(file):
         return backup.manifest, list(backup.raw_items()), backup.certificates, files
 
 
-def edited(tmp_path, *, manifest=None, items=lambda text: text, sign=True, without=None):
+def edited(
+    tmp_path,
+    *,
+    manifest=None,
+    items=lambda text: text,
+    sign=True,
+    without=None,
+    method=zipfile.ZIP_DEFLATED,
+    folder="",
+):
     with zipfile.ZipFile(SAMPLE) as sample:
         members = {name: sample.read(name) for name in sample.namelist()}
     members["items.jsonl"] = items(members["items.jsonl"])
@@ -28,10 +37,10 @@ def edited(tmp_path, *, manifest=None, items=lambda text: text, sign=True, witho
     if sign:
         described["items_sha256"] = hashlib.sha256(members["items.jsonl"]).hexdigest()
     members["manifest.json"] = json.dumps(described)
-    with zipfile.ZipFile(tmp_path / "edited.zip", "w") as archive:
+    with zipfile.ZipFile(tmp_path / "edited.zip", "w", method) as archive:
         for name, content in members.items():
             if not (without and name.startswith(without)):
-                archive.writestr(name, content)
+                archive.writestr(folder + name, content)
     return tmp_path / "edited.zip"
 
 
@@ -42,8 +51,14 @@ def edited(tmp_path, *, manifest=None, items=lambda text: text, sign=True, witho
         ({"items": lambda text: text.replace(b'mat":{"N":"1"', b'mat":{"N":"2"', 1)}, "format 2"),
         ({"items": lambda text: text.partition(b"\n")[2], "sign": False}, "checksum"),
         ({"items": lambda text: text.replace(b'"S":"role"', b'"S":"new"')}, "cannot read, at"),
-        ({"items": lambda text: text + b"[]\n"}, "damaged"),
-        ({"items": lambda text: text + b"{}\n"}, "damaged"),
+        ({"items": lambda text: b"[]\n"}, "damaged"),
+        ({"items": lambda text: b"{}\n"}, "damaged"),
+        ({"items": lambda text: b"[" * 100_000}, "damaged"),
+        ({"items": lambda text: text * 2}, "more items than its manifest says"),
+        ({"items": lambda text: b" " * 5_000_000 + text}, "a line is longer than 4 MB"),
+        ({"manifest": {"stack": "x" * 9_000_000}}, "limits: manifest.json is over 8 MB"),
+        ({"method": zipfile.ZIP_BZIP2}, "limits: .* another method than deflate"),
+        ({"folder": "prod/"}, "Zip the folder's contents"),
         ({"manifest": {"format": "one"}}, "damaged"),
         ({"without": "files/"}, "damaged"),
         ({"without": "manifest"}, "damaged"),

@@ -17,6 +17,8 @@ from tests.operations.make_sample import SAMPLES
         ("restore absent.zip --stage prod", 2, "does not exist"),
         ("backup sound.zip --stage prod", 1, "sound.zip exists. Name another file, or add --force"),
         ("backup absent/new.zip --stage prod", 1, "There is no folder absent"),
+        ("backup new.zip --table a --export s3://b/c", 2, "not both"),
+        ("backup new.zip --from-lost-stack", 2, "goes with --table or --export"),
         ("doctor", 2, "Name a --stage on AWS, or a running sandbox's --dir"),
         ("doctor --stage prod --dir here", 2, "not both"),
         ("doctor --region eu-west-1", 2, "go with --stage"),

@@ -148,7 +148,7 @@ def test_a_restore_cut_short_at_any_write_lets_nobody_in_and_can_be_repeated(
     # The table now refuses bo for another reason. Half of each state would let them in.
     ok(people.reinstate(ana, acme, bo))
     ok(people.remove(ana, acme, bo))
-    monkeypatch.setattr(restore.table, "_ITEMS_PER_WRITE", 1)
+    monkeypatch.setattr(restore.table, "ITEMS_PER_WRITE", 1)
     writes = []
 
     def check_then_write(operation, parameters, send):

@@ -1,5 +1,6 @@
 """Stored samples of each format. Every release must read them as the one that made them did."""
 
+import contextlib
 import json
 import random
 import threading
@@ -12,9 +13,11 @@ from chalicelib.files.bucket import object_key
 from chalicelib.settings import settings
 from chalicelib.store import migrations, table
 from chalicelib.store.item import Item
+from chalicelib.store.items.devices import CertificatePem, Hardware
 from chalicelib.store.items.files import File
+from chalicelib.store.items.migrations import RestoreState
 from chalicelib.store.items.people import Profile
-from fleetward.operations import migration, snapshot
+from fleetward.operations import migration, snapshot, things
 from fleetward.operations.archive import open_backup
 from fleetward.operations.backup import back_up
 from fleetward.operations.invariants import check_items
@@ -24,7 +27,7 @@ from tests.operations.make_sample import SAMPLES
 from tests.support.tokens import id_token
 from tests.support.world import Caller
 
-READS = ("Scan", "Query", "GetItem", "BatchGetItem", "TransactGetItems")
+READS = ("Scan", "Query", "GetItem", "BatchGetItem", "TransactGetItems", "DescribeCertificate")
 
 
 @pytest.fixture(params=sorted(SAMPLES.glob("*.zip")), ids=lambda file: file.stem)
@@ -49,6 +52,7 @@ def as_far_as(expected, actual):
 def test_the_next_sample_would_hold_every_kind_of_item_and_survive_a_restore(world, tmp_path):
     asked = farm.build_whole(world)
     kinds = {kind for kind in Item.type._class_map if kind.__module__.startswith("chalicelib")}
+    kinds.remove(RestoreState)  # there only during a restore
     assert not kinds - set(map(type, world.items())), "Add these in tests/operations/farm_parts"
     before = farm.answers(world, asked)
     back_up(tmp_path / "next.zip")
@@ -60,7 +64,7 @@ def test_the_next_sample_would_hold_every_kind_of_item_and_survive_a_restore(wor
 
 
 def put_in_place(world, backup):
-    """The table and bucket as the release that made the sample left them."""
+    """The table, bucket and certificates as the release that made the sample left them."""
     world.stack.empty()
     process.forget(migrations.known_done)
     for some in table.chunks(list(backup.raw_items()), 25):
@@ -68,6 +72,9 @@ def put_in_place(world, backup):
         world.stack.dynamodb.batch_write_item(RequestItems={settings().table: puts})
     for key in backup.manifest.files:
         aws.s3().upload_fileobj(backup.open_file(key), settings().file_bucket, key)
+    for pem in backup.certificates.values():
+        with contextlib.suppress(aws.iot().exceptions.ResourceAlreadyExistsException):
+            aws.iot().register_certificate_without_ca(certificatePem=pem, status="ACTIVE")
     return {
         profile.email: Caller(id_token(profile.id, profile.email), profile.ref, profile.email)
         for profile in world.items(Profile)
@@ -121,6 +128,7 @@ def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
     assert check_items(snapshot.scan()) == []
     assert_answers(callers, expected)
 
+    assert {each.id: each.pem for each in world.items(CertificatePem)} == backup.certificates
     once = stored_keys()
     migration.start_over()
     migration.migrate()
@@ -149,6 +157,8 @@ def test_a_backup_that_an_earlier_release_made_is_restored(world, sample):
     backup, recorded = sample
     new_ids = Restore(backup).run("an operator").new_ids
     assert check_items(snapshot.scan()) == []
+    [hardware] = [each for each in world.items(Hardware) if each.certificates]
+    assert things.attached_certificates(hardware.id).keys() == backup.certificates.keys()
     expected = farm.in_any_order(recorded, new_ids)
     actual = farm.in_any_order(
         farm.answers(world, [(each["as"], each["get"]) for each in expected])

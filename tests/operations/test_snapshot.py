@@ -1,7 +1,9 @@
+import random
 from itertools import count
 
 import pytest
 
+from chalicelib.store.items.jobs import JobStep
 from fleetward.operations import snapshot
 from fleetward.operations.errors import OperationError
 from fleetward.operations.invariants import faults
@@ -58,7 +60,7 @@ def busy(world, aws_calls):
 
 
 def test_a_table_that_changes_while_it_is_read_comes_out_as_of_one_moment(busy):
-    busy(pages=7, looks=2)
+    busy(pages=7, looks=1)
     read = list(snapshot.read_table())
     assert sum(snapshot.kind_of(raw) == "audit_entry" for raw in read) > 4
     busy(pages=0, looks=0)
@@ -72,8 +74,73 @@ def test_a_table_that_changes_while_it_is_read_comes_out_as_of_one_moment(busy):
     assert torn != by_key(snapshot.scan()), "a plain scan would have done as well"
 
 
-def test_changes_that_never_pause_end_in_an_error_and_not_in_a_torn_copy(busy, monkeypatch):
+def without_the_pause(monkeypatch):
+    monkeypatch.setattr(snapshot, "_SETTLE_SECONDS", 0)
+
+
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.deep) for n in range(2, 12))]
+)
+def test_under_changes_that_never_pause_it_ends_with_a_state_that_the_table_had(
+    world, aws_calls, monkeypatch, seed
+):
+    without_the_pause(monkeypatch)
+    chance, root, numbers = random.Random(seed), world.root, count()
+    acme = world.tenant("acme")
+    members = [world.user(f"u{number}", acme, "end-user") for number in range(4)]
+    suspended, states = set(), [by_key(snapshot.scan())]
+
+    def change():
+        """One item that is always changing, a few that come and go, and ever new ones."""
+        match chance.randrange(3):
+            case 0:
+                ok(root.patch("/v1/tenants/acme", json={"name": f"Acme {next(numbers)}"}))
+            case 1:
+                member = chance.choice(members)
+                ok(
+                    (people.reinstate if member.ref in suspended else people.suspend)(
+                        root, acme, member
+                    )
+                )
+                suspended.symmetric_difference_update({member.ref})
+            case _:
+                ok(people.new_tenant(root, acme, name=f"Branch {next(numbers)}"))
+        states.append(by_key(snapshot.scan()))
+
+    def change_before_every_call(operation, parameters, send):
+        aws_calls.interfere = None
+        # Once in each look at the log, whose feeds are read side by side.
+        if operation != "Query" or JobStep.FEED in str(parameters):
+            change()
+        aws_calls.interfere = change_before_every_call
+        assert len(states) < 200, "It does not end"
+        return send()
+
+    monkeypatch.setattr(snapshot, "SEGMENTS", 3)
+    aws_calls.interfere = change_before_every_call
+    read = list(snapshot.read_table())
+    aws_calls.interfere = None
+    assert by_key(read) in states[3:-1]
+
+
+def test_items_that_always_outrun_it_end_in_an_error_and_not_in_a_torn_copy(
+    world, aws_calls, monkeypatch
+):
+    without_the_pause(monkeypatch)
     monkeypatch.setattr(snapshot, "_PATIENCE_SECONDS", 0)
-    busy(pages=1, looks=100)
+    monkeypatch.setattr(snapshot.table, "KEYS_PER_READ", 1)
+    root, names, numbers = world.root, ("acme", "zenith"), count()
+    for name in names:
+        world.tenant(name)
+
+    def change_both(operation, parameters, send):
+        aws_calls.interfere = None
+        at_one = operation == "BatchGetItem" and "tenant:" in str(parameters)
+        for name in names * 2 if at_one or operation == "Scan" else ():
+            ok(root.patch(f"/v1/tenants/{name}", json={"name": f"Name {next(numbers)}"}))
+        aws_calls.interfere = change_both
+        return send()
+
+    aws_calls.interfere = change_both
     with pytest.raises(OperationError, match="faster than they could be read"):
         next(snapshot.read_table())

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 
-from chalicelib.store.attributes import Integer, Json, OptionalText, Text, Texts
+from chalicelib.authz.refs import PLATFORM
+from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key, position_at
 
 
 def tenant_feed(tenant: str) -> str:
     """Links to the entries of a tenant and of all beneath it."""
     return f"audit:in#{tenant}"
+
+
+def platform_feeds() -> list[str]:
+    """The partitions that between them list every entry."""
+    return [tenant_feed(PLATFORM)]
 
 
 def actor_feed(actor: str) -> str:
@@ -36,6 +42,7 @@ class AuditEntry(Item, discriminator="audit_entry"):
     call_id = OptionalText()  # the API call, as in the logs
     # The keys that the change wrote, links aside. A backup reads those again if it overlapped.
     wrote = Json()
+    sealed_at = OptionalInteger()  # after its last read and before its commit
 
     @property
     def position(self) -> str:

@@ -49,6 +49,21 @@ class Hardware(Item, discriminator="hardware"):
             yield Key(self.issued_to, HARDWARE + self.id)
 
 
+class CertificatePem(Item, discriminator="certificate_pem"):
+    """The public certificate, for backups. It is apart from its hardware, which ingest reads."""
+
+    hardware_id = Text()
+    id = Text()
+    pem = Text()
+
+    @staticmethod
+    def key_of(hardware_id: str, certificate_id: str) -> Key:
+        return Key(hardware_ref(hardware_id), f"PEM#{certificate_id}")
+
+    def key(self) -> Key:
+        return self.key_of(self.hardware_id, self.id)
+
+
 class Maintenance(Item, discriminator="maintenance"):
     device = Text()
     out_of_service = Flag()

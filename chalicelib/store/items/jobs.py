@@ -40,6 +40,7 @@ class JobStep(Item, discriminator="job_step"):
     id = Text()
     at = Integer()
     wrote = Json()
+    sealed_at = OptionalInteger()
 
     def key(self) -> Key:
         return Key(self.FEED, f"{position_at(self.at)}#{self.id}")

@@ -1,6 +1,6 @@
-"""How far the stored data has been brought up to date."""
+"""How far the stored data has been brought up to date, or brought back."""
 
-from chalicelib.store.attributes import Json, Texts
+from chalicelib.store.attributes import Flag, Json, Text, Texts
 from chalicelib.store.item import Item, Key
 
 
@@ -14,3 +14,18 @@ class MigrationState(Item, discriminator="migration_state"):
 
     def key(self) -> Key:
         return self.KEY
+
+
+class RestoreState(Item, discriminator="restore_state"):
+    """There only while a restore is unfinished. Further parts hold the users' new ids."""
+
+    KEY = Key("system:restore", "STATE")
+
+    part = Text(default=KEY.sk)
+    backup = Text()  # the checksum of its items
+    open = Flag()  # people and access are back
+    counts = Json(default=dict)
+    new_ids = Json()
+
+    def key(self) -> Key:
+        return Key(self.KEY.pk, self.part)
