@@ -43,7 +43,12 @@ def publish(certificate, **reading):
         "received_at": clock.now(),
         "payload": base64.b64encode(json.dumps(reading).encode()).decode(),
     }
-    record = {"messageId": str(uuid.uuid4()), "body": json.dumps(envelope)}
+    record = {
+        "messageId": str(uuid.uuid4()),
+        "receiptHandle": "receipt",
+        "attributes": {"SentTimestamp": str(clock.now()), "ApproximateReceiveCount": "1"},
+        "body": json.dumps(envelope),
+    }
     assert app.ingest({"Records": [record]}, None) == {"batchItemFailures": []}
 
 

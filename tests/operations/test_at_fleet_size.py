@@ -37,6 +37,7 @@ def herd(world):
     """Each cow's id, and its certificate. Each has sent a reading."""
     fleet, acme = Fleet(world), world.tenant("acme")
     world.user("ana", acme, "company-admin")
+    world.user("bo", acme, "company-admin")
     fleet.farm(acme)
     cows = [fleet.device(acme, "cow") for _ in range(COWS)]
     certificates = {cow: fleet.certificate(cow) for cow in cows}
