@@ -29,9 +29,8 @@ from chalicelib.store.items.access import (
     Role,
     Suspension,
 )
-from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.clients import Client
-from chalicelib.store.items.tree import Device, Tenant, node_key
+from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
 
@@ -255,17 +254,12 @@ class Effects:
         return [ref for ref in refs if device in self._access.path(ref)]
 
     def _footholds(self, circle: list[str], tenant: str) -> list[str]:
-        """The tenant's devices on which they have a grant, less those that take no children."""
+        """The tenant's devices on which they have a grant. Any may come to take children."""
         found = (table.query(Link, tenant, f"{DEVICE_HOLDER}{who}#") for who in circle)
         refs = sorted({link.to_sk.removeprefix(GRANT) for links in found for link in links})
         self._load(circle, *refs)
         nodes = self._read.facts.nodes
-        here = (ref for ref in refs if ref in nodes and nodes[ref].tenant == tenant)
-        devices = [table.expect(Device, each) for each in self._read.in_hand(map(node_key, here))]
-        keys = {device.ref: Blueprint.key_of(device.blueprint_id or "") for device in devices}
-        self._read.fetch(keys.values())
-        blueprints = {ref: self._read.get(Blueprint, key) for ref, key in keys.items()}
-        return [ref for ref, each in blueprints.items() if each is None or each.relationships]
+        return [ref for ref in refs if ref in nodes and nodes[ref].tenant == tenant]
 
 
 def _refuse(change: Change, gain: Gain | None, cause: Cause) -> None:

@@ -171,7 +171,9 @@ class _Plan:
 
     def _want(self, key: Key, *, certain: bool) -> Item | None:
         if key in self._items:
-            return self._items[key]
+            item = self._items[key]
+            assert item is None or item.decides_access, f"Rule 14 would miss a write to {key}"
+            return item
         (self.needed if certain else self.guessed).add(key)
         return None
 

@@ -67,6 +67,13 @@ def test_a_link_cannot_be_the_first_of_two_steps_to_a_gain(world, fleet):
     ok(link(hand, cow, first))
 
 
+def test_nor_into_a_device_whose_blueprint_could_come_to_take_it(world, fleet):
+    barn, cow, crate = (fleet.device("acme", name) for name in ("location", "cow", "crate"))
+    held = {barn: [LINK], crate: [LINK, "device:control"]}
+    hand = member(world, "hand", "acme", [*FARMHAND, "blueprint:update"], **held)
+    refused(link(hand, cow, barn), 403, "would_gain_access")
+
+
 def test_nor_by_linking_what_it_was_put_in(world, fleet):
     yard, cart = (fleet.device("acme", "location") for _ in range(2))
     cow, into = fleet.device("acme", "cow"), f"{LINK}/location@location"

@@ -65,23 +65,19 @@ def links_twice(stage, breach):
     return "nobody_gains_in_two_steps" in breach.found
 
 
-def hunt(stage, seed, wanted):
-    """After how many steps this run comes upon such a breach. It goes on past any other."""
-    for count, step in enumerate(Run(stage).steps(seed), 1):
-        try:
-            step()
-        except Breach as breach:
-            if wanted(stage, breach):
-                return count
-    return None
-
-
 @pytest.mark.deep
-@pytest.mark.parametrize("wanted", [keeps_a_device_in_a_new_site, links_twice])
-def test_without_rule_14_the_machine_finds_its_own_way_to_a_gain(stage, monkeypatch, wanted):
+def test_without_rule_14_the_machine_finds_its_own_way_to_both_gains(stage, monkeypatch):
     monkeypatch.setattr(Effects, "judge", nothing)
-    seeds = range(1, 600, len(DECKS))  # those that deal the deck for devices
-    assert any(hunt(stage, seed, wanted) for seed in seeds)
+    wanted = {keeps_a_device_in_a_new_site, links_twice}
+    for seed in range(1, 300, len(DECKS)):  # those that deal the deck for devices
+        for step in Run(stage).steps(seed):
+            try:
+                step()
+            except Breach as breach:  # the run goes on
+                wanted -= {kind for kind in wanted if kind(stage, breach)}
+            if not wanted:
+                return
+    pytest.fail(f"Never found: {[kind.__name__ for kind in wanted]}")
 
 
 def nothing(*arguments, **options):

@@ -5,7 +5,9 @@ import pytest
 from chalicelib.authz.decision import decide
 from chalicelib.authz.holdings import role_permissions
 from chalicelib.store import latches, table
-from chalicelib.store.item import Link
+from chalicelib.store.effects import KINDS
+from chalicelib.store.item import Item, Link
+from chalicelib.store.items.access import Grant
 from chalicelib.store.items.tree import CHILD, Device
 from chalicelib.store.loaded import NotLoaded
 from chalicelib.store.transaction import Stale
@@ -47,6 +49,13 @@ def test_a_change_to_access_depends_on_every_yes_that_it_was_given(world, ada):
     world.grant(ada, "acme", "member")
     with pytest.raises(Stale):
         commit(work)
+
+
+def test_no_decision_rests_on_a_kind_that_rule_14_does_not_judge(ada, monkeypatch):
+    assert {kind for kind in Item.__subclasses__() if kind.decides_access} == set(KINDS)
+    monkeypatch.setattr(Grant, "decides_access", False)
+    with pytest.raises(AssertionError, match="Rule 14"):
+        Work(ada.ref).access.allows("tenant:read", "tenant:acme")
 
 
 def test_a_latch_cannot_be_held_after_its_listing_was_read(world, ada):
