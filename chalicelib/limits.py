@@ -47,6 +47,9 @@ UI_CONFIG_BYTES = 32 * 1024
 INVITATIONS_PER_HOUR = 500  # by one inviter
 INVITATIONS_PER_ADDRESS_PER_DAY = 25  # by one inviter, over all tenants
 INVITATION_DAYS = 7
+TEMPORARY_PASSWORD_DAYS = 7  # as in the user pool's policy
+TEMPORARY_PASSWORDS_PER_HOUR = 30  # asked for from one IP address
+TEMPORARY_PASSWORDS_PER_ADDRESS_PER_DAY = 5  # asked for; and as many again by each admin
 EMAIL_CHANGES_PER_HOUR = 10  # asked for by one caller; and as many tries at a code
 EMAIL_CHANGE_HOURS = 24
 

@@ -8,7 +8,7 @@ from chalicelib.store.work import Work
 
 SEND = "mail.send"
 # An address that SES keeps refusing must not be tried for ever.
-_GIVE_UP_AFTER = 3 * clock.DAY
+GIVE_UP_AFTER = 3 * clock.DAY
 
 
 def available() -> bool:
@@ -17,8 +17,10 @@ def available() -> bool:
 
 
 def message(to: str, subject: str, text: str) -> outbox.Payload:
+    """Every message is signed with the product's name."""
     one_line = " ".join(subject.split())
-    return {"to": to, "subject": one_line, "text": text, "until": clock.now() + _GIVE_UP_AFTER}
+    text = f"{text.rstrip()}\n\n-- \n{settings().product_name}\n"
+    return {"to": to, "subject": one_line, "text": text, "until": clock.now() + GIVE_UP_AFTER}
 
 
 def send(work: Work, to: str, subject: str, text: str) -> None:

@@ -30,6 +30,7 @@ class Settings:
     iot_host: str | None
     mail_from: str | None
     public_url: str | None
+    product_name: str
 
     # Each function is given only the resources that it uses, so these are read when asked for.
     @property
@@ -86,4 +87,5 @@ def settings() -> Settings:
         iot_host=_optional("FLEETWARD_IOT_HOST"),
         mail_from=_optional("FLEETWARD_MAIL_FROM"),
         public_url=_optional("FLEETWARD_PUBLIC_URL"),
+        product_name=_optional("FLEETWARD_PRODUCT_NAME") or "Fleetward",
     )

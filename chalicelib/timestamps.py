@@ -35,6 +35,12 @@ def parse(text: str) -> int:
     return moment
 
 
+def readable(moment: int) -> str:
+    """For people: 31 January 2027 at 09:30 UTC."""
+    at = _EPOCH + moment * _MILLISECOND
+    return f"{at.day} {at:%B %Y at %H:%M} UTC"
+
+
 def rfc3339(moment: int) -> str:
     precision = "milliseconds" if moment % 1000 else "seconds"
     return (_EPOCH + moment * _MILLISECOND).isoformat(timespec=precision).replace("+00:00", "Z")

@@ -10,7 +10,27 @@ Resources:
       UsernameConfiguration: {CaseSensitive: false}  # cannot be changed once the pool exists
       AutoVerifiedAttributes: [email]
       UserAttributeUpdateSettings: {AttributesRequireVerificationBeforeUpdate: [email]}
-      AdminCreateUserConfig: {AllowAdminCreateUserOnly: true}
+      # Cognito sends its mail as HTML.
+      AdminCreateUserConfig:
+        AllowAdminCreateUserOnly: true
+        # Only for a stack with no MailFrom. Otherwise the service writes, and names the inviter.
+        InviteMessageTemplate:
+          EmailSubject: !Sub Your temporary password for ${ProductName}
+          EmailMessage: !Sub |
+            <p>You are invited to ${ProductName}.</p>
+            <p>Your temporary password, which replaces any earlier one:</p>
+            <p>{####}</p>
+            <p>Sign in with it as {username}, and choose your own:</p>
+            <p>${PublicUrl}/console</p>
+            <p>It works for seven days. After that, ask for a new one on the sign-in page.</p>
+      VerificationMessageTemplate:
+        DefaultEmailOption: CONFIRM_WITH_CODE
+        EmailSubject: !Sub Your code for ${ProductName}
+        EmailMessage: !Sub |
+          <p>To set a new password for ${ProductName}, enter this code where you asked for it:</p>
+          <p>{####}</p>
+          <p>If you did not ask, ignore this, and give the code to nobody. You sign in at:</p>
+          <p>${PublicUrl}/console</p>
       AccountRecoverySetting:
         RecoveryMechanisms: [{Name: verified_email, Priority: 1}]
       MfaConfiguration: OPTIONAL
@@ -41,6 +61,7 @@ Resources:
       ExplicitAuthFlows: [ALLOW_USER_PASSWORD_AUTH, ALLOW_USER_SRP_AUTH, ALLOW_REFRESH_TOKEN_AUTH]
       PreventUserExistenceErrors: ENABLED
       EnableTokenRevocation: true
+      AuthSessionValidity: 15  # minutes for choosing a first password: the most that Cognito allows
       # An empty list would mean every attribute. Addresses change only through the API.
       WriteAttributes: [locale]
       IdTokenValidity: 1

@@ -36,8 +36,9 @@ Resources:
                   - cognito-idp:AdminCreateUser
                   - cognito-idp:AdminGetUser
                   - cognito-idp:AdminUpdateUserAttributes
-                  - cognito-idp:AdminSetUserPassword  # these two clear a reopened account
-                  - cognito-idp:AdminSetUserMFAPreference
+                  - cognito-idp:AdminSetUserPassword
+                  - cognito-idp:AdminSetUserMFAPreference  # these two clear a reopened account
+                  - cognito-idp:AdminDeleteSoftwareToken
                   - cognito-idp:AdminDeleteUser  # frees an address that was only ever invited
                   - cognito-idp:AdminDisableUser
                   - cognito-idp:AdminEnableUser

@@ -15,6 +15,12 @@ Parameters:
     Default: ""
     AllowedPattern: '^(https?://\S*[^/\s])?$'
     ConstraintDescription: must be a URL with no slash at the end
+  ProductName:
+    Description: What mail calls your product
+    Type: String
+    Default: Fleetward
+    AllowedPattern: '^[^<>&{}"\s][^<>&{}"\r\n\t]{0,59}$'
+    ConstraintDescription: must be up to 60 characters on one line, with no quote, brace, <, > or &
   MailFrom:
     Description: The address that mail is sent from, through SES
     Type: String
@@ -108,6 +114,7 @@ Globals:
         FLEETWARD_IOT_POLICY: !Ref DevicePolicy
         FLEETWARD_REQUEST_TTL_SECONDS: !Ref RequestTtlSeconds
         FLEETWARD_RETENTION_DAYS: !Ref RetentionDays
+        FLEETWARD_PRODUCT_NAME: !Ref ProductName
         FLEETWARD_MAIL_FROM: !If [SendsMail, !Ref MailFrom, !Ref AWS::NoValue]
         FLEETWARD_PUBLIC_URL: !If [HasPublicUrl, !Ref PublicUrl, !Ref AWS::NoValue]
         FLEETWARD_CORS_ORIGINS: !If [HasCorsOrigins, !Ref CorsOrigins, !Ref AWS::NoValue]

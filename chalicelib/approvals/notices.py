@@ -3,9 +3,12 @@
 from chalicelib import mail, timestamps
 from chalicelib.approvals import approvers
 from chalicelib.authz.refs import id_of
+from chalicelib.grants import records
 from chalicelib.store import outbox
+from chalicelib.store.item import Item
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.people import Profile
+from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.work import Work
 
 _PERMISSIONS_SHOWN = 40
@@ -14,8 +17,8 @@ _WANTS = {
     "role.update": "edit the role {role}",
     "role.delete": "delete the role {role}",
     "role.restore": "restore the role {role}",
-    "grant.set": "change a grant on {scope}",
-    "grant.remove": "give up a grant on {scope}",
+    "grant.set": "change a grant{place}",
+    "grant.remove": "give up a grant{place}",
 }
 _ENDS = {
     "approved": "was approved, and the change is made",
@@ -30,12 +33,19 @@ def _address(work: Work, principal: str) -> str | None:
     return profile.email if profile else None
 
 
-def _wish(request: Request) -> str:
-    return _WANTS[request.action].format(role=id_of(request.subject), scope=request.scope)
+def _wish(request: Request, place: str = "") -> str:
+    """`place` is left out of subjects, since a user chose its name."""
+    return _WANTS[request.action].format(role=id_of(request.subject), place=place)
+
+
+def _wish_in_full(work: Work, request: Request) -> str:
+    node = work.read.get(Item, node_key(request.scope)) if request.scope else None
+    return _wish(request, f' on "{node.name}"' if isinstance(node, Tenant | Device) else "")
 
 
 def _which(request: Request) -> str:
-    return f"Request: {request.id}" + mail.console_line(f"requests/{request.id}")
+    """The id is shown only where no link can be."""
+    return mail.console_line(f"requests/{request.id}") or f"\n\nRequest: {request.id}"
 
 
 def _listed(heading: str, permissions: list[str]) -> list[str]:
@@ -47,18 +57,18 @@ def _listed(heading: str, permissions: list[str]) -> list[str]:
 
 
 def to_approvers(work: Work, request: Request) -> list[outbox.Payload]:
-    who = _address(work, request.requester) or request.requester
+    requester = records.who_is(work, request.requester)
+    who = requester["email"] or f'The API client "{requester["name"]}"'
     lines = [
-        f"{who} asks to {_wish(request)}.",
+        f"{who} asks to {_wish_in_full(work, request)}.",
         "",
         f"Tenant: {work.access.tenant(request.tenant).name}",
         *_listed("Adds", request.added),
         *_listed("Removes", request.removed),
         *(["This would widen the requester's own access."] if request.benefits_requester else []),
-        f"Expires: {timestamps.rfc3339(request.expires_at)}",
-        _which(request),
+        f"Expires: {timestamps.readable(request.expires_at)}",
     ]
-    subject, text = f"Approval needed: {_wish(request)}", "\n".join(lines)
+    subject, text = f"Approval needed: {_wish(request)}", "\n".join(lines) + _which(request)
     addresses = (_address(work, admin) for admin in approvers.of(work, request))
     return [mail.message(address, subject, text) for address in addresses if address]
 
@@ -67,7 +77,7 @@ def tell_requester(work: Work, ended: Request) -> None:
     address = _address(work, ended.requester)
     if address is None or ended.status not in _ENDS:
         return
-    text = f"Your request to {_wish(ended)} {_ENDS[ended.status]}.\n\n"
-    text += f"Reason: {ended.reason}\n" if ended.reason else ""
+    text = f"Your request to {_wish_in_full(work, ended)} {_ENDS[ended.status]}."
+    text += f"\n\nReason: {ended.reason}" if ended.reason else ""
     text += _which(ended)
     mail.send(work, address, f"Request {ended.status}: {_wish(ended)}", text)

@@ -12,7 +12,6 @@ from chalicelib.errors import NotFound
 from chalicelib.grants import records
 from chalicelib.observability import logger
 from chalicelib.settings import settings
-from chalicelib.store import outbox
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.work import Work
@@ -86,7 +85,7 @@ def unknowable_password() -> str:
 
 def void_credentials(username: str) -> None:
     """End a user's password, second factor and sessions. They are left enabled, and in the state
-    in which Cognito can mail them a temporary password."""
+    in which they can be mailed a temporary password."""
     cognito, pool = aws.cognito(), settings().user_pool_id
 
     def void_password() -> None:
@@ -110,6 +109,13 @@ def void_credentials(username: str) -> None:
         Username=username,
         SoftwareTokenMfaSettings={"Enabled": False, "PreferredMfa": False},
     )
+    try:
+        # Only switched off, the last holder's authenticator could be switched on again.
+        cognito.admin_delete_software_token(UserPoolId=pool, Username=username)
+    except ClientError as error:
+        # Cognito does not document which of these it answers for a user who has none.
+        if aws.error_code(error) not in ("ResourceNotFoundException", "InvalidParameterException"):
+            raise
 
 
 @contextlib.contextmanager
@@ -125,18 +131,3 @@ def unless_gone_from_cognito(email: str) -> Iterator[None]:
         if profile and work.now < profile.created_at + _SURELY_IN_COGNITO:
             raise
         logger.warning("A user is gone from Cognito", extra={"user": profile and profile.ref})
-
-
-@outbox.handles("people.send_first_password")
-def send_first_password(payload: outbox.Payload) -> None:
-    """Have Cognito mail a temporary password, unless the user has chosen one already."""
-    pool, email = settings().user_pool_id, payload["email"]
-    with unless_gone_from_cognito(email):
-        user = aws.cognito().admin_get_user(UserPoolId=pool, Username=email)
-        if user["UserStatus"] == "FORCE_CHANGE_PASSWORD":
-            aws.cognito().admin_create_user(
-                UserPoolId=pool,
-                Username=email,
-                MessageAction="RESEND",
-                DesiredDeliveryMediums=["EMAIL"],
-            )

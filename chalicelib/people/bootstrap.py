@@ -6,7 +6,7 @@ from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import SUPER_ADMIN
 from chalicelib.grants import drafts, records, writing
 from chalicelib.grants.schemas import Terms
-from chalicelib.people import accounts
+from chalicelib.people import accounts, first_passwords, letters
 from chalicelib.store.items.tree import TENANT_TREE_LATCH, Tenant, node_key
 from chalicelib.store.work import Work, perform
 from chalicelib.web.schemas import Email
@@ -18,10 +18,17 @@ def has_super_admin(work: Work) -> bool:
     return writing.has_keeper(work, PLATFORM)
 
 
-def ensure_super_admin(email: str, password: str | None = None) -> bool:
+def is_super_admin(email: str) -> bool:
+    work = Work(DEPLOYER, for_change=False)
+    profile = accounts.find(work, TypeAdapter[str](Email).validate_python(email))
+    grant = records.current(work, profile.ref, PLATFORM) if profile else None
+    return grant is not None and grant.role == SUPER_ADMIN
+
+
+def ensure_super_admin(email: str, password: str | None = None, *, mail: bool = True) -> bool:
     """Rule 5: make the first Super Admin, if there is none. Returns whether it did.
 
-    With no password, Cognito mails a temporary one.
+    With no password they are mailed a temporary one, unless `mail` leaves that to the caller.
     """
     address = TypeAdapter[str](Email).validate_python(email)
 
@@ -35,10 +42,10 @@ def ensure_super_admin(email: str, password: str | None = None) -> bool:
                 Tenant(id=id_of(PLATFORM), kind="platform", name="Platform", created_at=work.now)
             )
         profile = accounts.find(work, address) or accounts.create(work, address)
-        if password is None:
-            work.then("people.send_first_password", {"email": address})
-        else:
+        if password is not None:
             accounts.set_password(address, password)
+        elif mail:
+            first_passwords.owe(work, address, letters.appointed())
         proposed = drafts.draft(work, work.actor, profile.ref, PLATFORM, Terms(role=SUPER_ADMIN))
         writing.stage(work, proposed)
         work.audit(

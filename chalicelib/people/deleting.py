@@ -7,7 +7,7 @@ from chalicelib.authz.rules import clients, portals, suspending
 from chalicelib.authz.rules.grant_change import everything_in
 from chalicelib.errors import Conflict, OverLimit
 from chalicelib.grants import drafts, reach, records, writing
-from chalicelib.people import accounts, sign_in, switching
+from chalicelib.people import accounts, first_passwords, letters, sign_in, switching
 from chalicelib.store import jobs
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.jobs import Job
@@ -168,7 +168,7 @@ def _resume(work: Work, user: str, coming: list[Grant]) -> None:
     writing.touch(work, user, deleted_at=None)
     if was_deleted:
         sign_in.follow(work, user)
-    work.then("people.send_first_password", {"email": email})
+    first_passwords.owe(work, email, letters.added(work, coming[0].scope if coming else None))
     _audit(work, _RESTORE, user, coming, account=was_deleted)
 
 

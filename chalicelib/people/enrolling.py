@@ -2,7 +2,7 @@
 
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.grants import drafts, reach, records, writing
-from chalicelib.people import accounts, invitations, views
+from chalicelib.people import accounts, first_passwords, invitations, letters, views
 from chalicelib.people.schemas import Member, Newcomer
 from chalicelib.store.items.people import Profile
 from chalicelib.web.call import Call
@@ -44,7 +44,7 @@ def _add(call: Call, tenant: str, newcomer: Newcomer, known: Profile | None) -> 
     if newcomer.name and not profile.name:
         profile = call.write.save(profile, profile.but(name=newcomer.name))
     if is_new:
-        call.then("people.send_first_password", {"email": profile.email})
+        first_passwords.owe(call, profile.email, letters.added(call, tenant))
     member = views.member(profile, offer.after, views.status_once_written(call, offer.after))
     call.audit("user.create" if known is None else "grant.set", profile.ref, tenant, after=member)
     return member

@@ -31,7 +31,7 @@ _ADDRESSEE = signed_in("The invited person, signed in with that address verified
 def create_invitation(call: Call, tenant_id: str, body: Newcomer) -> InvitationRecord:
     """Invite someone by e-mail. The reply is the same whether or not they have an account.
 
-    If they have none, one is opened for them only if you also hold `user:create`.
+    If they have none, one is opened, and they are mailed a temporary password.
     """
     return views.invitation(call, invitations.invite(call, tenant_ref(tenant_id), body))
 
@@ -62,7 +62,10 @@ def list_invitations(call: Call, tenant_id: str, query: PageQuery) -> Page[Invit
     action="invitation.resend",
 )
 def resend_invitation(call: Call, invitation_id: str) -> InvitationRecord:
-    """Mail an invitation again, with a new expiry and with you as its inviter."""
+    """Mail an invitation again, with a new expiry and with you as its inviter.
+
+    Someone who has yet to choose a password also gets a new temporary one.
+    """
     return views.invitation(call, invitations.resend(call, invitations.by_id(call, invitation_id)))
 
 

@@ -9,7 +9,7 @@ from chalicelib.grants import drafts, records, writing
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.schemas import Terms
 from chalicelib.ids import new_id
-from chalicelib.people import accounts, letters, views
+from chalicelib.people import accounts, letters, opening, views
 from chalicelib.people.caller import own_profile
 from chalicelib.people.schemas import Newcomer
 from chalicelib.store import endings
@@ -104,10 +104,8 @@ def _send(
         ),
     )
     shown = views.invitation(call, invitation)
-    opens_account = call.access.allows("user:create", tenant)
-    if opens_account:
-        call.then("people.open_account", {"invitation": list(invitation.key()), "at": call.now})
-    letters.invitation(call, shown, opens_account=opens_account)
+    letters.invitation(call, shown)
+    opening.owe(call, invitation)
     call.audit(action, invitation.ref, tenant, after=shown)
     return invitation
 

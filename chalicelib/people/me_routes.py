@@ -9,12 +9,10 @@ from chalicelib.people.schemas import (
     NewAddress,
     PendingAddress,
     ProfileEdit,
-    SignInSettings,
 )
-from chalicelib.settings import settings
 from chalicelib.store.items.people import Profile
 from chalicelib.web.call import Call
-from chalicelib.web.guards import public, signed_in
+from chalicelib.web.guards import signed_in
 from chalicelib.web.routing import Router
 
 api = Router("People")
@@ -40,18 +38,6 @@ def _me(call: Call, changed: Profile | None = None) -> Me:
 def _pending_address(call: Call) -> PendingAddress:
     change = profiles.require_pending_change(call)
     return PendingAddress.model_validate(change, from_attributes=True)
-
-
-@api.get("/v1/sign-in-settings", public("Anyone: none of it is secret."))
-def get_sign_in_settings(call: Call) -> SignInSettings:
-    """What a client needs to sign a user in with Cognito."""
-    stack = settings()
-    return SignInSettings(
-        region=stack.region,
-        user_pool_id=stack.user_pool_id,
-        app_client_id=stack.app_client_id,
-        cognito_url=stack.cognito_url or f"https://cognito-idp.{stack.region}.amazonaws.com",
-    )
 
 
 @api.get("/v1/me", _ANYONE)

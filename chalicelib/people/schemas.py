@@ -26,6 +26,10 @@ class NewAddress(Body):
     email: Email
 
 
+class Address(Body):
+    email: Email
+
+
 class Confirmation(NewAddress):
     code: Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, max_length=64)]
 

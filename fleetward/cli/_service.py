@@ -14,6 +14,7 @@ from fleetward.cli._stack import account_options, open_stack
 
 if TYPE_CHECKING:
     from fleetward.deploy.stack import Stack
+    from fleetward.operations.pool import PasswordMail
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -121,3 +122,17 @@ def counting() -> Iterator[Callable[..., None]]:
             bar.advance(tasks[what], more)
 
         yield count
+
+
+def tell_of_password(mail: "PasswordMail", *, again: str) -> None:
+    if mail.failure:
+        click.secho(
+            f"Their temporary password was NOT sent: {mail.failure}\n"
+            f"Mend that, then {again}. While SES is in its sandbox, it mails only addresses that "
+            "are verified there.",
+            fg="yellow",
+        )
+    elif mail.sent:
+        click.echo(f"A temporary password was mailed to them. If it is lost, {again}.")
+    else:
+        click.echo("They sign in with the password that they have.")

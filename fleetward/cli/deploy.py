@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from fleetward.cli._sandbox import settings_option
-from fleetward.cli._service import address, counting, use_settings_of
+from fleetward.cli._service import address, counting, tell_of_password, use_settings_of
 from fleetward.cli._stack import account_options, open_stack, runtime_option, warn
 
 if TYPE_CHECKING:
@@ -125,11 +125,14 @@ def _migrate(stack: "Stack", overlap_seconds: int) -> None:
 
 def _make_super_admin(stack: "Stack", email: str) -> None:
     with use_settings_of(stack):
-        from chalicelib.people.bootstrap import ensure_super_admin
+        from chalicelib.people.bootstrap import ensure_super_admin, is_super_admin
+        from fleetward.operations.pool import mail_super_admin
 
-        appointed = ensure_super_admin(email)
-    if appointed:
-        click.echo(f"{email} is the Super Admin. Cognito mails them a temporary password.")
+        appointed = ensure_super_admin(email, mail=False)
+        mailed = mail_super_admin(email) if appointed or is_super_admin(email) else None
+    if mailed and (appointed or mailed.sent or mailed.failure):
+        click.echo(f"{email} is the Super Admin.")
+        tell_of_password(mailed, again="deploy again with --admin")
     else:
         click.echo(
             "There is a Super Admin already, so --admin changed nothing. "

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from fleetward.cli._service import address, open_service, service_options
+from fleetward.cli._service import address, open_service, service_options, tell_of_password
 
 
 @click.command()
@@ -34,7 +34,6 @@ def command(
         operator = service.stack.operator()
         done = recover(email, operator=operator, reason=reason, reset_sign_in=reset_sign_in)
     click.echo(f"{done.email} is a Super Admin. The audit log names {operator}.")
-    if done.new_account or reset_sign_in:
-        click.echo("Cognito is mailing them a temporary password.")
+    tell_of_password(done.password_mail, again="run this again")
     if done.others:
         click.echo(f"Still Super Admin too, until you remove them: {', '.join(done.others)}.")

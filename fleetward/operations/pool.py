@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from botocore.exceptions import ClientError
+from botocore.exceptions import BotoCoreError, ClientError
+from pydantic import TypeAdapter
 
 from chalicelib import aws
-from chalicelib.people import accounts
+from chalicelib.people import first_passwords, letters
 from chalicelib.settings import settings
+from chalicelib.web.schemas import Email
 from fleetward.operations import clients
 
 
@@ -41,12 +43,21 @@ def sub_of(email: str) -> str | None:
     return next(each["Value"] for each in user["UserAttributes"] if each["Name"] == "sub")
 
 
-def reset_sign_in(email: str) -> None:
-    """End the user's sessions, password and second factor, and mail a temporary password."""
-    accounts.void_credentials(email)
-    clients.cognito().admin_create_user(
-        UserPoolId=settings().user_pool_id,
-        Username=email,
-        MessageAction="RESEND",
-        DesiredDeliveryMediums=["EMAIL"],
-    )
+@dataclass(frozen=True)
+class PasswordMail:
+    """What became of a Super Admin's temporary password. With neither, they have their own."""
+
+    sent: bool = False
+    failure: str | None = None
+
+
+def mail_super_admin(email: str) -> PasswordMail:
+    """Tried here and not by the sweeper, so that the operator is told what really happened."""
+    address = TypeAdapter[str](Email).validate_python(email)
+    try:
+        outcome = first_passwords.send(address, letters.appointed())
+    except (BotoCoreError, ClientError) as error:
+        return PasswordMail(failure=str(error))
+    if outcome == "shut_out":
+        return PasswordMail(failure="The account is suspended or deleted.")
+    return PasswordMail(sent=outcome == "sent")

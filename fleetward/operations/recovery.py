@@ -1,6 +1,6 @@
 """The way back in when no Super Admin can sign in. AWS credentials stand in for a grant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from pydantic import TypeAdapter
 
@@ -28,6 +28,7 @@ class Recovery:
     new_account: bool
     others: list[str]
     """The addresses of the other Super Admins, who have been told."""
+    password_mail: pool.PasswordMail = field(default_factory=pool.PasswordMail)
 
 
 def recover(email: str, *, operator: str, reason: str, reset_sign_in: bool = False) -> Recovery:
@@ -46,8 +47,6 @@ def recover(email: str, *, operator: str, reason: str, reset_sign_in: bool = Fal
         proposed = drafts.draft(work, work.actor, profile.ref, PLATFORM, Terms(role=SUPER_ADMIN))
         others = _other_super_admins(work, profile)
         writing.stage(work, proposed)
-        if not reset_sign_in:
-            work.then("people.send_first_password", {"email": address})
         for other in others:
             mail.send(
                 work,
@@ -55,7 +54,8 @@ def recover(email: str, *, operator: str, reason: str, reset_sign_in: bool = Fal
                 "A Super Admin was appointed with AWS credentials",
                 f"{operator} made {address} a Super Admin of {settings().stack}.\n\n"
                 f"The reason given: {reason}\n\n"
-                "If you did not expect this, check who holds those credentials.",
+                "If you did not expect this, check who holds those credentials."
+                + mail.console_line(),
             )
         before, after = records.record(proposed.before), records.record(proposed.after)
         assert after is not None
@@ -68,8 +68,8 @@ def recover(email: str, *, operator: str, reason: str, reset_sign_in: bool = Fal
     recovery = perform(RECOVERER, appoint)
     # After the commit, so that no sign-in is ever reset without its audit entry.
     if reset_sign_in:
-        pool.reset_sign_in(address)
-    return recovery
+        accounts.void_credentials(address)
+    return replace(recovery, password_mail=pool.mail_super_admin(address))
 
 
 def _require_usable(work: Work, profile: Profile) -> None:

@@ -29,6 +29,11 @@ class Mail(BaseModel):
     text: str
 
 
+def _as_read(markup: str) -> str:
+    """Cognito's templates are plain paragraphs."""
+    return markup.replace("<p>", "").replace("</p>", "\n")
+
+
 class Sandbox(BaseModel):
     """What sandbox.json holds."""
 
@@ -69,7 +74,7 @@ class Sandbox(BaseModel):
                 sender=sent["Source"],
                 to=sent["To"],
                 subject=sent["Subject"],
-                text=sent["BodyText"] or sent["BodyHtml"] or "",
+                text=sent["BodyText"] or _as_read(sent["BodyHtml"] or ""),
             )
             for messages in accounts.values()
             for sent in messages

@@ -7,6 +7,9 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import zxingcpp
 from playwright.sync_api import expect
 
+from tests.support.people import passwords_in
+from tests.support.sandbox import sweep_now
+
 CHOSEN = "a password of my own"
 REFUSED_BY_COGNITO = r"status of 400"
 
@@ -37,7 +40,7 @@ def test_a_newcomer_follows_the_invitation_and_chooses_a_password(visit, farm, s
 
     mail = "\n".join(each.text for each in sandbox.mail(email))
     console = visit(route=re.search(r"/console#/(\S+)", mail)[1])
-    console.sign_in(email, re.search(r"temporary password is:? (\S+?)\.?(?:\s|$)", mail)[1])
+    console.sign_in(email, *passwords_in(mail))
     console.submit(
         {"New password": CHOSEN, "Repeat it": "something else"}, "Set password and sign in"
     )
@@ -49,6 +52,33 @@ def test_a_newcomer_follows_the_invitation_and_chooses_a_password(visit, farm, s
     expect(console.offered_pages()).to_have_text(["Devices", "Explain access"])
     expect(console.button("New device")).to_have_count(0)
     assert sandbox.token(email, CHOSEN)
+
+
+def test_a_lost_temporary_password_is_replaced_by_either_link_on_the_sign_in_page(
+    visit, farm, sandbox
+):
+    email = farm.address("latecomer")
+    with sandbox.client("root@example.com") as root:
+        root.members.create("platform", email, role="member")
+
+    def passwords():
+        sweep_now(sandbox)
+        return passwords_in("\n".join(each.text for each in sandbox.mail(email)))
+
+    console = visit()
+    console.button("Forgot your password?").click()
+    console.submit({"E-mail": email}, "Send code")
+    expect(console.main).to_contain_text("a new temporary one comes instead")
+    console.forgive(REFUSED_BY_COGNITO)
+    assert len(passwords()) >= 2
+    console.button("Back to sign in").click()
+    console.button("Need a new temporary password?").click()
+    console.button("Send it").click()
+    expect(console.main).to_contain_text("will arrive in a minute or two")
+
+    console.sign_in(email, passwords()[-1])
+    console.submit({"New password": CHOSEN, "Repeat it": CHOSEN}, "Set password and sign in")
+    expect(console.page.locator(".frame")).to_be_visible()
 
 
 def test_two_step_verification_is_set_up_from_its_qr_code_and_then_asked_for(visit, farm):

@@ -18,7 +18,8 @@ def test_a_new_super_admin_is_audited_announced_and_can_remove_the_lost_one(worl
     assert WHO.items() <= entry["after"].items()
     [notice] = people.mail_to(aws_calls, world.root.email)
     assert all(fact in notice for fact in (*WHO.values(), new.email))
-    assert "RESEND" in [sent.get("MessageAction") for _, sent in aws_calls]
+    assert done.password_mail.sent
+    assert len(people.temporary_passwords(aws_calls, new.email)) == 1
     ok(people.remove(new, "platform", world.root))
     assert faults(world.items()) == []
 
@@ -35,7 +36,8 @@ def test_a_password_and_second_factor_are_dropped_only_when_asked(world, aws_cal
     calls = dict(aws_calls)
     assert calls["AdminSetUserMFAPreference"]["SoftwareTokenMfaSettings"]["Enabled"] is False
     assert "AdminUserGlobalSignOut" in calls
-    assert calls["AdminCreateUser"]["MessageAction"] == "RESEND"
+    assert "AdminDeleteSoftwareToken" in calls
+    assert len(people.temporary_passwords(aws_calls, world.root.email)) == 1
     assert world.audit()[-1].after["reset_sign_in"] is True
 
 

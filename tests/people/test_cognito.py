@@ -4,7 +4,7 @@ import pytest
 from botocore.exceptions import ClientError
 
 from chalicelib import clock
-from tests.support.people import cognito_user, delete_user, invite
+from tests.support.people import cognito_user, delete_user, invite, temporary_passwords
 from tests.support.world import ok, refused
 
 
@@ -41,7 +41,8 @@ def test_a_reopened_account_has_neither_its_last_holders_password_nor_their_seco
     assert (reopened["Enabled"], reopened["UserStatus"]) == (True, "FORCE_CHANGE_PASSWORD")
     calls = dict(aws_calls)
     assert calls["AdminSetUserMFAPreference"]["SoftwareTokenMfaSettings"]["Enabled"] is False
-    assert calls["AdminCreateUser"]["MessageAction"] == "RESEND"
+    assert calls["AdminDeleteSoftwareToken"] == user
+    assert len(temporary_passwords(aws_calls, bo.email)) == 1
     order = [name for name in aws_calls.names if name in ("AdminEnableUser", *changes)]
     assert order[0] == "AdminSetUserPassword"
     assert order.index("AdminUserGlobalSignOut") > order.index("AdminEnableUser")

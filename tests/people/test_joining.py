@@ -17,6 +17,7 @@ from tests.support.people import (
     set_grant,
     sign_in,
     suspend,
+    temporary_passwords,
 )
 from tests.support.world import ok, refused
 
@@ -33,17 +34,13 @@ def outsider(world):
     return world.user("outsider", world.tenant("other"), "end-user")
 
 
-def first_passwords(aws_calls):
-    return [sent["Username"] for _, sent in aws_calls if sent.get("MessageAction") == "RESEND"]
-
-
 def test_an_invited_person_is_pending_until_they_accept_and_only_once(world, ada, aws_calls):
     invitation = ok(invite(ada, "acme", "New@Example.com", name="Nova"), 201)
 
     assert (invitation["email"], invitation["role"]) == (NEW, "end-user")
-    (letter,) = mail_to(aws_calls, NEW)
+    letter, _ = mail_to(aws_calls, NEW)
     assert '"ada" invites you to join "acme" as end-user' in letter
-    assert first_passwords(aws_calls) == [NEW]
+    assert len(temporary_passwords(aws_calls, NEW)) == 1
     members = ada.all("/v1/tenants/acme/users", limit=1)
     assert [(m["id"], m["status"]) for m in members] == [(ada.id, "live"), (None, "pending")]
     refused(invite(ada, "acme", NEW), 409, "already_invited", invitation_id=invitation["id"])
@@ -95,7 +92,7 @@ def test_whoever_already_has_charge_of_a_user_adds_them_at_once(world, ada, aws_
 
     nova = sign_in(world, NEW)
     assert (made["id"], made["status"], made["name"]) == (nova.id, "live", "Nova")
-    assert first_passwords(aws_calls) == [NEW]
+    assert len(temporary_passwords(aws_calls, NEW)) == 1
     assert ok(create_user(ada, west, NEW.upper()))["status"] == "live"
     assert roles_of(nova) == {"acme": "owner", west: "end-user"}
     refused(create_user(ada, west, NEW), 409, "already_member")
@@ -105,7 +102,7 @@ def test_whoever_already_has_charge_of_a_user_adds_them_at_once(world, ada, aws_
         cognito_user(world, "typo@example.com")
 
 
-def test_a_new_account_takes_user_create_and_an_existing_one_member_add(world, ada, outsider):
+def test_user_create_brings_in_only_those_who_belong_nowhere(world, ada, outsider):
     creator = world.user("creator", "acme", permissions=["user:create"])
     adder = world.user("adder", "acme", permissions=["member:add"])
     refused(invite(creator, "acme", NEW), 403, permission="member:add")
@@ -118,11 +115,6 @@ def test_a_new_account_takes_user_create_and_an_existing_one_member_add(world, a
     refused(accept(outsider, pending["invitation_id"]), 409, "invitation_void")
     ok(adder.post(f"/v1/invitations/{pending['invitation_id']}/resend"))
     ok(accept(outsider, pending["invitation_id"]))
-
-    waiting = ok(invite(adder, "acme", "later@example.com"))
-    assert world.root.all("/v1/users", email="later@example.com") == []
-    ok(create_user(world.root, "other", "later@example.com"))
-    ok(accept(sign_in(world, "later@example.com"), waiting["id"]))
 
 
 def test_an_invitation_is_under_the_same_rules_as_any_grant(world, ada):
@@ -224,7 +216,7 @@ def test_deleting_an_account_does_not_bar_its_address_for_good(world, ada, outsi
 
     reopened = cognito_user(world, NEW)
     assert (reopened["Enabled"], reopened["UserStatus"]) == (True, "FORCE_CHANGE_PASSWORD")
-    assert first_passwords(aws_calls) == [NEW, NEW]
+    assert len(temporary_passwords(aws_calls, NEW)) == 2
     refused(accept(old_token, invitation), 401)
     refused(old_token.post("/v1/me/email-change", json={"email": "bob@example.com"}), 401)
     bob = sign_in(world, NEW)

@@ -1,5 +1,7 @@
 """Short ways to do what people do, through the routes."""
 
+import re
+
 from tests.support.tokens import id_token
 from tests.support.world import Caller, ok
 
@@ -21,6 +23,14 @@ def mail_to(aws_calls, email):
         for name, sent in aws_calls
         if name == "SendEmail" and sent["Destination"]["ToAddresses"] == [email]
     ]
+
+
+def passwords_in(text):
+    return re.findall(r"^[A-Za-z0-9]{16}$", text, re.MULTILINE)
+
+
+def temporary_passwords(aws_calls, email):
+    return passwords_in("\n".join(mail_to(aws_calls, email)))
 
 
 def new_tenant(caller, parent, kind="company", name="New", **more):

@@ -8,10 +8,12 @@ Tests share it, so each makes its own tenants and users. `sandbox_folder` is its
 """
 
 import contextlib
+import json
 import os
 import subprocess
 import sys
 
+import boto3
 import pytest
 
 from fleetward.sandbox.errors import SandboxError
@@ -39,6 +41,24 @@ def started_sandbox(folder, *options, program=FLEETWARD, **popen):
     finally:
         process.terminate()
         process.wait()
+
+
+def aws_client_of(sandbox, service):
+    given = sandbox.environment
+    session = boto3.Session(
+        given["AWS_ACCESS_KEY_ID"], given["AWS_SECRET_ACCESS_KEY"], region_name=given["AWS_REGION"]
+    )
+    return session.client(service, endpoint_url=sandbox.emulator_url)
+
+
+def sweep_now(sandbox):
+    """Run the deployed sweeper, rather than wait for its minute."""
+    functions = aws_client_of(sandbox, "lambda")
+    names = (each["FunctionName"] for each in functions.list_functions()["Functions"])
+    [sweeper] = (name for name in names if "Sweeper" in name)
+    tick = dict.fromkeys(("version", "account", "region", "detail", "detail-type", "source"), "")
+    tick |= {"id": "", "time": "", "resources": []}
+    assert "FunctionError" not in functions.invoke(FunctionName=sweeper, Payload=json.dumps(tick))
 
 
 def run_fleetward(*arguments, environment=None, **options):

@@ -69,6 +69,7 @@ _BOXED = {"hardware_id": "<boxed_hardware>", "claim_code": "<claim_code>"}
 
 _PUBLIC = [
     *_plain("get_health get_openapi get_sign_in_settings", by="anonymous"),
+    _call("ask_for_temporary_password", {"email": "<colleague_email>"}, by="anonymous"),
     _call(
         "create_token",
         {
@@ -99,7 +100,7 @@ _TENANTS = [
 
 _PEOPLE = [
     *_plain("get_me list_tenant_users get_user delete_user list_invitations list_suspensions"),
-    *_plain("resend_invitation withdraw_invitation"),
+    *_plain("resend_invitation withdraw_invitation resend_temporary_password"),
     *_plain("list_my_invitations accept_invitation decline_invitation", by="invitee"),
     *_plain("get_email_change cancel_email_change", by="colleague"),
     _call("update_me", {"name": "Renamed"}),

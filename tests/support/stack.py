@@ -7,6 +7,7 @@ from unittest.mock import patch
 import boto3
 from moto import mock_aws
 from moto.cognitoidp.models import CognitoIdpBackend
+from moto.cognitoidp.responses import CognitoIdpResponse
 from moto.iotdata.responses import IoTDataPlaneResponse
 
 from fleetward.scenarios.seeding import create_table
@@ -16,6 +17,7 @@ from tests.support.tokens import public_key_set
 
 STACK = "test"
 WORKFLOW_ROLE = "arn:aws:iam::123456789012:role/workflow"
+_KINDS = ("RequireLowercase", "RequireUppercase", "RequireNumbers", "RequireSymbols")
 MOTO_CONFIG = {"stepfunctions": {"execute_state_machine": True}, "lambda": {"use_docker": False}}
 
 
@@ -31,6 +33,7 @@ class Stack:
             PoolName=STACK,
             UsernameAttributes=["email"],
             UsernameConfiguration={"CaseSensitive": False},
+            Policies={"PasswordPolicy": {"MinimumLength": 12} | dict.fromkeys(_KINDS, False)},
         )["UserPool"]["Id"]
         app_client = self.cognito.create_user_pool_client(
             UserPoolId=self.pool,
@@ -94,6 +97,9 @@ def moto():
 
     with (
         patch.object(CognitoIdpBackend, "admin_create_user", create_or_resend),
+        patch.object(
+            CognitoIdpResponse, "admin_delete_software_token", lambda _: "{}", create=True
+        ),
         # moto lacks this call, and has no broker to be connected to.
         patch.object(IoTDataPlaneResponse, "delete_connection", lambda _: "{}", create=True),
         mock_aws(config=MOTO_CONFIG),

@@ -39,6 +39,7 @@ def test_only_these_routes_are_public():
         "/v1/openapi.json",
         "/v1/oauth/token",
         "/v1/sign-in-settings",
+        "/v1/temporary-password",
     }
 
 

@@ -1196,7 +1196,9 @@ export interface paths {
         put?: never;
         /**
          * Mail an invitation again, with a new expiry and with you as its inviter.
-         * @description Access: `member:add` or `user:create` on the invitation's tenant. Its grant is under the ceiling.
+         * @description Someone who has yet to choose a password also gets a new temporary one.
+         *
+         *     Access: `member:add` or `user:create` on the invitation's tenant. Its grant is under the ceiling.
          */
         post: operations["resend_invitation"];
         delete?: never;
@@ -1848,6 +1850,29 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/temporary-password": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Have a lost or expired temporary password replaced, within a minute or two.
+         * @description The reply is the same for every address. Nothing is sent to one with no account, or whose owner
+         *     has chosen a password.
+         *
+         *     Access: Anyone: it goes only to the account's own mailbox.
+         */
+        post: operations["ask_for_temporary_password"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants": {
         parameters: {
             query?: never;
@@ -2190,7 +2215,7 @@ export interface paths {
         put?: never;
         /**
          * Invite someone by e-mail. The reply is the same whether or not they have an account.
-         * @description If they have none, one is opened for them only if you also hold `user:create`.
+         * @description If they have none, one is opened, and they are mailed a temporary password.
          *
          *     Access: `member:add` on the tenant. The grant offered is under the ceiling.
          */
@@ -2582,10 +2607,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/users/{user_id}/temporary-password": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Mail a new temporary password to a user who has yet to choose their own.
+         * @description For someone who is only invited, resend the invitation.
+         *
+         *     Access: `user:update` or `user:create` in one of the user's tenants.
+         */
+        post: operations["resend_temporary_password"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /** Address */
+        Address: {
+            /**
+             * Email
+             * Format: email
+             */
+            email: string;
+        };
         /** AliasMapping */
         AliasMapping: {
             /** Alias */
@@ -10146,6 +10201,33 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    ask_for_temporary_password: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Address"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     list_tenants: {
         parameters: {
             query?: {
@@ -11859,6 +11941,38 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["UserSummary"];
                 };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    resend_temporary_password: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             400: components["responses"]["Problem400"];
             401: components["responses"]["Problem401"];

@@ -77,6 +77,18 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def ask_for_temporary_password(self, *, email: str) -> None:
+        """Have a lost or expired temporary password replaced, within a minute or two.
+
+        The reply is the same for every address. Nothing is sent to one with no account, or whose
+        owner has chosen a password.
+
+        Access: Anyone: it goes only to the account's own mailbox.
+        """
+        self._call(
+            {204: None}, "POST", "/v1/temporary-password", body={"email": email}, public=True
+        )
+
     def bind_gateway(
         self,
         network_id: str,
@@ -343,7 +355,7 @@ class Routes(Caller):
     ) -> models.Invitation:
         """Invite someone by e-mail. The reply is the same whether or not they have an account.
 
-        If they have none, one is opened for them only if you also hold `user:create`.
+        If they have none, one is opened, and they are mailed a temporary password.
 
         Access: `member:add` on the tenant. The grant offered is under the ceiling.
         """
@@ -2280,6 +2292,8 @@ class Routes(Caller):
     ) -> models.Invitation:
         """Mail an invitation again, with a new expiry and with you as its inviter.
 
+        Someone who has yet to choose a password also gets a new temporary one.
+
         Access: `member:add` or `user:create` on the invitation's tenant. Its grant is under the
         ceiling.
         """
@@ -2288,6 +2302,23 @@ class Routes(Caller):
             "POST",
             "/v1/invitations/{invitation_id}/resend",
             ids=[invitation_id],
+            idempotency_key=idempotency_key,
+        )
+
+    def resend_temporary_password(
+        self, user_id: str, *, idempotency_key: str | None = None
+    ) -> None:
+        """Mail a new temporary password to a user who has yet to choose their own.
+
+        For someone who is only invited, resend the invitation.
+
+        Access: `user:update` or `user:create` in one of the user's tenants.
+        """
+        self._call(
+            {204: None},
+            "POST",
+            "/v1/users/{user_id}/temporary-password",
+            ids=[user_id],
             idempotency_key=idempotency_key,
         )
 

@@ -12,7 +12,10 @@ from typing import Any
 from ministack import app as ministack
 from ministack.core import iam_actions
 from ministack.core.responses import error_response_json, json_response
-from ministack.services import cognito, dynamodb, iot, iot_data, lambda_svc, sqs, stepfunctions
+from ministack.services import dynamodb, iot, iot_data, lambda_svc, sqs, stepfunctions
+
+from fleetward.sandbox.embedded import sign_in
+from fleetward.sandbox.embedded.patching import replace
 
 _interrupted_executions: set[str] = set()
 # The key conditions that the service's queries have, as PynamoDB spells them.
@@ -30,8 +33,7 @@ def apply() -> None:
     _honour_timeout_paths()
     _keep_running_executions()
     _keep_earlier_code()
-    _ignore_the_case_of_addresses()
-    _create_users_in_turn()
+    sign_in.apply()
     _authorize_mail_by_its_sender()
     _parse_a_key_condition_once()
     _write_function_output_to_the_log()
@@ -50,7 +52,7 @@ def resume_interrupted_work() -> None:
 
 def _run_no_startup_scripts() -> None:
     """ministack runs whatever it finds in /etc/localstack, which is for some other project."""
-    _replace(ministack, "_collect_scripts", lambda *folders: [])
+    replace(ministack, "_collect_scripts", lambda *folders: [])
 
 
 def _require_client_certificates() -> None:
@@ -62,7 +64,7 @@ def _require_client_certificates() -> None:
         context.verify_mode = ssl.CERT_REQUIRED
         return context
 
-    _replace(iot, "_mtls_build_ssl_context", build_strict)
+    replace(iot, "_mtls_build_ssl_context", build_strict)
 
 
 def _delete_connections() -> None:
@@ -80,7 +82,7 @@ def _delete_connections() -> None:
             return error_response_json("ResourceNotFoundException", "No such client.", 404)
         return json_response({})
 
-    _replace(iot_data, "handle_request", handle_all)
+    replace(iot_data, "handle_request", handle_all)
     resource_of = iam_actions.extract_resource_arn
 
     def with_clients(service: str, method: str, path: str, *more: Any) -> Any:
@@ -89,7 +91,7 @@ def _delete_connections() -> None:
         *_, region, account = more
         return f"arn:aws:iot:{region}:{account}:client/{path.removeprefix('/connections/')}"
 
-    _replace(iam_actions, "extract_resource_arn", with_clients)
+    replace(iam_actions, "extract_resource_arn", with_clients)
 
 
 def _authorize_attaching_by_the_certificate() -> None:
@@ -105,7 +107,7 @@ def _authorize_attaching_by_the_certificate() -> None:
             return headers["x-amzn-principal"]
         return resource_of(service, method, path, headers, body, *more)
 
-    _replace(iam_actions, "extract_resource_arn", with_certificates)
+    replace(iam_actions, "extract_resource_arn", with_certificates)
 
 
 def _deliver_whole_batches() -> None:
@@ -120,10 +122,10 @@ def _deliver_whole_batches() -> None:
                 queue, int(batch_size), int(queue["attributes"].get("VisibilityTimeout", 30))
             )
 
-    _replace(sqs, "_receive_messages_for_esm", receive)
+    replace(sqs, "_receive_messages_for_esm", receive)
     # A number that comes from a stack's parameter is left as text.
     concurrency = lambda_svc._sqs_esm_concurrency
-    _replace(lambda_svc, "_sqs_esm_concurrency", lambda *args: int(concurrency(*args)))
+    replace(lambda_svc, "_sqs_esm_concurrency", lambda *args: int(concurrency(*args)))
 
 
 def _honour_timeout_paths() -> None:
@@ -139,7 +141,7 @@ def _honour_timeout_paths() -> None:
             state = state | {"TimeoutSeconds": seconds}
         return execute(state, given, execution, context)
 
-    _replace(stepfunctions, "_execute_task", execute_with_timeout)
+    replace(stepfunctions, "_execute_task", execute_with_timeout)
 
 
 def _keep_running_executions() -> None:
@@ -154,34 +156,12 @@ def _keep_running_executions() -> None:
             del execution["error"], execution["cause"]
             _interrupted_executions.add(execution["executionArn"])
 
-    _replace(stepfunctions, "load_persisted_state", load_without_failing)
+    replace(stepfunctions, "load_persisted_state", load_without_failing)
 
 
 def _keep_earlier_code() -> None:
     """ministack deletes replaced code while saving, before the old state that needs it is gone."""
-    _replace(lambda_svc, "_prune_orphan_code_blobs", lambda referenced: None)
-
-
-def _ignore_the_case_of_addresses() -> None:
-    """ministack ignores CaseSensitive. The service stores every address in small letters."""
-    resolve = cognito._resolve_user
-
-    def resolve_in_any_case(pool: Any, username: str | None) -> Any:
-        user, error = resolve(pool, username)
-        return resolve(pool, username.lower()) if error and username else (user, error)
-
-    _replace(cognito, "_resolve_user", resolve_in_any_case)
-
-
-def _create_users_in_turn() -> None:
-    """Asked for one address twice at once, ministack makes two users."""
-    create, lock = cognito._admin_create_user, threading.Lock()
-
-    def create_in_turn(request: Any) -> Any:
-        with lock:
-            return create(request)
-
-    _replace(cognito, "_admin_create_user", create_in_turn)
+    replace(lambda_svc, "_prune_orphan_code_blobs", lambda referenced: None)
 
 
 def _authorize_mail_by_its_sender() -> None:
@@ -194,7 +174,7 @@ def _authorize_mail_by_its_sender() -> None:
         sender = iam_actions._safe_json_field(body, "FromEmailAddress")
         return f"arn:aws:ses:{region}:{account}:identity/{sender}"
 
-    _replace(iam_actions, "_ses_v2_resource_arn", with_sender)
+    replace(iam_actions, "_ses_v2_resource_arn", with_sender)
 
 
 def _parse_a_key_condition_once() -> None:
@@ -214,7 +194,7 @@ def _parse_a_key_condition_once() -> None:
             return key.startswith(bound)
         return bound <= key <= values[":2"]["S"] if "BETWEEN" in form[1] else key <= bound
 
-    _replace(dynamodb, "_evaluate_condition", evaluate_quickly)
+    replace(dynamodb, "_evaluate_condition", evaluate_quickly)
 
 
 def _write_function_output_to_the_log() -> None:
@@ -224,11 +204,5 @@ def _write_function_output_to_the_log() -> None:
         if output:
             print(output, file=sys.stderr, flush=True)
 
-    _replace(lambda_svc, "_emit_lambda_logs", write)
-    _replace(lambda_svc, "_emit_lambda_metrics", lambda *args, **options: None)
-
-
-def _replace(module: Any, name: str, replacement: Any) -> None:
-    if not hasattr(module, name):
-        raise AttributeError(f"This version of ministack has no {module.__name__}.{name}")
-    setattr(module, name, replacement)
+    replace(lambda_svc, "_emit_lambda_logs", write)
+    replace(lambda_svc, "_emit_lambda_metrics", lambda *args, **options: None)

@@ -52,6 +52,11 @@ export function memberActions(context, member) {
         ),
     },
     !own && may("user:update") && { label: "Edit profile", run: () => editProfile(member) },
+    !own &&
+      may("user:update", "user:create") && {
+        label: "Resend temporary password",
+        run: () => resendPassword(member),
+      },
     (own || may("access:check")) && {
       label: "Explain access",
       href: about("why", { principal: member.principal }),
@@ -101,6 +106,11 @@ function invitationActions({ powers }, invitation) {
       run: withdraw,
     },
   ];
+}
+
+async function resendPassword(member) {
+  await post(path`users/${member.id}/temporary-password`);
+  toast(`A new temporary password is on its way to ${member.email}.`);
 }
 
 function editProfile(member) {

@@ -2,7 +2,7 @@
 
 import { asClient, cognito } from "../core/cognito.js";
 import { fill, h } from "../core/dom.js";
-import { Problem } from "../core/http.js";
+import { Problem, read, send } from "../core/http.js";
 import { current } from "../core/router.js";
 import * as session from "../core/session.js";
 import { button } from "../ui/button.js";
@@ -21,6 +21,14 @@ import {
 
 const INVITED =
   "Sign in to see your invitation. If you are new, use the temporary password that we e-mailed you.";
+
+const EXPIRED = "That temporary password has expired.";
+
+const orderTemporary = async (email) =>
+  read(await send("POST", "temporary-password", { body: { email } }));
+
+// Cognito has one code for many refusals, so only its words tell these from a wrong password.
+const says = (error, words) => error.code === "NotAuthorizedException" && words.test(error.detail);
 
 export function showSignIn(root, { reason, onSignedIn }) {
   const panel = h(".signin-panel");
@@ -48,9 +56,33 @@ export function showSignIn(root, { reason, onSignedIn }) {
         email = values.email.trim().toLowerCase();
         stay = "stay" in values;
         const AuthParameters = { USERNAME: email, PASSWORD: values.password };
-        await proceed(
-          await asClient("InitiateAuth", { AuthFlow: "USER_PASSWORD_AUTH", AuthParameters }),
-        );
+        try {
+          await proceed(
+            await asClient("InitiateAuth", { AuthFlow: "USER_PASSWORD_AUTH", AuthParameters }),
+          );
+        } catch (error) {
+          if (!says(error, /temporary password has expired/i)) throw error;
+          askWhoNeedsTemporary(notice("info", EXPIRED));
+        }
+      },
+    });
+    const run = () => askWhoNeedsTemporary();
+    panel.append(button("Need a new temporary password?", { kind: "link", run }));
+  }
+
+  function askWhoNeedsTemporary(message) {
+    step("Get a new temporary password", {
+      fields: [
+        message,
+        h("p.lead", "For those who were invited, and have not chosen a password yet."),
+        emailField(panel.querySelector("[name=email]").value),
+      ],
+      action: "Send it",
+      async submit(values) {
+        email = values.email.trim().toLowerCase();
+        await orderTemporary(email);
+        const sent = `If ${email} waits for its first sign-in, a new temporary password will arrive in a minute or two.`;
+        askPassword(notice("good", sent));
       },
     });
   }
@@ -80,7 +112,12 @@ export function showSignIn(root, { reason, onSignedIn }) {
     step("Choose your password", {
       fields: [h("p.lead", "It replaces the temporary one."), newPasswordFields()],
       action: "Set password and sign in",
-      submit: (values) => answer({ NEW_PASSWORD: newPasswordOf(values) }),
+      async submit(values) {
+        await answer({ NEW_PASSWORD: newPasswordOf(values) }).catch((error) => {
+          if (!says(error, /invalid session/i)) throw error;
+          askPassword(notice("info", "That took too long. Enter your temporary password again."));
+        });
+      },
     });
   }
 
@@ -116,7 +153,13 @@ export function showSignIn(root, { reason, onSignedIn }) {
       action: "Send code",
       async submit(values) {
         email = values.email.trim().toLowerCase();
-        await asClient("ForgotPassword", { Username: email });
+        // Cognito sends no code to someone who never chose a password. They get a temporary one.
+        await asClient("ForgotPassword", { Username: email }).catch((error) => {
+          if (!says(error, /cannot be reset in the current state/i)) throw error;
+        });
+        await orderTemporary(email).catch((error) => {
+          if (error.status !== 429) throw error;
+        });
         askResetCode();
       },
     });
@@ -126,6 +169,10 @@ export function showSignIn(root, { reason, onSignedIn }) {
     step("Check your e-mail", {
       fields: [
         h("p.lead", `If ${email} has an account, a code is on its way.`),
+        h(
+          "p.muted",
+          "If you never chose a password, a new temporary one comes instead, in a minute or two. Go back and sign in with that.",
+        ),
         codeField(),
         newPasswordFields(),
       ],
