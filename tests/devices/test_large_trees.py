@@ -3,7 +3,10 @@
 import pytest
 
 from chalicelib import limits
+from chalicelib.devices import linking
+from chalicelib.store import jobs, outbox
 from chalicelib.store.items.access import Grant
+from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.tree import Device
 from fleetward.client import Client, connection
 from fleetward.client.errors import Invalid
@@ -181,3 +184,58 @@ def test_a_job_finds_what_a_move_would_strand(world, fleet, ada, small_surveys, 
     ok(ada.delete(f"/v1/networks/{network}/aliases/{cow}"))
     assert attempt()["status"] == "done"
     ok(wes.get(f"/v1/devices/{cow}"))
+
+
+def test_a_step_counts_once_whoever_dies_or_runs_beside_it(world, fleet, ada, aws_calls):
+    barn = fleet.device("east", "location")
+    cows = herd(world, fleet.child(barn, "cow"), 70)
+    with clean_up_held_back():
+        moved = move(ada, barn, "west")
+    [job] = world.items(Job)
+    troubles = ["a rival", "death"]
+
+    def interfere(operation, parameters, send):
+        trouble = troubles.pop() if troubles and operation == "TransactWriteItems" else None
+        if trouble == "a rival":  # takes this same step first
+            outbox.attempt(jobs.resumption(job))
+        reply = send()
+        if trouble == "death":
+            raise KeyboardInterrupt
+        return reply
+
+    aws_calls.interfere = interfere
+    with pytest.raises(KeyboardInterrupt):
+        world.sweep()
+    assert 1 < job_of(ada, moved)["counts"]["moved"] < len(cows)
+    assert finished(world, ada, moved)["counts"] == {"moved": len(cows) + 1}
+    assert troubles == []
+
+
+def test_work_that_format_1_left_unfinished_is_finished(world, fleet, ada):
+    moved, purged = (fleet.device("east", "location") for _ in range(2))
+    follower, orphan = (fleet.child(barn, "cow") for barn in (moved, purged))
+    world.change(f"device:{moved}", tenant="tenant:west", parent="tenant:west")
+    world.change(f"device:{purged}", released_at=1)
+    for kind, payload in {
+        "devices.follow_move": {"devices": [f"device:{moved}"]},
+        "devices.clear_ended": {"device": f"device:{purged}", "purge": True},
+        "telemetry.erase": {"device": f"device:{purged}"},
+    }.items():
+        world.put(outbox.intend(kind, payload, 0))
+    assert world.sweep()["IntentsFailed"] == 0
+    assert {device.id: (device.tenant, device.parent) for device in world.items(Device)} == {
+        moved: ("tenant:west", "tenant:west"),
+        follower: ("tenant:west", f"device:{moved}"),
+        orphan: ("tenant:east", "tenant:east"),
+    }
+
+
+def test_a_gain_is_assumed_where_too_much_is_beneath_to_tell(world, fleet, monkeypatch):
+    barn, yard = nest(fleet, "acme", 2)[0], fleet.device("acme", "location")
+    anywhere = ["device:read", "device:createRelationship/location@location"]
+    hand = member(world, "hand", "acme", anywhere, **{yard: ["device:control/cow"]})
+    with monkeypatch.context() as patched:
+        patched.setattr(limits, "SURVEY_QUERIES", 0)
+        patched.setattr(linking, "_check_depth", lambda *_: None)
+        refused(link(hand, barn, yard), 403, "would_gain_access")
+    ok(link(hand, barn, yard), 200)
