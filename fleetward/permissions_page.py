@@ -147,8 +147,7 @@ def _presets() -> Iterator[str]:
 def _routes() -> Iterator[str]:
     importlib.import_module("app")  # which declares them
     yield "## Routes"
-    routes = [route for route in ROUTES.values() if route.path.startswith("/v1/")]
-    routes.sort(key=lambda route: (route.tag, route.path, route.method))
+    routes = sorted(ROUTES.values(), key=lambda route: (route.tag, route.path, route.method))
     for tag, members in groupby(routes, lambda route: route.tag):
         rows = (
             (

@@ -21,6 +21,18 @@ def declared() -> list[CustomPermission]:
     return list(table.query(CustomPermission, CustomPermission.PARTITION, page_size=500))
 
 
+def asked_about(
+    work: Work, principal: str, resource: str, blueprint: str | None
+) -> EffectivePermissions:
+    """`of`, if the caller may ask."""
+    work.access.load(resource, principals=[principal])
+    if principal != work.actor:
+        work.access.require("access:check", resource)
+    else:
+        work.access.sees(resource)
+    return of(work, principal, resource, blueprint)
+
+
 def of(work: Work, principal: str, resource: str, blueprint: str | None) -> EffectivePermissions:
     """A report or an app is taken to be the principal's own."""
     work.read.load([(principal, resource)])

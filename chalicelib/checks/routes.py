@@ -47,10 +47,5 @@ def list_effective_permissions(call: Call, query: PermissionsQuery) -> Effective
 
     About oneself, a resource that is absent or hidden gives empty lists.
     """
-    principal, resource = query.principal or call.actor, query.resource
-    call.access.load(resource, principals=[principal])
-    if principal != call.actor:
-        call.access.require("access:check", resource)
-    else:
-        call.access.sees(resource)
-    return effective.of(call, principal, resource, query.blueprint)
+    principal = query.principal or call.actor
+    return effective.asked_about(call, principal, query.resource, query.blueprint)

@@ -19,7 +19,7 @@ from chalicelib.errors import (
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
 from chalicelib.store.work import Work, until_fresh
-from chalicelib.web import inputs, responses, warnings
+from chalicelib.web import inputs, plain, responses, warnings
 from chalicelib.web.authentication import authenticate, confirm_account
 from chalicelib.web.call import ANONYMOUS, Call, Identity, Incoming, Raw
 from chalicelib.web.idempotency import Idempotency
@@ -48,6 +48,8 @@ class _Passage:
         except Exception as error:
             problem = self._route.restate(self._as_problem(error))
             reply = responses.from_problem(problem, self._id)
+        if self._route.plain:
+            reply = plain.recast(reply, problem, self._request.headers)
         self._report(reply.status, problem, time.perf_counter() - started)
         return responses.to_chalice(reply, self._id, self._request.headers.get("origin"))
 
@@ -159,11 +161,12 @@ class _Passage:
         return Problem("Something went wrong on our side. Quote the request id when you report it.")
 
     def _report(self, status: int, problem: Problem | None, seconds: float) -> None:
-        call = self._call
+        call, headers = self._call, self._request.headers
         logger.info(
             "request",
             extra={
                 "request_id": self._id,
+                "callers_request_id": plain.callers_id(headers) if self._route.plain else None,
                 "operation": self._route.name,
                 "principal": call.actor if call else None,
                 "status": status,

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from chalicelib import limits
+from chalicelib.web import plain
 from chalicelib.web.call import Raw
 from chalicelib.web.inputs import FORM, PATH_VALUE
 from chalicelib.web.responses import JSON, PROBLEM_JSON, ProblemDetails
@@ -33,7 +34,7 @@ _PROBLEMS = {
 
 
 def describe() -> Json:
-    routes = [find(method, path) for method, path in declared() if path.startswith("/v1/")]
+    routes = [find(method, path) for method, path in declared()]
     models: list[Model] = [(ProblemDetails, "serialization")]
     for route in routes:
         models += [
@@ -149,7 +150,11 @@ def _responses(route: Route, refs: dict[Model, Json]) -> Json:
                 for media, choices in content.items()
             }
     for status in _problem_statuses(route):
-        found[str(status)] = {"$ref": f"#/components/responses/Problem{status}"}
+        if not route.plain:
+            found[str(status)] = {"$ref": f"#/components/responses/Problem{status}"}
+        elif status not in plain.AS_BAD_REQUEST:
+            text = {"text/plain": {"schema": {"type": "string"}}}
+            found[str(status)] = {"description": HTTPStatus(status).phrase, "content": text}
     return found
 
 

@@ -24,6 +24,7 @@ class Options(TypedDict, total=False):
     status: int
     shows_secret: bool  # keeps the reply out of the table
     raw_type: str  # the media type of a Raw reply
+    plain: bool  # its replies follow `chalicelib.web.plain`
     restate: Callable[[Problem], Problem]  # where another standard governs the route's errors
 
 
@@ -39,6 +40,7 @@ class Route:
     status: int
     shows_secret: bool
     raw_type: str | None
+    plain: bool
     restate: Callable[[Problem], Problem]
     path_names: tuple[str, ...]
     body: type[Body] | None
@@ -98,6 +100,7 @@ class Router:
                 status=options.get("status", 200),
                 shows_secret=options.get("shows_secret", False),
                 raw_type=options.get("raw_type"),
+                plain=options.get("plain", False),
                 restate=options.get("restate", lambda problem: problem),
                 path_names=tuple(re.findall(r"{(\w+)}", path)),
                 body=hints.get("body"),

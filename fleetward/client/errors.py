@@ -93,6 +93,9 @@ def error_for(response: httpx.Response) -> FleetwardError:
     kind = Unavailable if status >= 500 else _BY_STATUS.get(status, ApiError)
     if isinstance(problem, dict) and isinstance(problem.get("code"), str):
         return kind(status, problem)
+    in_words = response.headers.get("content-type", "").startswith("text/plain")
+    if in_words and "/access/v1/" in response.url.path:  # as AuthZEN has its errors
+        return kind(status, {"code": "authzen_error", "detail": response.text})
     words = f"{response.url.copy_with(query=None)} answered {status} {response.reason_phrase}."
     if kind in (Unavailable, RateLimited):
         return kind(status, {"code": "gateway_error", "detail": words})

@@ -120,6 +120,7 @@ def test_a_bare_member_can_do_nothing_that_takes_a_permission(specimens):
     # What is left are questions about oneself, and listings that filter.
     assert not answered.pop("check[oneself]")["allowed"]
     assert not any(each["allowed"] for each in answered.pop("check_batch")["results"])
+    assert not any(e["decision"] for e in answered.pop("evaluate_access_batch")["evaluations"])
     assert answered.pop("list_effective_permissions[oneself]")["permissions"] == []
     assert answered.pop("get_merged_ui_config")["config"] == {"logo": company.heirloom}
     ancestors = answered.pop("list_tenant_ancestors")["items"]

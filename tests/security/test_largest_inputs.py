@@ -57,7 +57,7 @@ def largest(name, schema, definitions, seed):
 
 def check_clear(reply, name):
     assert reply.status_code < 500, f"{name}: {reply.text[:300]}"
-    if reply.status_code in (400, 413):
+    if reply.status_code in (400, 413) and "json" in reply.headers["content-type"]:
         assert {"limit", "field"} & reply.json().keys(), f"{name}: {reply.text[:300]}"
 
 

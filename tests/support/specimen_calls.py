@@ -63,6 +63,11 @@ _COLLEAGUE = "user:<colleague>"
 _QUESTION = {"permission": "device:read", "resource": "device:<cow>"}
 _ABOUT_ANOTHER = _QUESTION | {"principal": _COLLEAGUE, "owner": "user:<member>"}
 _REACH = {"permission": "device:read", "principal": _COLLEAGUE, "within": "tenant:<tenant>"}
+_EVALUATION = {
+    "subject": {"type": "user", "id": "<colleague>"},
+    "action": {"name": "device:read"},
+    "resource": {"type": "device", "id": "<cow>"},
+}
 _CONFIG = {"config": {"theme": "dark"}}
 _ROLE = _HERE | {"permissions": ["device:read", "device:beacon"]}
 _BOXED = {"hardware_id": "<boxed_hardware>", "claim_code": "<claim_code>"}
@@ -171,6 +176,12 @@ _ACCESS = [
     _call("list_reached_tenants", query=_REACH),
     _call("list_reached_tenants[oneself]", query={"permission": "tenant:read"}),
     _call("list_tenant_permissions", query={"category": "generated"}),
+    _call("get_authzen_configuration", by="anonymous"),
+    _call("evaluate_access", _EVALUATION),
+    _call("evaluate_access_batch", _EVALUATION | {"evaluations": [{}]}),
+    _call("search_subjects", _EVALUATION | {"subject": {"type": "user"}}),
+    _call("search_resources", _EVALUATION | {"resource": {"type": "device"}}),
+    _call("search_actions", {name: _EVALUATION[name] for name in ("subject", "resource")}),
     _call("list_permission_holders", query=_QUESTION),
     _call(
         "list_effective_permissions", query={"resource": "device:<cow>", "principal": _COLLEAGUE}

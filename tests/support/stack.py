@@ -74,6 +74,7 @@ class Stack:
                 "AWS_ENDPOINT_URL", "https://data.iot.us-east-1.amazonaws.com"
             ),
             "FLEETWARD_MAIL_FROM": "fleetward@example.com",
+            "FLEETWARD_PUBLIC_URL": "https://fleetward.example.com",
             "FLEETWARD_CORS_ORIGINS": "https://app.example.com",
         }
 

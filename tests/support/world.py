@@ -36,7 +36,8 @@ def ok(reply, status=None):
 
 def refused(reply, status, code=None, **members):
     assert reply.status_code == status, reply.text
-    problem = reply.json()
+    in_words = reply.headers.get("content-type", "").startswith("text/plain")
+    problem = {"detail": reply.text} if in_words else reply.json()
     expected = members | ({"code": code} if code else {})
     assert {name: problem.get(name) for name in expected} == expected, reply.text
     return problem

@@ -35,6 +35,7 @@ BAD_TOKENS = {
 def test_only_these_routes_are_public():
     public = {path for (_, path), route in ROUTES.items() if route.guard.kind == "public"}
     assert {path for path in public if not path.startswith("/console")} <= {
+        "/.well-known/authzen-configuration",
         "/v1/health",
         "/v1/openapi.json",
         "/v1/oauth/token",

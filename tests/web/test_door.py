@@ -37,7 +37,7 @@ def test_the_description_is_valid_openapi_and_names_every_route(world):
     description = ok(world.anonymous.get("/v1/openapi.json"))
     validate(description)
     described = {(m.upper(), path) for path, here in description["paths"].items() for m in here}
-    assert described == {key for key in ROUTES if key[1].startswith("/v1/")}
+    assert described == set(ROUTES)
 
 
 def test_paths_fit_api_gateway():

@@ -4,6 +4,126 @@
  */
 
 export interface paths {
+    "/.well-known/authzen-configuration": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Where the AuthZEN endpoints are.
+         * @description Access: Anyone.
+         */
+        get: operations["get_authzen_configuration"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/access/v1/evaluation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * May a subject do this on this resource. What is unknown or hidden is denied.
+         * @description Access: Anyone about themselves; `access:check` on the resource about another.
+         */
+        post: operations["evaluate_access"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/access/v1/evaluations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Up to 100 evaluations, in order. One that fails is denied, and the others are answered.
+         * @description Access: Anyone about themselves; `access:check` on the resource about another.
+         */
+        post: operations["evaluate_access_batch"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/access/v1/search/action": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * All that a subject may do on this resource.
+         * @description Access: Anyone about themselves; `access:check` on the resource about another.
+         */
+        post: operations["search_actions"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/access/v1/search/resource": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * The tenants, or the devices, on which a subject may do this.
+         * @description Access: Anyone about themselves. About another, it looks wherever one holds `access:check`.
+         */
+        post: operations["search_resources"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/access/v1/search/subject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * The users, or the API clients, that may do this on this resource.
+         * @description Access: `access:review` on the resource.
+         */
+        post: operations["search_subjects"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/access/devices": {
         parameters: {
             query?: never;
@@ -2633,6 +2753,31 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /** Action */
+        Action: {
+            /**
+             * Name
+             * @description A permission.
+             */
+            name: string;
+            /**
+             * Properties
+             * @description Ignored.
+             * @default null
+             */
+            properties?: {
+                [key: string]: unknown;
+            } | null;
+        };
+        /** ActionSearch */
+        ActionSearch: {
+            /** @default null */
+            context?: components["schemas"]["Circumstances"] | null;
+            /** @default null */
+            page?: components["schemas"]["PageWanted"] | null;
+            resource: components["schemas"]["Entity"];
+            subject: components["schemas"]["Entity"];
+        };
         /** Address */
         Address: {
             /**
@@ -2867,6 +3012,24 @@ export interface components {
              * @default false
              */
             standalone?: boolean;
+        };
+        /**
+         * Circumstances
+         * @description A gateway may fill these with its own data, so what is not a string counts as absent.
+         */
+        Circumstances: {
+            /**
+             * Blueprint
+             * @description As in a check.
+             * @default null
+             */
+            blueprint?: unknown;
+            /**
+             * Owner
+             * @description As in a check.
+             * @default null
+             */
+            owner?: unknown;
         };
         /** Claim */
         Claim: {
@@ -3152,6 +3315,21 @@ export interface components {
                 [key: string]: unknown;
             };
         };
+        /** DecisionPoint */
+        DecisionPoint: {
+            /** Access Evaluation Endpoint */
+            access_evaluation_endpoint: string;
+            /** Access Evaluations Endpoint */
+            access_evaluations_endpoint: string;
+            /** Policy Decision Point */
+            policy_decision_point: string;
+            /** Search Action Endpoint */
+            search_action_endpoint: string;
+            /** Search Resource Endpoint */
+            search_resource_endpoint: string;
+            /** Search Subject Endpoint */
+            search_subject_endpoint: string;
+        };
         /**
          * Deferred
          * @description The change has too much beneath it to check in a request. This job checks and makes it.
@@ -3282,6 +3460,90 @@ export interface components {
             principal: string;
             /** Resource */
             resource: string;
+        };
+        /** Entity */
+        Entity: {
+            /** Id */
+            id: string;
+            /**
+             * Properties
+             * @description Ignored.
+             * @default null
+             */
+            properties?: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Type
+             * @description `user` or `client`; for a resource, `tenant` or `device`.
+             */
+            type: string;
+        };
+        /** EntityType */
+        EntityType: {
+            /**
+             * Properties
+             * @description Ignored.
+             * @default null
+             */
+            properties?: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Type
+             * @description `user` or `client`; for a resource, `tenant` or `device`.
+             */
+            type: string;
+        };
+        /** Evaluation */
+        Evaluation: {
+            action: components["schemas"]["Action"];
+            /** @default null */
+            context?: components["schemas"]["Circumstances"] | null;
+            resource: components["schemas"]["Entity"];
+            subject: components["schemas"]["Entity"];
+        };
+        /** EvaluationError */
+        EvaluationError: {
+            /** Message */
+            message: string;
+            /** Status */
+            status: number;
+        };
+        /** EvaluationOptions */
+        EvaluationOptions: {
+            /**
+             * Evaluations Semantic
+             * @default null
+             */
+            evaluations_semantic?: ("execute_all" | "deny_on_first_deny" | "permit_on_first_permit") | null;
+        };
+        /** Evaluations */
+        Evaluations: {
+            /** @default null */
+            action?: components["schemas"]["Action"] | null;
+            /** @default null */
+            context?: components["schemas"]["Circumstances"] | null;
+            /**
+             * Evaluations
+             * @default null
+             */
+            evaluations?: {
+                /** @default null */
+                action?: components["schemas"]["Action"] | null;
+                /** @default null */
+                context?: components["schemas"]["Circumstances"] | null;
+                /** @default null */
+                resource?: components["schemas"]["Entity"] | null;
+                /** @default null */
+                subject?: components["schemas"]["Entity"] | null;
+            }[] | null;
+            /** @default null */
+            options?: components["schemas"]["EvaluationOptions"] | null;
+            /** @default null */
+            resource?: components["schemas"]["Entity"] | null;
+            /** @default null */
+            subject?: components["schemas"]["Entity"] | null;
         };
         /** EventChange */
         EventChange: {
@@ -3504,6 +3766,30 @@ export interface components {
              */
             status: "uploading" | "ready";
             upload: components["schemas"]["Upload"];
+        };
+        /** FoundAction */
+        FoundAction: {
+            /** Name */
+            name: string;
+        };
+        /** FoundActions */
+        FoundActions: {
+            page: components["schemas"]["PageGiven"];
+            /** Results */
+            results: components["schemas"]["FoundAction"][];
+        };
+        /** FoundEntities */
+        FoundEntities: {
+            page: components["schemas"]["PageGiven"];
+            /** Results */
+            results: components["schemas"]["FoundEntity"][];
+        };
+        /** FoundEntity */
+        FoundEntity: {
+            /** Id */
+            id: string;
+            /** Type */
+            type: string;
         };
         /** GatewayRecord */
         GatewayRecord: {
@@ -4691,6 +4977,39 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
+        /** PageGiven */
+        PageGiven: {
+            /** Count */
+            count: number;
+            /**
+             * Next Token
+             * @description Empty on the last page, and on no other.
+             */
+            next_token: string;
+        };
+        /** PageWanted */
+        PageWanted: {
+            /**
+             * Limit
+             * @description A page has at most 500.
+             * @default null
+             */
+            limit?: number | null;
+            /**
+             * Properties
+             * @description Ignored.
+             * @default null
+             */
+            properties?: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Token
+             * @description A page's `next_token`.
+             * @default null
+             */
+            token?: string | null;
+        };
         /** Pairing */
         Pairing: {
             /** Alias */
@@ -5098,6 +5417,16 @@ export interface components {
             /** Tenant Id */
             tenant_id: string;
         };
+        /** Reasoned */
+        Reasoned: {
+            /**
+             * Code
+             * @enum {string}
+             */
+            code: "granted" | "no_grant" | "missing_permission" | "wrong_blueprint" | "wrong_place" | "role_deleted" | "not_owner" | "not_for_clients" | "expired" | "not_started" | "suspended" | "membership_inactive" | "deleted";
+            /** Message */
+            message: string;
+        };
         /** Registered */
         Registered: {
             certificate: components["schemas"]["IssuedCertificate"] | null;
@@ -5298,6 +5627,16 @@ export interface components {
             tenant_id: string;
             /** Tenant Name */
             tenant_name: string;
+        };
+        /** ResourceSearch */
+        ResourceSearch: {
+            action: components["schemas"]["Action"];
+            /** @default null */
+            context?: components["schemas"]["Circumstances"] | null;
+            /** @default null */
+            page?: components["schemas"]["PageWanted"] | null;
+            resource: components["schemas"]["EntityType"];
+            subject: components["schemas"]["Entity"];
         };
         /** Restoration */
         Restoration: {
@@ -5680,6 +6019,16 @@ export interface components {
              */
             interval_seconds?: number;
         };
+        /** SubjectSearch */
+        SubjectSearch: {
+            action: components["schemas"]["Action"];
+            /** @default null */
+            context?: components["schemas"]["Circumstances"] | null;
+            /** @default null */
+            page?: components["schemas"]["PageWanted"] | null;
+            resource: components["schemas"]["Entity"];
+            subject: components["schemas"]["EntityType"];
+        };
         /** SuspensionRecord */
         SuspensionRecord: {
             /**
@@ -5912,6 +6261,10 @@ export interface components {
             allowed: false;
             error: components["schemas"]["Fault"];
         };
+        /** Unevaluated */
+        Unevaluated: {
+            error: components["schemas"]["EvaluationError"];
+        };
         /**
          * Upload
          * @description Send the bytes as the body of this request, with no Authorization header.
@@ -6035,6 +6388,18 @@ export interface components {
             unit: string | null;
             /** Value */
             value: unknown;
+        };
+        /** Verdict */
+        Verdict: {
+            /** Context */
+            context: components["schemas"]["Reasoned"] | components["schemas"]["Unevaluated"];
+            /** Decision */
+            decision: boolean;
+        };
+        /** Verdicts */
+        Verdicts: {
+            /** Evaluations */
+            evaluations: components["schemas"]["Verdict"][];
         };
         /**
          * Why
@@ -6171,6 +6536,488 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export interface operations {
+    get_authzen_configuration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DecisionPoint"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
+    evaluate_access: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Evaluation"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Verdict"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Unauthorized */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Forbidden */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Not Found */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Conflict */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
+    evaluate_access_batch: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Evaluations"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Verdicts"] | components["schemas"]["Verdict"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Unauthorized */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Forbidden */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Not Found */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Conflict */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
+    search_actions: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ActionSearch"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FoundActions"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Unauthorized */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Forbidden */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Not Found */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Conflict */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
+    search_resources: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ResourceSearch"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FoundEntities"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Unauthorized */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Forbidden */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Not Found */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Conflict */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
+    search_subjects: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SubjectSearch"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FoundEntities"];
+                };
+            };
+            /** @description Bad Request */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Unauthorized */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Forbidden */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Not Found */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Conflict */
+            409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Too Many Requests */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+            /** @description Service Unavailable */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/plain": string;
+                };
+            };
+        };
+    };
     list_reached_devices: {
         parameters: {
             query: {

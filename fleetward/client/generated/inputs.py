@@ -6,14 +6,30 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from fleetward.client.models.base import Number
+
+
+class Action(TypedDict):
+    properties: NotRequired[Mapping[str, Any] | None]
+    """Ignored."""
+    name: str
+    """A permission."""
 
 
 class CertificateRequest(TypedDict):
     csr: NotRequired[str | None]
     """PEM. Without one, a key is made and shown once."""
+
+
+class Circumstances(TypedDict):
+    """A gateway may fill these with its own data, so what is not a string counts as absent."""
+
+    blueprint: NotRequired[Any]
+    """As in a check."""
+    owner: NotRequired[Any]
+    """As in a check."""
 
 
 class Details(TypedDict):
@@ -23,6 +39,27 @@ class Details(TypedDict):
     model: NotRequired[str | None]
     serial_number: NotRequired[str | None]
     hardware_revision: NotRequired[str | None]
+
+
+class Entity(TypedDict):
+    properties: NotRequired[Mapping[str, Any] | None]
+    """Ignored."""
+    type: str
+    """`user` or `client`; for a resource, `tenant` or `device`."""
+    id: str
+
+
+class EntityType(TypedDict):
+    properties: NotRequired[Mapping[str, Any] | None]
+    """Ignored."""
+    type: str
+    """`user` or `client`; for a resource, `tenant` or `device`."""
+
+
+class EvaluationOptions(TypedDict):
+    evaluations_semantic: NotRequired[
+        Literal["execute_all", "deny_on_first_deny", "permit_on_first_permit"] | None
+    ]
 
 
 FieldSpec = TypedDict(
@@ -40,6 +77,15 @@ FieldSpec = TypedDict(
         "from": NotRequired[str | None],
     },
 )
+
+
+class PageWanted(TypedDict):
+    properties: NotRequired[Mapping[str, Any] | None]
+    """Ignored."""
+    limit: NotRequired[int | None]
+    """A page has at most 500."""
+    token: NotRequired[str | None]
+    """A page's `next_token`."""
 
 
 class Payload(TypedDict):

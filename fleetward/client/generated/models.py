@@ -17,6 +17,7 @@ from fleetward.client.models.base import (
     TenantRef,
     Terms,
     TrueIfAllowed,
+    TrueIfDecision,
 )
 
 
@@ -136,6 +137,15 @@ class Crossing(Model):
     """Null without `device:readHistory`."""
 
 
+class DecisionPoint(Model):
+    policy_decision_point: str
+    access_evaluation_endpoint: str
+    access_evaluations_endpoint: str
+    search_subject_endpoint: str
+    search_resource_endpoint: str
+    search_action_endpoint: str
+
+
 class Deferred(Model):
     """The change has too much beneath it to check in a request. This job checks and makes it."""
 
@@ -177,6 +187,11 @@ class Device(DeviceRef):
     created_at: datetime
     deleted_at: datetime | None
     version: int
+
+
+class EvaluationError(Model):
+    status: int
+    message: str
 
 
 class EventRecord(Model):
@@ -244,6 +259,15 @@ class FileToDownload(Model):
     download_url: str | None
     """Null until the file is ready."""
     download_expires_at: datetime | None
+
+
+class FoundAction(Model):
+    name: str
+
+
+class FoundEntity(Model):
+    type: str
+    id: str
 
 
 class GatewayRecord(Model):
@@ -375,6 +399,12 @@ class Network(Model):
     version: int
 
 
+class PageGiven(Model):
+    next_token: str
+    """Empty on the last page, and on no other."""
+    count: int
+
+
 class Payload(Model):
     format: str = "fleetward"
     timestamp: str | None = None
@@ -480,6 +510,11 @@ class Reason(Model):
     """Where a suspension or deletion lies."""
     path: list[str]
     """Tenants and devices, from the top down to the resource."""
+
+
+class Reasoned(Model):
+    code: str
+    message: str
 
 
 class RejectedMessage(Model):
@@ -708,6 +743,10 @@ class Unanswered(NeverTrue):
     error: Fault
 
 
+class Unevaluated(Model):
+    error: EvaluationError
+
+
 class Upload(Model):
     """Send the bytes as the body of this request, with no Authorization header."""
 
@@ -763,6 +802,15 @@ class Value(Model):
     """The value was too large to keep here. History has it."""
 
 
+class Verdict(TrueIfDecision):
+    decision: bool
+    context: Reasoned | Unevaluated
+
+
+class Verdicts(Model):
+    evaluations: list[Verdict]
+
+
 class Answer(TrueIfAllowed):
     allowed: bool
     reason: Reason
@@ -794,6 +842,16 @@ class FileToUpload(Model):
     created_at: datetime
     created_by: str
     upload: Upload
+
+
+class FoundActions(Model):
+    page: PageGiven
+    results: list[FoundAction]
+
+
+class FoundEntities(Model):
+    page: PageGiven
+    results: list[FoundEntity]
 
 
 class Grant(Terms):

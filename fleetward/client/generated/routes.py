@@ -801,6 +801,53 @@ class Routes(Caller):
             query={"tenant_id": tenant_id},
         )
 
+    def evaluate_access(
+        self,
+        *,
+        context: inputs.Circumstances | Omitted | None = OMITTED,
+        subject: inputs.Entity,
+        action: inputs.Action,
+        resource: inputs.Entity,
+    ) -> models.Verdict:
+        """May a subject do this on this resource. What is unknown or hidden is denied.
+
+        Access: Anyone about themselves; `access:check` on the resource about another.
+        """
+        return self._call(
+            {200: models.Verdict},
+            "POST",
+            "/access/v1/evaluation",
+            body={"context": context, "subject": subject, "action": action, "resource": resource},
+        )
+
+    def evaluate_access_batch(
+        self,
+        *,
+        context: inputs.Circumstances | Omitted | None = OMITTED,
+        subject: inputs.Entity | Omitted | None = OMITTED,
+        action: inputs.Action | Omitted | None = OMITTED,
+        resource: inputs.Entity | Omitted | None = OMITTED,
+        evaluations: Sequence[Mapping[str, Any]] | Omitted | None = OMITTED,
+        options: inputs.EvaluationOptions | Omitted | None = OMITTED,
+    ) -> models.Verdicts | models.Verdict:
+        """Up to 100 evaluations, in order. One that fails is denied, and the others are answered.
+
+        Access: Anyone about themselves; `access:check` on the resource about another.
+        """
+        return self._call(
+            {200: models.Verdicts | models.Verdict},
+            "POST",
+            "/access/v1/evaluations",
+            body={
+                "context": context,
+                "subject": subject,
+                "action": action,
+                "resource": resource,
+                "evaluations": evaluations,
+                "options": options,
+            },
+        )
+
     def forget_server(
         self, device_id: str, *, version: int | None = None, idempotency_key: str | None = None
     ) -> None:
@@ -815,6 +862,15 @@ class Routes(Caller):
             ids=[device_id],
             version=version,
             idempotency_key=idempotency_key,
+        )
+
+    def get_authzen_configuration(self) -> models.DecisionPoint:
+        """Where the AuthZEN endpoints are.
+
+        Access: Anyone.
+        """
+        return self._call(
+            {200: models.DecisionPoint}, "GET", "/.well-known/authzen-configuration", public=True
         )
 
     def get_blueprint(self, blueprint_id: str, *, tenant_id: str | None = None) -> models.Blueprint:
@@ -2503,6 +2559,78 @@ class Routes(Caller):
             ids=[client_id],
             body={"keep_old_seconds": keep_old_seconds},
             idempotency_key=idempotency_key,
+        )
+
+    def search_actions(
+        self,
+        *,
+        context: inputs.Circumstances | Omitted | None = OMITTED,
+        page: inputs.PageWanted | Omitted | None = OMITTED,
+        subject: inputs.Entity,
+        resource: inputs.Entity,
+    ) -> models.FoundActions:
+        """All that a subject may do on this resource.
+
+        Access: Anyone about themselves; `access:check` on the resource about another.
+        """
+        return self._call(
+            {200: models.FoundActions},
+            "POST",
+            "/access/v1/search/action",
+            body={"context": context, "page": page, "subject": subject, "resource": resource},
+        )
+
+    def search_resources(
+        self,
+        *,
+        context: inputs.Circumstances | Omitted | None = OMITTED,
+        page: inputs.PageWanted | Omitted | None = OMITTED,
+        subject: inputs.Entity,
+        action: inputs.Action,
+        resource: inputs.EntityType,
+    ) -> models.FoundEntities:
+        """The tenants, or the devices, on which a subject may do this.
+
+        Access: Anyone about themselves. About another, it looks wherever one holds
+        `access:check`.
+        """
+        return self._call(
+            {200: models.FoundEntities},
+            "POST",
+            "/access/v1/search/resource",
+            body={
+                "context": context,
+                "page": page,
+                "subject": subject,
+                "action": action,
+                "resource": resource,
+            },
+        )
+
+    def search_subjects(
+        self,
+        *,
+        context: inputs.Circumstances | Omitted | None = OMITTED,
+        page: inputs.PageWanted | Omitted | None = OMITTED,
+        subject: inputs.EntityType,
+        action: inputs.Action,
+        resource: inputs.Entity,
+    ) -> models.FoundEntities:
+        """The users, or the API clients, that may do this on this resource.
+
+        Access: `access:review` on the resource.
+        """
+        return self._call(
+            {200: models.FoundEntities},
+            "POST",
+            "/access/v1/search/subject",
+            body={
+                "context": context,
+                "page": page,
+                "subject": subject,
+                "action": action,
+                "resource": resource,
+            },
         )
 
     def send_command(
