@@ -91,8 +91,9 @@ def _generated(call: Call, tenant: str, after: list[Any] | None) -> Rows:
     """A position is the blueprint before the one in hand, that one's id, and a name."""
     before, interrupted, last = after or (None, None, "")
     for position, found in inherited.listed(call, Blueprint, tenant, BLUEPRINT, before):
-        meant = found if found.tenant == tenant else blueprints.named(call, tenant, found.name)
-        if meant and meant.id == found.id:
+        own = found.tenant == tenant and not found.retired
+        meant = found if own else blueprints.named(call, tenant, found.name)
+        if meant is None or meant.id == found.id:  # a retired one's devices still bear its name
             for name, description in sorted(_generated_by(found).items()):
                 if found.id != interrupted or name > last:
                     yield [before, found.id, name], _usable("generated", name, description)

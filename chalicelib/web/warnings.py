@@ -47,7 +47,8 @@ class _Blueprints:
         tenants = [ref for ref in call.access.path(place) if not is_device(ref)]
         for links in parallel.each(self._links, tenants):
             for link in links:
-                self._keys.setdefault(link.sk.removeprefix(BLUEPRINT), []).append(link.target)
+                name = link.sk.removeprefix(BLUEPRINT).partition("#")[0]  # a retired one's has more
+                self._keys.setdefault(name, []).append(link.target)
         named = {name.lower() for form in forms for name in (form.blueprint, form.place) if name}
         self._read.fetch(key for name in named for key in self._keys.get(name, ()))
 
@@ -59,8 +60,8 @@ class _Blueprints:
         found = (self._read.get(Blueprint, key) for key in self._keys.get(name.lower(), ()))
         return [each for each in found if each]
 
-    def exactly(self, name: str) -> Blueprint | None:
-        return next((each for each in self._named_like(name) if each.name == name), None)
+    def exactly(self, name: str) -> list[Blueprint]:
+        return [each for each in self._named_like(name) if each.name == name]
 
     def meant_by(self, name: str, *also: str) -> str | None:
         if name in also or self.exactly(name):
@@ -84,8 +85,9 @@ def _warning(form: Form, known: _Blueprints) -> PermissionWarning | None:
             detail=f"{form.name}: no blueprint in this tenant or above is named {unknown}.{hint}",
             suggestion=suggestion,
         )
-    parent = known.exactly(form.place) if form.place else None
-    if parent and all(r["blueprint"] != form.blueprint for r in parent.relationships.values()):
+    parents = known.exactly(form.place) if form.place else []
+    held = {each["blueprint"] for parent in parents for each in parent.relationships.values()}
+    if parents and form.blueprint not in held:
         return PermissionWarning(
             code="unknown_relationship",
             permission=form.name,

@@ -6,6 +6,7 @@ import pytest
 
 from chalicelib import limits
 from chalicelib.authz.catalogue import CATALOGUE, KIND_FORMS
+from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.web.routing import ROUTES
 from chalicelib.web.schemas import Warned
 from tests.support.approvals import edit, propose
@@ -66,6 +67,15 @@ def test_a_nearer_blueprint_of_the_same_name_decides_what_is_generated(world, fl
         names = [each["name"] for each in usable(world.root, tenant, category="generated")]
         assert [name for name in names if name == "device:read/pen@pen"] == expected
         assert names.count("device:read/pen") == 1
+
+
+def test_a_retired_blueprints_name_still_counts_and_counts_once(world, fleet):
+    for name in ("cow", "Tracker"):
+        world.put(Blueprint(id=name, tenant="tenant:acme", name=name, retired=True, created_at=0))
+    names = [each["name"] for each in usable(world.root, "acme", category="generated")]
+    wanted = ["device:read/Tracker", "device:read/cow", "device:read/tracker@cow"]
+    assert [names.count(name) for name in wanted] == [1, 1, 1]
+    assert warned(propose(world.root, "herder", wanted)) == []
 
 
 def test_it_is_open_to_those_who_choose_permissions_there(world, fleet):
