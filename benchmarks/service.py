@@ -19,6 +19,7 @@ from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import SUPER_ADMIN
 from chalicelib.observability import logger
 from chalicelib.settings import settings
+from fleetward.operations.migration import migrate
 from fleetward.sandbox.emulator import run_emulator, use_environment
 from fleetward.scenarios.seeding import write_world
 from tests.support import gateway
@@ -119,6 +120,7 @@ def running_service(folder: Path, facts: Facts) -> Iterator[Service]:
 
         admin = Facts(nodes={PLATFORM: facts.nodes[PLATFORM]})
         admin.add_grant(Grant(ROOT, PLATFORM, SUPER_ADMIN))
+        migrate()  # as a deployment does
         write_world(admin)
         write_world(facts)
         yield Service(stack)

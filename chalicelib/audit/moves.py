@@ -5,7 +5,6 @@ ancestors lose the entries with the move itself, and the new ones gain them as t
 """
 
 import contextlib
-from itertools import islice
 
 from chalicelib import clock, limits
 from chalicelib.store import outbox, table
@@ -28,14 +27,14 @@ def follow_move(payload: outbox.Payload) -> outbox.Payload | None:
     if since is None and "after" not in payload:
         again = payload | {"since": clock.now() - 2 * _LONGEST_CALL}
         table.put(outbox.intend(FOLLOW_MOVE, again, clock.now() + _LONGEST_CALL))
-    found = table.query(
-        Link,
+    pages = table.merged_pages(
         tenant_feed(payload["tenant"]),
         between=(position_at(since or 0), ""),
         after=payload.get("after"),
         descending=True,
+        page_size=_ENTRIES_PER_PART,
     )
-    links = list(islice(found, _ENTRIES_PER_PART))
+    links = [table.expect(Link, item) for item in next(pages, ())]
     # Until a fresh look finds nothing to do, because another move may overtake this one.
     while _relist([link.target for link in links]):
         pass

@@ -22,7 +22,7 @@ api = Router("Audit")
 _EXACT_FILTERS = ("actor", "subject", "outcome", "request_id")
 
 
-def _narrowest_feed(top: str, query: AuditQuery) -> str:
+def _narrowest_feed(top: str, query: AuditQuery) -> list[str]:
     if query.subject:
         return subject_feed(query.subject)
     return actor_feed(query.actor) if query.actor else tenant_feed(top)

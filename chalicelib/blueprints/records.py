@@ -45,13 +45,3 @@ def require_named(work: Work, tenant: str, name: str, field: str) -> Blueprint:
             field=field,
         )
     return blueprint
-
-
-def latch(blueprint: Blueprint) -> Key:
-    """Tripped by whatever starts to depend on a blueprint, and held by changes to it."""
-    return Key(blueprint.ref, "LATCH")
-
-
-def depend_on(work: Work, blueprint: Blueprint) -> None:
-    work.write.guard(blueprint)
-    work.write.trip(latch(blueprint))

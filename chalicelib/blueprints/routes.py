@@ -13,6 +13,7 @@ from chalicelib.blueprints.schemas import (
 )
 from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.ids import new_id
+from chalicelib.store import lanes
 from chalicelib.store.items.blueprints import BLUEPRINT, Blueprint
 from chalicelib.tree import inherited
 from chalicelib.web.call import Call
@@ -146,8 +147,9 @@ def update_blueprint(call: Call, blueprint_id: str, body: Definition) -> Bluepri
         )
     new = old.but(**stored(body))
     _require_children(call, new, old.relationships)
-    call.write.hold(records.latch(old))
-    stranding.check_change(old, body)
+    if stranding.narrows(old, body):
+        lanes.hold(call, old)
+        stranding.check_change(old, body)
     shown = _record(call, call.write.save(old, new))
     call.audit("blueprint.update", old.ref, old.tenant, before=_record(call, old), after=shown)
     return shown
@@ -190,7 +192,7 @@ def delete_blueprint(call: Call, blueprint_id: str) -> None:
     """Delete a blueprint that no device has."""
     blueprint = in_path(call)
     call.check_version(blueprint.version)
-    call.write.hold(records.latch(blueprint))
+    lanes.hold(call, blueprint)
     stranding.check_deletion(blueprint)
     call.write.delete(blueprint)
     call.audit("blueprint.delete", blueprint.ref, blueprint.tenant, before=_record(call, blueprint))

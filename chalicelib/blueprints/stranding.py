@@ -24,6 +24,19 @@ def check_deletion(blueprint: Blueprint) -> None:
         )
 
 
+def narrows(blueprint: Blueprint, new: Definition) -> bool:
+    """Whether any device could be stranded. If not, the change need not wait for new ones."""
+    try:
+        _check_fields(blueprint, new)
+    except Conflict:
+        return True
+    for name, old in blueprint.relationships.items():
+        kept = new.relationships.get(name)
+        if kept is None or (kept.blueprint, kept.many) != (old["blueprint"], old["many"]):
+            return True
+    return False
+
+
 def check_change(blueprint: Blueprint, new: Definition) -> None:
     if table.any_under(blueprint.ref, USER):
         _check_fields(blueprint, new)

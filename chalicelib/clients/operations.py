@@ -28,7 +28,7 @@ def create(work: Work, tenant: str, wanted: NewClient) -> ClientWithSecret:
     proposed = drafts.draft(work, work.actor, client.ref, tenant, wanted)
     drafts.check(work, work.actor, proposed, authorized_by=("apiAccess:create",))
     holders = clients.shown_to(work.read.facts, work.actor)
-    work.write.create(Principal(ref=client.ref, secret_holders=sorted(holders)))
+    work.write.create(Principal(ref=client.ref, secret_holders=sorted(holders), grant_marks=""))
     work.write.create(client)
     writing.stage(work, proposed)
     created = records.record(work, client)

@@ -63,6 +63,7 @@ def send_command(call: Call, device_id: str, body: NewCommand) -> CommandRecord:
     """Store a command and publish it to the device, which should acknowledge it in time."""
     ref = device_ref(device_id)
     call.access.require(kinds.KINDS[body.kind].permission, ref)
+    call.access.take_as_read()
     parameters = kinds.checked(body.kind, body.parameters)
     if file_id := kinds.file_id(body.kind, parameters):
         _require_ready(call, ref, file_id)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import hardware as hardware_records
 from chalicelib.ids import new_id
+from chalicelib.store import lanes
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.tree import Device
@@ -15,7 +15,7 @@ def create(
     work: Work, blueprint: Blueprint, hardware: Hardware | None, **attributes: Any
 ) -> Device:
     """Stage a device on hardware that the caller may take, or else on a new hardware id."""
-    blueprints.depend_on(work, blueprint)
+    lanes.use(work, blueprint)
     device = Device(
         id=new_id(),
         stay=new_id(),

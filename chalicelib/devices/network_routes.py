@@ -10,7 +10,7 @@ from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.networks import finding, records
 from chalicelib.networks.places import OWNER, in_path
 from chalicelib.networks.schemas import AliasRecord, GatewayRecord, Lookup, NewAlias, Pairing
-from chalicelib.store import table
+from chalicelib.store import lanes, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.networks import (
     ALIAS,
@@ -64,8 +64,7 @@ def _device_to_map(call: Call, network: Network, device_id: str) -> Device:
         raise Conflict(
             "A network maps only devices in its own tenant and beneath it.", code="outside_network"
         )
-    call.write.guard(network)
-    call.write.trip(records.latch(network))
+    lanes.use(call, network)
     return device
 
 
@@ -85,6 +84,7 @@ def set_alias(call: Call, network_id: str, device_id: str, body: NewAlias) -> Al
     """Give a device its one alias in this network, in place of any that it had."""
     network = in_path(call)
     device = _device_to_map(call, network, device_id)
+    call.access.take_as_read()
     if not records.fold(network, body.alias).strip():
         raise Invalid("This alias holds nothing but separators.", field="alias")
     old = call.read.get(Alias, Alias.key_of(device.ref, network.id))

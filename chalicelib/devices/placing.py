@@ -15,7 +15,7 @@ from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.offspring import Offspring
 from chalicelib.errors import Conflict, OverLimit
-from chalicelib.store import jobs, latches, table
+from chalicelib.store import jobs, lanes, latches, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import RELATED, Blueprint
 from chalicelib.store.items.tree import CHILD, Device
@@ -72,7 +72,7 @@ def beneath(work: Work, parent: Device, blueprint: str, relationship: str | None
         raise too_deep()
     for device in above:
         work.write.trip(latch(device.ref))
-    blueprints.depend_on(work, definition)
+    lanes.use(work, definition)
     return {
         "tenant": parent.tenant,
         "parent": parent.ref,

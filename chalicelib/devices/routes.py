@@ -45,6 +45,7 @@ _LISTS = decided(
 @api.post("/v1/devices", _CREATES, action="device.create", status=201)
 def create_device(call: Call, body: NewDevice) -> Header:
     """Make a device in a tenant, or beneath another device."""
+    call.access.take_as_read()
     place = _place(body)
     parent = call.access.device(place) if is_device(place) else None
     tenant = parent.tenant if parent else place

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from chalicelib.ids import digest
 from chalicelib.networks.aliases import comparable
 from chalicelib.store import table
-from chalicelib.store.item import Key
 from chalicelib.store.items.networks import (
     ALIAS,
     GATEWAY,
@@ -51,11 +50,6 @@ def binds(read: Reader, network: Network, binding: GatewayBinding) -> bool:
     # One that has yet to follow its parent to another tenant still has its old stay.
     above = read.facts.path(device.ref)
     return all(node.tenant == device.tenant for node in above if node.blueprint)
-
-
-def latch(network: Network) -> Key:
-    """Tripped by each new alias and binding, and held by changes that need there to be none."""
-    return Key(network.ref, "LATCH")
 
 
 def has_aliases(read: Reader, network: Network) -> bool:

@@ -7,7 +7,7 @@ from chalicelib.ids import new_id
 from chalicelib.networks import records
 from chalicelib.networks.places import OWNER, in_path
 from chalicelib.networks.schemas import NetworkChange, NetworkRecord, NewNetwork
-from chalicelib.store import table
+from chalicelib.store import lanes, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.networks import NETWORK, Network
 from chalicelib.tree import inherited
@@ -89,7 +89,7 @@ def update_network(call: Call, network_id: str, body: NetworkChange) -> NetworkR
         _require_free_name(call, new)
     for setting in ("ignore_case", "ignore_separators"):
         if getattr(new, setting) != getattr(old, setting):
-            call.write.hold(records.latch(old))
+            lanes.hold(call, old)
             if records.has_aliases(call.read, old):
                 raise Conflict(
                     f"{setting} cannot change while the network has aliases, because they could "
@@ -108,7 +108,7 @@ def delete_network(call: Call, network_id: str) -> None:
     """Delete a network that has no aliases and no gateways."""
     network = in_path(call)
     call.check_version(network.version)
-    call.write.hold(records.latch(network))
+    lanes.hold(call, network)
     if records.has_aliases(call.read, network) or records.has_gateways(call.read, network):
         raise Conflict("Remove this network's aliases and gateways first.", code="network_in_use")
     call.write.delete(network)

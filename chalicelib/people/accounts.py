@@ -69,7 +69,7 @@ def create(work: Work, email: str, name: str = "") -> Profile:
     """Stage a new account for an address that `find` did not know."""
     user_id = cognito_user(email)
     work.write.create(EmailClaim(email=email, user=user_ref(user_id)))
-    work.write.create(Principal(ref=user_ref(user_id), tokens_from=0))
+    work.write.create(Principal(ref=user_ref(user_id), tokens_from=0, grant_marks=""))
     return work.write.create(Profile(id=user_id, email=email, name=name, created_at=work.now))
 
 

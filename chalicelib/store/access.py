@@ -25,6 +25,7 @@ class Access:
         # The last resource that something was required of and the actor could see.
         self.focus: str | None = None
         self._reader = reader
+        self._guards_actor = True
         self._relied_on: set[tuple[str, str]] = set()
         self._counted_on: set[tuple[str, str]] = set()
 
@@ -163,6 +164,14 @@ class Access:
         for item in self._reader.in_hand(keys):
             transaction.confirm(item.key(), item)
 
+    def take_as_read(self) -> None:
+        """For a change that one caller makes hundreds of a second, and that gives nobody access.
+
+        Its commit does not guard the caller, on which all of them would collide. So one that is
+        under way may land just after a revocation. The next is refused.
+        """
+        self._guards_actor = False
+
     def guard(self, transaction: Transaction) -> None:
         """Have the transaction fail if what was relied on has changed.
 
@@ -172,7 +181,8 @@ class Access:
         if transaction.changes_access:
             self._confirm(transaction)
         for principal, resource in self._relied_on:
-            keys = [Principal.key_of(principal)]
+            guarded = self._guards_actor or principal != self.actor or transaction.changes_access
+            keys = [Principal.key_of(principal)] if guarded else []
             if transaction.changes_access:
                 holder = self.facts.principals.get(principal)
                 for ref in self.path(resource):

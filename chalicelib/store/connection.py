@@ -53,6 +53,10 @@ class ConditionFailed(Exception):
         self.in_doubt = in_doubt
 
 
+class Contended(Unavailable):
+    """Nothing was written, and the last try met another transaction."""
+
+
 @kept
 def connection() -> Connection:
     made = Connection(
@@ -97,8 +101,17 @@ def attempts(most: int = ATTEMPTS) -> Iterator[int]:
 
 def send(operation: str, request: dict[str, Any]) -> dict[str, Any]:
     """Make one call, trying again after throttling, conflicts and lost replies."""
-    in_doubt = False
-    for _ in attempts():
+    in_doubt = conflicted = False
+
+    def tries() -> Iterator[int]:
+        try:
+            yield from attempts()
+        except Unavailable as busy:
+            if conflicted and not in_doubt:
+                raise Contended(busy.detail, **busy.members) from None
+            raise
+
+    for _ in tries():
         try:
             return connection().dispatch(operation, {"ReturnConsumedCapacity": "NONE", **request})
         except (BotoConnectionError, HTTPClientError):
@@ -106,6 +119,7 @@ def send(operation: str, request: dict[str, Any]) -> dict[str, Any]:
         except VerboseClientError as error:
             code = error.response["Error"].get("Code", "")
             codes = [reason and reason.code for reason in error.cancellation_reasons] or [code]
+            conflicted = "TransactionConflict" in codes
             failed = [
                 i for i, each in enumerate(codes) if each and "ConditionalCheckFailed" in each
             ]

@@ -36,6 +36,7 @@ class Guesses(Generic[K, V]):
 class Hints:
     parents: Guesses[str, str] = field(default_factory=Guesses)
     roles: Guesses[tuple[str, str], str] = field(default_factory=Guesses)  # by principal and scope
+    grant_marks: Guesses[str, str] = field(default_factory=Guesses)
     suspended: Guesses[str, bool] = field(default_factory=Guesses)
 
 

@@ -1,11 +1,14 @@
 """Tells a reader whether data from an earlier release may still be in its earlier form.
 
-Writers do not ask: they always write today's form. `fleetward.operations.steps` converts the rest.
+Writers use today's form at once, and `fleetward.operations.steps` converts the rest. They ask only
+where an earlier release's functions would miss that form: once a step is done, none is running.
 """
 
 from chalicelib.process import kept
 from chalicelib.store import table
 from chalicelib.store.items.migrations import MigrationState
+
+BUSY_CALLERS = "busy_callers"
 
 
 @kept

@@ -48,7 +48,7 @@ def _handler(kind: str) -> Handler:
 def intend(kind: str, payload: Payload, due_at: int) -> Intent:
     if kind not in declarations.names("intents"):
         raise ValueError(f"The intent {kind} has no handler")
-    return Intent(id=new_id(), kind=kind, payload=payload, due_at=due_at)
+    return Intent(id=new_id(), kind=kind, payload=payload, due_at=due_at, shards=Intent.SHARDS)
 
 
 def attempt(intent: Intent) -> bool:

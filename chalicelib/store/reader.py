@@ -10,7 +10,7 @@ from functools import partial
 from chalicelib.authz.facts import LONGEST_PATH, Facts
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.store import table
+from chalicelib.store import grant_marks, table
 from chalicelib.store.hints import hints
 from chalicelib.store.item import Item, Key
 from chalicelib.store.items.access import Grant, Principal, Role, Suspension
@@ -116,12 +116,13 @@ class Reader:
                 holder.grants = Loaded(holder.grants, lambda ref: ref in nodes and ref not in read)
             self._scopes_read[account.ref].update(path)
         holder.secret_holders = frozenset(account.secret_holders)
+        self._hints.grant_marks.note(account.ref, account.grant_marks)
         self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
         pausing = account.pausing
         for scope in path:
             if self._items.get(Suspension.key_of(account.ref, scope)) is not None:
                 holder.suspended_at.add(scope)
-            grant = self._items[Grant.key_of(account.ref, scope)]
+            grant = self._items.get(Grant.key_of(account.ref, scope))
             role = None
             if isinstance(grant, Grant) and grant.deleted_at is None and scope not in pausing:
                 if scope not in holder.grants:
@@ -187,6 +188,10 @@ class _Plan:
         account = self._want(Principal.key_of(principal), certain=True)
         suspended = isinstance(account, Principal) and account.suspensions > 0
         perhaps_suspended = suspended or (account is None and self._hints.suspended.get(principal))
+        known = Principal.key_of(principal) in self._items
+        marks = self._hints.grant_marks.get(principal)
+        if known:
+            marks = account.grant_marks if isinstance(account, Principal) else ""
         for position, scope in enumerate(path):
             certain = position < proven or scope == PLATFORM
             if (principal, scope) in self._covered:
@@ -196,6 +201,8 @@ class _Plan:
             if perhaps_suspended and not is_device(scope):
                 self._want(Suspension.key_of(principal, scope), certain=certain and suspended)
             key = Grant.key_of(principal, scope)
+            if key not in self._items and not grant_marks.may_have(marks, scope):
+                continue
             grant = self._want(key, certain=certain)
             if isinstance(grant, Grant):
                 if grant.role and grant.role not in BUILT_IN_ROLES:

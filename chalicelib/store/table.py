@@ -1,6 +1,8 @@
 """Reads, always consistent, and the writes that need no transaction."""
 
+import heapq
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from pynamodb.expressions.condition import Condition
@@ -18,6 +20,7 @@ T = TypeVar("T")
 
 KEYS_PER_READ = 100
 ITEMS_PER_WRITE = 25
+_PAGE_SIZE = 100
 _LAST_CHARACTER = "\U0010ffff"
 
 
@@ -67,7 +70,7 @@ def query_pages(
     after: str | None = None,
     between: tuple[str, str] | None = None,
     descending: bool = False,
-    page_size: int = 100,
+    page_size: int = _PAGE_SIZE,
 ) -> Iterator[list[Item]]:
     """A partition's items under a sort-key prefix, read as they are wanted.
 
@@ -94,6 +97,21 @@ def query_pages(
             return
 
 
+def merged_pages(
+    partitions: Sequence[str], prefix: str = "", **options: Any
+) -> Iterator[list[Item]]:
+    """`query_pages` over several partitions, as if they were one. They begin side by side."""
+
+    def begun(pk: str) -> Iterator[Item]:
+        pages = query_pages(pk, prefix, **options)
+        return chain(next(pages, ()), chain.from_iterable(pages))
+
+    runs = parallel.each(begun, partitions)
+    items = heapq.merge(*runs, key=lambda item: item.sk, reverse=options.get("descending", False))
+    while page := list(islice(items, options.get("page_size", _PAGE_SIZE))):
+        yield page
+
+
 def query(kind: type[ItemT], pk: str, prefix: str = "", **options: Any) -> Iterator[ItemT]:
     """`query_pages`, item by item."""
     for page in query_pages(pk, prefix, **options):
@@ -106,10 +124,10 @@ def any_under(pk: str, prefix: str) -> bool:
 
 
 def follow_pages(
-    kind: type[ItemT], pk: str, prefix: str = "", **options: Any
+    kind: type[ItemT], pk: str | list[str], prefix: str = "", **options: Any
 ) -> Iterator[list[tuple[str, ItemT]]]:
     """What the links under a prefix point at, each with its link's sort key."""
-    for page in query_pages(pk, prefix, **options):
+    for page in merged_pages([pk] if isinstance(pk, str) else pk, prefix, **options):
         links = [expect(Link, item) for item in page]
         found = get_many(link.target for link in links)
         yield [
@@ -118,7 +136,7 @@ def follow_pages(
 
 
 def follow(
-    kind: type[ItemT], pk: str, prefix: str = "", **options: Any
+    kind: type[ItemT], pk: str | list[str], prefix: str = "", **options: Any
 ) -> Iterator[tuple[str, ItemT]]:
     """`follow_pages`, item by item."""
     for page in follow_pages(kind, pk, prefix, **options):

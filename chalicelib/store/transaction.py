@@ -1,5 +1,6 @@
 """The one way to write several items at once."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -10,9 +11,10 @@ from pynamodb.expressions.update import Action
 from chalicelib import limits, parallel
 from chalicelib.errors import OverLimit, Problem
 from chalicelib.ids import new_id
-from chalicelib.store import latches, sizes, table
+from chalicelib.store import grant_marks, latches, sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
+from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.system import Latch
 from chalicelib.store.items.tree import Device
@@ -33,6 +35,7 @@ class _Step:
     actions: list[Action] | None = None
     otherwise: Problem | None = None  # what a failed condition means, if not "read again"
     was: Item | None = None  # what a write replaces
+    provided: Condition | None = None  # of a step that expects _ANY
 
 
 class Transaction:
@@ -115,10 +118,11 @@ class Transaction:
             ):
                 self.trip(latch)
 
-    def trip(self, key: Key) -> None:
+    def trip(self, key: Key, provided: Condition | None = None) -> None:
         """Fail whoever holds this latch, without failing others who only trip it."""
         if key not in self._steps:
-            self._steps[key] = _Step("Update", _ANY, actions=[Latch.revision.set(self.id)])
+            actions: list[Action] = [Latch.revision.set(self.id)]
+            self._steps[key] = _Step("Update", _ANY, actions=actions, provided=provided)
 
     def hold(self, key: Key) -> None:
         """Commit only if nobody trips or holds this latch from now on. Call it before reading."""
@@ -165,10 +169,31 @@ class Transaction:
             for key in has - had if old is None or old.ttl == new.ttl else has:
                 self._steps[key] = _Step("Put", _ANY, Link.at(key, new))
 
+    def _mark_grants(self) -> None:
+        """A removal's mark may stay, if its principal's item is not written anyway."""
+        added: dict[str, list[str]] = defaultdict(list)
+        removed: dict[str, list[str]] = defaultdict(list)
+        for old, new in self.access_changes():
+            if isinstance(new, Grant) and old is None:
+                added[new.principal].append(new.scope)
+            elif isinstance(old, Grant) and new is None:
+                removed[old.principal].append(old.scope)
+        for principal in added | removed:
+            key = Principal.key_of(principal)
+            account = self.staged(Principal, key)
+            if account is None and added[principal] and (stored := table.get(Principal, key)):
+                account = self.save(stored, stored.but())
+            if account is not None:
+                note = account.grant_marks
+                account.grant_marks = grant_marks.changed(
+                    note, added[principal], removed[principal]
+                )
+
     def commit(self) -> None:
         """Raises Stale, or the problem that labels the condition which failed."""
         if not self.writes:
             return
+        self._mark_grants()
         if len(self._steps) > limits.TRANSACTION_ITEMS:
             raise OverLimit(
                 "That changes too many records at once. Do it in smaller parts.",
@@ -227,7 +252,7 @@ def _confirm_apart(expectations: Iterable[tuple[Key, str | None]]) -> None:
 def _request(key: Key, step: _Step) -> dict[str, Any]:
     condition: Condition | None
     if step.expected == _ANY:
-        condition = None
+        condition = step.provided
     elif step.expected is None:
         condition = Item.pk.does_not_exist()
     elif step.expected:

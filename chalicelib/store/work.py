@@ -1,17 +1,19 @@
 """One operation: load the facts, apply the rules, commit with the audit entry."""
 
+import zlib
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.ids import new_id
-from chalicelib.store import endings, latches, outbox
+from chalicelib.store import endings, latches, migrations, outbox, right_of_way
 from chalicelib.store.access import Access
-from chalicelib.store.connection import attempts
+from chalicelib.store.connection import Contended, attempts
 from chalicelib.store.effects import Effects
 from chalicelib.store.item import Item
-from chalicelib.store.items.audit import AuditEntry
+from chalicelib.store.items.access import Principal
+from chalicelib.store.items.audit import SHARDS, AuditEntry
 from chalicelib.store.items.jobs import JobStep
 from chalicelib.store.items.system import Intent
 from chalicelib.store.items.tree import Device, Tenant, node_key
@@ -63,6 +65,7 @@ class Work:
         self.entry = self.write.create(
             AuditEntry(
                 id=new_id(),
+                shard=_audit_shard(self.write.id),
                 at=self.now,
                 actor=self.author,
                 action=action,
@@ -121,10 +124,25 @@ class Work:
         self.write.trip_latches()
         self.access.guard(self.write)
         record.sealed_at = clock.now()
-        self.write.commit()
+        self._send()
         self.committed = True
         for intent in self._at_once:
             outbox.attempt(intent)
+
+    def _send(self) -> None:
+        try:
+            self.write.commit()
+        except Contended:
+            written = (old for old, _ in self.write.access_changes() if isinstance(old, Principal))
+            if others := [account for account in written if account.ref != self.actor]:
+                right_of_way.claim(others)
+                raise Stale("it has claimed the right of way") from None
+            raise
+
+
+def _audit_shard(transaction_id: str) -> int:
+    spread = migrations.is_done(migrations.BUSY_CALLERS)
+    return zlib.crc32(transaction_id.encode()) % SHARDS if spread else 0
 
 
 def _plain(value: Any) -> Any:

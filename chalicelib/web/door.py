@@ -18,6 +18,8 @@ from chalicelib.errors import (
 )
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
+from chalicelib.store import right_of_way
+from chalicelib.store.items.access import Principal
 from chalicelib.store.work import Work, until_fresh
 from chalicelib.web import inputs, plain, responses, warnings
 from chalicelib.web.authentication import authenticate, confirm_account
@@ -85,11 +87,15 @@ class _Passage:
         public = route.guard.kind == "public"
         # A change is authenticated first. A read, as soon as a decision has brought the account.
         if route.action and not public:
+            own = [Principal.key_of(call.actor), right_of_way.key_of(call.actor)]
+            call.read.fetch([*own, idempotency.receipt] if idempotency else own)
             confirm_account(call)
         # Before the guard: the first try may have removed the very thing that it looks at.
         if idempotency and (earlier := idempotency.earlier_reply()):
             call.access.require_active_account()
             return earlier
+        if route.action and not public:
+            right_of_way.give_way(call.read, call.actor, call.now)
 
         self._began = True
         route.guard.enforce(call)

@@ -6,7 +6,6 @@ Powertools' idempotency writes its record apart from the change, which leaves a 
 from chalicelib import clock, exact_json, limits
 from chalicelib.errors import Conflict, Invalid
 from chalicelib.ids import digest
-from chalicelib.store.items.access import Principal
 from chalicelib.store.items.system import Receipt
 from chalicelib.web.call import Call, Raw
 from chalicelib.web.responses import JOB_HEADER, JSON
@@ -26,9 +25,11 @@ class Idempotency:
         self._call = call
         self._key_digest = digest(key)
         self._request_digest = digest(exact_json.dumps([request.operation, request.path, inputs]))
-        receipt = Receipt.key_of(call.actor, self._key_digest)
-        call.read.fetch([receipt, Principal.key_of(call.actor)])  # the door needs both
-        self._stored = call.read.get(Receipt, receipt)
+        self.receipt = Receipt.key_of(call.actor, self._key_digest)
+
+    @property
+    def _stored(self) -> Receipt | None:
+        return self._call.read.get(Receipt, self.receipt)
 
     def earlier_reply(self) -> Raw | None:
         stored = self._stored

@@ -11,6 +11,7 @@ from chalicelib.authz.permissions import is_reserved
 from chalicelib.authz.refs import PLATFORM, is_client, is_device, kind_of
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN
 from chalicelib.authz.rules import keepers
+from chalicelib.store import grant_marks
 from chalicelib.store.item import Item, RawItem
 from chalicelib.store.items.access import Grant, Principal, Role, Suspension
 from chalicelib.store.items.approvals import Request
@@ -145,6 +146,13 @@ def _counts_are_right(table: Contents) -> Iterator[Fault]:
             )
 
 
+def _grants_are_marked(table: Contents) -> Iterator[Fault]:
+    for grant in table.all(Grant):
+        account = table.get(Principal, Principal.key_of(grant.principal))
+        if account is not None and not grant_marks.may_have(account.grant_marks, grant.scope):
+            yield account.ref, f"Its grant on {grant.scope} is unmarked, so decisions miss it."
+
+
 def _grants_are_sound(table: Contents) -> Iterator[Fault]:
     for grant in table.all(Grant):
         subject, role = f"{grant.principal} on {grant.scope}", grant.role
@@ -223,7 +231,7 @@ CHECKS: dict[str, tuple[Callable[[Contents], Iterator[Fault]], ...]] = {
     "tree": (_every_node_leads_to_the_platform,),
     "keepers": (_the_platform_has_a_keeper, _tenants_have_keepers),
     "links": (_links_match_items,),
-    "counts": (_counts_are_right,),
+    "counts": (_counts_are_right, _grants_are_marked),
     "grants": (_grants_are_sound,),
     "accounts": (_accounts_are_whole,),
     "devices": (_devices_are_whole,),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from chalicelib.authz.facts import Facts, Node, Principal
 from chalicelib.authz.refs import id_of
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.store import table
+from chalicelib.store import grant_marks, table
 from chalicelib.store.item import Item, Link
 from chalicelib.store.items import access, tree
 
@@ -70,7 +70,10 @@ def _node_item(facts: Facts, node: Node) -> Item:
 
 def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
     yield access.Principal(
-        ref=principal.ref, suspensions=len(principal.suspended_at), tokens_from=0
+        ref=principal.ref,
+        suspensions=len(principal.suspended_at),
+        tokens_from=0,
+        grant_marks=grant_marks.changed("", principal.grants),
     )
     for tenant in principal.suspended_at:
         yield access.Suspension(

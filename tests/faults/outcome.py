@@ -15,13 +15,14 @@ from tests.support import checkpoint
 # Ids, digests and times. Those that a run makes differ once anything has been tried twice.
 _MADE_UP = re.compile(
     r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-v]{24,}|\d{10,}"
-    r"|\d{4}-\d\d-\d\dT[\d:.]+Z|(?<=intent:)\d"
+    r"|\d{4}-\d\d-\d\dT[\d:.]+Z|(?<=intent:)\d+"
 )
-_TIME = re.compile(r"\d{10,15}|.*Z|\d")
+_TIME = re.compile(r"\d{10,15}|.*Z|\d\d?")
+_SHARD = re.compile(r'("audit:(?:in|by)#[^#"]+)#\d+"')
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
 _NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep)
-_BOOKKEEPING = ("revision", "call_id", "wrote")
+_BOOKKEEPING = ("revision", "call_id", "wrote", "shard")
 
 
 class Observer:
@@ -41,6 +42,7 @@ class Observer:
         return row.to_json()["Attributes"]
 
     def masked(self, text):
+        text = _SHARD.sub(r'\1"', text)
         return _MADE_UP.sub(lambda found: found[0] if found[0] in self._known else "*", text)
 
     def outcome(self):
@@ -57,7 +59,8 @@ class Observer:
     def _table(self):
         for before, after in self._start.changes():
             item = after or before
-            if isinstance(item, _NO_PART_OF_IT):
+            is_lane_or_claim = item.sk.startswith("LATCH#") or item.pk.startswith("rate:")
+            if isinstance(item, _NO_PART_OF_IT) or is_lane_or_claim:
                 continue
             if after is None:
                 yield f"deleted {item.pk} {item.sk}"

@@ -21,7 +21,7 @@ from moto.moto_api._internal import mock_random
 import app
 from chalicelib import aws, clock, ids, process
 from chalicelib.observability import logger
-from chalicelib.store import connection, outbox
+from chalicelib.store import connection, migrations, outbox
 from chalicelib.store.items.system import Intent
 from chalicelib.telemetry import simulation_routes
 from tests.faults.injection import Call, error
@@ -115,7 +115,7 @@ class Rig:
             ids._last_microsecond = last_id
             for source, state in states:
                 source.setstate(state)
-            process.forget(aws.iot_data_host)
+            process.forget(aws.iot_data_host, migrations.known_done)
 
         return restore
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import combinations
 
+from chalicelib.store.items.audit import tenant_feed
 from tests.support.company import GLOBAL, INHERITED
 from tests.support.specimens import places_in, send
 
@@ -111,9 +112,9 @@ class Trespass:
     def _is_theirs(self, key):
         if key.pk.startswith("system:"):
             return False  # latches that all tenants share
-        if self._beneath and key.sk == "LATCH" and key.pk.startswith("blueprint:"):
+        if self._beneath and key.sk.startswith("LATCH") and key.pk.startswith("blueprint:"):
             return False  # marks an inherited blueprint as in use, and holds nothing
-        if self._beneath and key.pk == f"audit:in#tenant:{self.other['tenant']}":
+        if self._beneath and key.pk in tenant_feed(f"tenant:{self.other['tenant']}"):
             return key in self._their_items  # a parent's log takes in its subsidiaries'
         return key in self._their_items or any(each in str(key) for each in self._private)
 

@@ -31,6 +31,7 @@ class Principal(Item, discriminator="principal"):
     job_id = OptionalText()  # while that job runs, its grants change only through it
     # The tenants of memberships that a deletion has switched off, and its job has yet to mark.
     pausing = Texts()
+    grant_marks = OptionalText()  # see `store.grant_marks`
     secret_holders = Texts()
     # A user's tokens from before this are void. Format 1 has it only as `Profile.reopened_at`.
     tokens_from = OptionalInteger()

@@ -2,12 +2,14 @@
 
 import zlib
 
-from chalicelib.store.attributes import Integer, Json, OptionalText, Text
+from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text
 from chalicelib.store.item import Item, Key, position_at
 
 
 class Latch(Item, discriminator="latch"):
     """Orders changes that read more than a transaction could guard. See `Transaction.hold`."""
+
+    floor = OptionalInteger()  # of a lane: the earliest version of its item that may be used
 
     def key(self) -> Key:
         return Key(self.pk, self.sk)
@@ -16,20 +18,21 @@ class Latch(Item, discriminator="latch"):
 class Intent(Item, discriminator="intent"):
     """Work outside the table that a committed change still owes, sorted by when it is due."""
 
-    SHARDS = 4
+    SHARDS = 16
 
     id = Text()
     kind = Text()
     payload = Json()
     due_at = Integer()
     failures = Integer(default=0)
+    shards = Integer(default=4)  # how many there were when it was made
 
     @staticmethod
     def partition(shard: int) -> str:
         return f"intent:{shard}"
 
     def key(self) -> Key:
-        shard = zlib.crc32(self.id.encode()) % self.SHARDS
+        shard = zlib.crc32(self.id.encode()) % self.shards
         return Key(self.partition(shard), f"{position_at(self.due_at)}#{self.id}")
 
 
