@@ -4,13 +4,17 @@ import pytest
 
 from chalicelib import limits
 from chalicelib.devices import linking
-from chalicelib.store import jobs, outbox
+from chalicelib.store import jobs, outbox, table
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.jobs import Job
+from chalicelib.store.items.system import Intent
 from chalicelib.store.items.tree import Device
 from fleetward.client import Client, connection
 from fleetward.client.errors import Invalid
+from fleetward.operations.archive import open_backup
+from fleetward.operations.backup import back_up
 from fleetward.operations.invariants import faults
+from fleetward.operations.restore import Restore
 from tests.support import gateway, people
 from tests.support.fleet import Fleet, clean_up_held_back, herd, link, member, move
 from tests.support.jobs import finished, job_of
@@ -239,3 +243,16 @@ def test_a_gain_is_assumed_where_too_much_is_beneath_to_tell(world, fleet, monke
         patched.setattr(linking, "_check_depth", lambda *_: None)
         refused(link(hand, barn, yard), 403, "would_gain_access")
     ok(link(hand, barn, yard), 200)
+
+
+def test_a_move_goes_on_from_a_backup_that_missed_its_intent(world, fleet, ada, tmp_path):
+    barn = fleet.device("east", "location")
+    cow = fleet.child(barn, "cow")
+    with clean_up_held_back():
+        moved = move(ada, barn, "west")
+    table.write_many(deletes=[intent.key() for intent in world.items(Intent)])
+    back_up(tmp_path / "midway.zip")
+    with open_backup(tmp_path / "midway.zip") as backup:
+        Restore(backup).run("an operator")
+    assert finished(world, ada, moved)["counts"] == {"moved": 2}
+    assert ok(ada.get(f"/v1/devices/{cow}"))["tenant_id"] == "west"

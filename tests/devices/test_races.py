@@ -6,8 +6,10 @@ from functools import partial
 import pytest
 
 from chalicelib import limits
+from chalicelib.store.items.blueprints import Blueprint
 from tests.support import races
-from tests.support.fleet import Fleet, claim, link
+from tests.support.fleet import Fleet, claim, herd, link, move
+from tests.support.jobs import finished
 from tests.support.world import ok
 
 ROUNDS = 5
@@ -122,3 +124,26 @@ def test_no_race_passes_a_limit_or_strands_a_device(fleet, race):
         alias = partial(root.put, f"{path}/aliases/{cow}", json={"alias": "daisy"})
         replies = race(partial(root.delete, path), alias)
         assert outcomes(replies) in (["done", "network_in_use"], ["done", "not_found"])
+
+
+def test_a_release_that_races_a_move_comes_first_or_strands_nobody(emulated_world, fleet, race):
+    world, root = emulated_world, fleet.root
+    world.tenant("west", "acme")
+    barn = fleet.device("acme", "location")
+    cows = herd(world, fleet.child(barn, "cow"), 40)
+    release = partial(root.post, f"/v1/devices/{barn}/release")
+    moved, released = race(partial(move, root, barn, "west"), release)
+    assert released.is_success or released.json()["code"] == "move_in_progress"
+    for reply in (moved, released):
+        assert not reply.is_success or finished(world, root, reply)["status"] == "done"
+    home = "west" if moved.is_success else "acme"
+    assert [each["id"] for each in root.all(f"/v1/tenants/{home}/devices", blueprint="cow")] == cows
+
+
+def test_racing_first_claims_share_one_copy_of_the_blueprint(emulated_world, fleet, race):
+    fleet.blueprint(emulated_world.tenant("maker"), "collar")
+    boxes = [fleet.register("maker", "collar") for _ in range(2)]
+    replies = race(*(partial(claim, fleet.root, "acme", boxed) for boxed in boxes))
+    assert outcomes(replies) == ["done", "done"]
+    copies = [each for each in emulated_world.items(Blueprint) if each.tenant == "tenant:acme"]
+    assert [each.name for each in copies] == ["collar"]
