@@ -9,6 +9,7 @@ READING_FIELDS = 200
 CHECKS_PER_BATCH = 100
 PAGE_ITEMS = 500
 GRID_PEOPLE = 50  # in one page
+HISTORY_CSV_ROWS = 5000  # in a file that is not paged
 REVIEW_CSV_ROWS = 5000  # in a file that is not paged
 IMPACT_COUNTED = 20_000  # devices and tenants beneath one grant; past that, a count says "at least"
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant

@@ -14,7 +14,7 @@ from chalicelib.ingest import fairness, queues, storing
 from chalicelib.ingest.queues import Delivery
 from chalicelib.ingest.sorting import Opened, Sorted, Sorter
 from chalicelib.observability import emit, logger
-from chalicelib.telemetry import rejections
+from chalicelib.telemetry import rejections, sealing
 from chalicelib.telemetry.envelopes import Published
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _WAVE_BYTES = 256 * 1024
 # A timeout would send the whole batch back, to time out again.
 _TIME_FOR_A_WAVE = 25 * clock.SECOND
 _TIME_FOR_A_DEVICE = 15 * clock.SECOND
+_TIME_TO_SEAL = 10 * clock.SECOND
 
 
 def handle(event: dict[str, Any], context: LambdaContext | None) -> dict[str, Any]:
@@ -54,6 +55,7 @@ class _Batch:
         self.counts: Counter[str] = Counter()
         self._context = context
         self._sorter = Sorter()
+        self._to_seal: dict[sealing.Day, int] = {}
         self._paths: dict[Delivery, list[str]] = {}
 
     def take(self, deliveries: list[Delivery]) -> None:
@@ -77,6 +79,8 @@ class _Batch:
                 else:
                     self.failed[delivery] = error
         self.failed |= self._pass_on(list(waiting))
+        if self._has(_TIME_FOR_A_WAVE):
+            sealing.try_to_seal(self._to_seal, clock.now() + _TIME_TO_SEAL, thrifty=True)
 
     def _store_wave(self, waiting: deque[Delivery]) -> dict[Delivery, Exception]:
         failed: dict[Delivery, Exception] = {}
@@ -107,6 +111,10 @@ class _Batch:
                 failed[delivery] = error
         outcome = storing.store(wave, self._sorter.reporters, self._require_time)
         self.counts += outcome.counts
+        self._to_seal |= outcome.to_seal
+        # A day that an earlier wave began may have been finished by this one.
+        newest = {day.device: until for day, until in outcome.to_seal.items()}
+        self._to_seal = {day: newest.get(day.device, until) for day, until in self._to_seal.items()}
         return failed | outcome.failed
 
     def _pass_on(self, deliveries: list[Delivery]) -> dict[Delivery, Exception]:

@@ -14,8 +14,8 @@ from chalicelib.commands.acknowledgements import Acknowledged
 from chalicelib.ingest.queues import Delivery
 from chalicelib.ingest.sorting import Reporter, Sorted
 from chalicelib.store import table
-from chalicelib.store.items.telemetry import Latest, Reading, RejectedMessage
-from chalicelib.telemetry import latest, rejections
+from chalicelib.store.items.telemetry import Latest, Reading, RejectedMessage, time_of
+from chalicelib.telemetry import latest, rejections, sealing
 
 T = TypeVar("T")
 
@@ -28,6 +28,7 @@ Task = Callable[[], Counter[str]]
 class Outcome:
     failed: dict[Delivery, Exception] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
+    to_seal: dict[sealing.Day, int] = field(default_factory=dict)
 
 
 def store(
@@ -42,12 +43,18 @@ def store(
 
     unwritten = _write_history([reading for _, reading in readings])
     known = _read_latest({reading.device for _, reading in readings} - unwritten)
+    outcome = Outcome()
 
     def advance(own: list[Reading]) -> Counter[str]:
         device = own[0].device
         if device in unwritten:  # perhaps only for sharing a call with another
+            sealing.unseal(own)
             table.write_many(own)
+            sealing.unseal(own)
         changes = latest.advance(device, own, reporters[device].specs, known, require_time)
+        outcome.to_seal.update(
+            _days_to_seal(own, changes[0].before if changes else known.get(device))
+        )
         return _stored(reporters[device], own, changes)
 
     tasks = [
@@ -60,7 +67,6 @@ def store(
         require_time()
         return task()
 
-    outcome = Outcome()
     results = parallel.outcomes(run, (task for task, _ in tasks))
     for (_, deliveries), result in zip(tasks, results, strict=True):
         if isinstance(result, Exception):
@@ -87,8 +93,21 @@ def _write_history(readings: list[Reading]) -> set[str]:
     """Returns the devices that had a reading in a call that failed."""
     distinct = {reading.key(): reading for reading in readings}
     chunks = list(table.chunks([distinct[key] for key in sorted(distinct)], table.ITEMS_PER_WRITE))
-    errors = parallel.outcomes(table.write_many, chunks)
+    try:
+        sealing.unseal(readings)
+        errors = parallel.outcomes(table.write_many, chunks)
+        sealing.unseal(readings)
+    except Exception:
+        return {reading.device for reading in readings}
     return {r.device for chunk, error in zip(chunks, errors, strict=True) if error for r in chunk}
+
+
+def _days_to_seal(own: list[Reading], before: Latest | None) -> dict[sealing.Day, int]:
+    """Each only up to the device's newest reading, since an import may have more to come."""
+    _, days = sealing.note(before and before.unrolled, own)
+    earlier = (entry["position"] for entry in (before.fields.values() if before else ()))
+    newest = time_of(max([*earlier, *(reading.position for reading in own)]))
+    return {sealing.Day(own[0].device, day): newest for day in days}
 
 
 def _read_latest(devices: Iterable[str]) -> dict[str, Latest | None]:

@@ -9,7 +9,7 @@ from pynamodb.models import Model
 from chalicelib.errors import Unavailable
 from chalicelib.store.attributes import Integer, OptionalInteger, OptionalText, Text
 
-FORMAT = 1
+FORMAT = 2  # the highest that this release reads
 
 RawItem = dict[str, dict[str, Any]]
 
@@ -43,7 +43,7 @@ class Item(Model):
     pk = Text(hash_key=True)
     sk = Text(range_key=True)
     type = DiscriminatorAttribute()
-    format = Integer(default=FORMAT)
+    format = Integer(default=1)
     # Counts up, for people and If-Match.
     version = Integer(default=0)
     # The transaction that wrote it. Unlike `version`, it never repeats after a delete.
@@ -65,6 +65,11 @@ class Item(Model):
     def raw(self) -> RawItem:
         self.pk, self.sk = self.key()
         return self.serialize()
+
+    @classmethod
+    def expanded(cls, raw: RawItem) -> RawItem:
+        """With whatever `raw` left out to save room."""
+        return raw
 
 
 class Link(Item, discriminator="link"):
@@ -97,6 +102,7 @@ def from_raw(raw: RawItem) -> Item:
     # What PynamoDB's `from_raw_data` makes, in a fifth of the time. Every check reads several.
     kind = Item.type.deserialize(raw["type"]["S"])  # type: ignore[no-untyped-call]
     item: Item = kind.__new__(kind)
+    raw = item.expanded(raw)
     values = item.attribute_values = {}
     for name, attribute in kind.get_attributes().items():
         if name in raw:

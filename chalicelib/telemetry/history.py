@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from chalicelib.store import table
+from chalicelib.store.item import position_at
 from chalicelib.store.items.telemetry import READING, Reading, data_partition
-from chalicelib.telemetry import readings, retention
+from chalicelib.telemetry import retention
 from chalicelib.telemetry.schemas import HistoryRange, Order
 
 # Each reading's sort key, and the reading unless it is to be passed over.
@@ -21,7 +22,7 @@ def pages(
     for page in table.query_pages(
         data_partition(device),
         READING,
-        between=asked.bounds(readings.time_prefix),
+        between=asked.bounds(position_at),
         after=after,
         descending=order == "desc",
         page_size=size,

@@ -10,7 +10,7 @@ from chalicelib.store import table
 from chalicelib.store.items.telemetry import Event, Latest, Reading
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
-from chalicelib.telemetry import overtaken
+from chalicelib.telemetry import overtaken, sealing
 from chalicelib.telemetry.crossings import Crossings
 from chalicelib.telemetry.readings import Specs
 
@@ -121,7 +121,10 @@ def stage(
     if fields == before.fields and seen_at - (before.last_seen_at or 0) < _LAST_SEEN_STEP:
         return Staged(None, finished)
     alarms = {name: alarm for name, alarm in crossings.alarms.items() if name in fields}
-    after = before.but(fields=fields, alarms=alarms, last_seen_at=seen_at or None)
+    unrolled, _ = sealing.note(before.unrolled, readings)
+    after = before.but(
+        fields=fields, alarms=alarms, last_seen_at=seen_at or None, unrolled=unrolled
+    )
     return Staged(_stage_change(transaction, old, after, *crossings.stage(transaction)), finished)
 
 

@@ -9,7 +9,9 @@ from typing import Any, Literal
 from chalicelib import exact_json, limits
 from chalicelib.blueprints.fields import FIELD_NAME, FIELD_NAME_WORDS, FieldSpec, is_number
 from chalicelib.errors import Invalid, OverLimit
+from chalicelib.store.item import position_at
 from chalicelib.store.items.telemetry import Reading
+from chalicelib.store.items.telemetry import time_of as time_of
 from chalicelib.telemetry import retention
 from chalicelib.telemetry.moments import Moment
 
@@ -17,15 +19,6 @@ Source = Literal["device", "person", "simulation"]
 Specs = Mapping[str, FieldSpec]
 
 _FIELD_NAME = re.compile(FIELD_NAME)
-_TIME_DIGITS = 15
-
-
-def time_prefix(at: int) -> str:
-    return f"{at:0{_TIME_DIGITS}d}"
-
-
-def time_of(position: str) -> int:
-    return int(position[:_TIME_DIGITS])
 
 
 def new(
@@ -39,7 +32,7 @@ def new(
     digest = hashlib.sha256(exact_json.canonical([source, by, data])).hexdigest()[:24]
     return Reading(
         device=device,
-        position=f"{time_prefix(moment.at)}{moment.nanoseconds:06d}#{digest}",
+        position=f"{position_at(moment.at)}{moment.nanoseconds:06d}#{digest}",
         data=data,
         source=source,
         by=by,

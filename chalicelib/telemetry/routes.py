@@ -1,12 +1,11 @@
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from chalicelib.authz.refs import device_ref
 from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.fields import fields_of
 from chalicelib.errors import Forbidden
-from chalicelib.telemetry import history, latest, readings, summary
+from chalicelib.telemetry import export, history, latest, readings
 from chalicelib.telemetry.moments import Moment
 from chalicelib.telemetry.readings import Specs
 from chalicelib.telemetry.schemas import (
@@ -18,7 +17,9 @@ from chalicelib.telemetry.schemas import (
     SummaryQuery,
     Value,
 )
-from chalicelib.web.call import Call
+from chalicelib.telemetry.summary import Summary
+from chalicelib.web.call import Call, Raw
+from chalicelib.web.csv_replies import CSV
 from chalicelib.web.guards import DEVICE, needs
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page
@@ -27,7 +28,6 @@ api = Router("Data")
 
 _READ_HISTORY = needs("device:readHistory", on=DEVICE)
 _WRITE_ANY = "device:updateAnyData"
-_READINGS_PER_QUERY = 1000
 
 
 def _specs(call: Call, device: str) -> Specs:
@@ -92,14 +92,19 @@ def _require_open_to_users(data: dict[str, Any], specs: Specs) -> None:
             )
 
 
-@api.get("/v1/devices/{device_id}/history", _READ_HISTORY)
-def list_history(call: Call, device_id: str, query: HistoryQuery) -> Page[Point]:
-    """A device's readings by their timestamps, newest first unless `order` is `asc`."""
+@api.get("/v1/devices/{device_id}/history", _READ_HISTORY, raw_type=CSV)
+def list_history(call: Call, device_id: str, query: HistoryQuery) -> Page[Point] | Raw:
+    """A device's readings by their timestamps, newest first unless `order` is `asc`.
+
+    With `format=csv` the reply is the whole range, or an error if that does not fit. Given a
+    `limit` or a `cursor` it is one page, and the header `X-Next-Cursor` says if more follow.
+    """
+    paged = export.rows_wanted(query)
     wanted = set(query.field.split(",")) if query.field else None
 
     def rows(after: str | None) -> Iterator[tuple[str, Point | None]]:
         # Readings may be passed over: a few for their age, and most for a filter.
-        size = max(query.limit + 1, 200 if wanted or query.source else 20)
+        size = max(paged.limit + 1, 200 if wanted or query.source else 20)
         for page in history.pages(
             device_ref(device_id), query, call.now, after=after, order=query.order, size=size
         ):
@@ -108,7 +113,8 @@ def list_history(call: Call, device_id: str, query: HistoryQuery) -> Page[Point]
                 shown = {name: data[name] for name in data if wanted is None or name in wanted}
                 yield key, Point.of(reading, shown) if reading and shown else None
 
-    return call.page(query, rows)
+    page: Page[Point] = call.page(paged, rows)
+    return export.reply(device_id, query, page) if query.format == "csv" else page
 
 
 @api.get("/v1/devices/{device_id}/history/summary", _READ_HISTORY)
@@ -117,9 +123,7 @@ def summarize_history(call: Call, device_id: str, query: SummaryQuery) -> Page[I
 
     Each interval comes once and whole. Over a long range a page may be empty before the end.
     """
-
-    def pages_after(after: str | None) -> Iterator[history.Rows]:
-        device, size = device_ref(device_id), _READINGS_PER_QUERY
-        return history.pages(device, query, call.now, after=after, order=query.order, size=size)
-
-    return call.page(query, partial(summary.intervals, pages_after, query.field, query.interval))
+    summary = Summary(device_ref(device_id), query, call.now)
+    page: Page[Interval] = call.page(query, summary.rows)
+    summary.mend()
+    return page

@@ -1,30 +1,19 @@
-import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic import Field, WithJsonSchema
 
-from chalicelib import clock, limits
+from chalicelib import limits
 from chalicelib.blueprints.fields import FIELD_NAME, FieldName
 from chalicelib.errors import Invalid
 from chalicelib.store.items.telemetry import Reading
+from chalicelib.telemetry import periods
 from chalicelib.telemetry.envelopes import Channel
 from chalicelib.telemetry.readings import Source, time_of
-from chalicelib.web.schemas import Body, Id, PageQuery, Reply, TimeIn, TimeOut, matching
-
-_UNITS = {"s": clock.SECOND, "m": clock.MINUTE, "h": clock.HOUR, "d": clock.DAY}
-_LENGTH = r"([1-9][0-9]{0,3})([smhd])"
-
-
-def _length(value: object) -> int:
-    found = re.fullmatch(_LENGTH, value) if isinstance(value, str) else None
-    if found is None:
-        raise ValueError("expected 1 to 9999 and a unit, such as 30s, 15m, 1h or 7d")
-    return int(found[1]) * _UNITS[found[2]]
-
+from chalicelib.web.schemas import Body, Id, PageQuery, Reply, TimeIn, TimeOut, ZoneName, matching
 
 Length = Annotated[
-    int, PlainValidator(_length), WithJsonSchema({"type": "string", "pattern": f"^{_LENGTH}$"})
+    str, matching(periods.PATTERN, "1 to 9999 and a unit, such as 30s, 15m, 1h, 7d, 1w or 1mo")
 ]
 # An int or a Decimal, which is written as a JSON number with all its digits.
 Number = Annotated[Any, WithJsonSchema({"type": "number"})]
@@ -60,12 +49,16 @@ class HistoryQuery(HistoryRange):
         None, description="Only these fields, separated by commas, and the readings that hold one."
     )
     order: Order = "desc"
+    format: Literal["json", "csv"] = "json"
 
 
 class SummaryQuery(HistoryRange):
     field: FieldName
     interval: Length | None = Field(
-        None, description="Such as 15m, 1h or 1d, counted from 1970 in UTC. None gives one total."
+        None, description="Such as 15m, 1h, 1d, 1w or 1mo, counted from 1970. None gives one total."
+    )
+    timezone: ZoneName | None = Field(
+        None, description="Whose clock and calendar the intervals follow. UTC by default."
     )
     order: Order = "asc"
 

@@ -10,13 +10,13 @@ from chalicelib.errors import Unavailable
 from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
 from chalicelib.store.items.access import Grant, Principal, Suspension
 from chalicelib.store.items.audit import AuditEntry
-from chalicelib.store.items.telemetry import Command, Event, Reading, RejectedMessage
+from chalicelib.store.items.telemetry import Command, Event, Reading, RejectedMessage, Rollup
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.table import ItemT
 from fleetward.operations.findings import Fault
 from fleetward.operations.snapshot import key_of
 
-_NOT_KEPT = (Link, AuditEntry, Reading, Event, Command, RejectedMessage)
+_NOT_KEPT = (Link, AuditEntry, Reading, Rollup, Event, Command, RejectedMessage)
 
 
 def name_of(key: Key) -> str:

@@ -47,7 +47,7 @@ def edited(
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"manifest": {"format": 2, "files": "moved"}}, "format 2, and this release reads up to"),
+        ({"manifest": {"format": 3, "files": "moved"}}, "format 3, and this release reads up to"),
         ({"items": lambda text: text.replace(b'mat":{"N":"1"', b'mat":{"N":"2"', 1)}, "format 2"),
         ({"items": lambda text: text.partition(b"\n")[2], "sign": False}, "checksum"),
         ({"items": lambda text: text.replace(b'"S":"role"', b'"S":"new"')}, "cannot read, at"),

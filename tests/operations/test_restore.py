@@ -201,7 +201,7 @@ def test_a_damaged_table_can_be_backed_up_and_is_mended_by_restoring_that(world,
     run_restore(tmp_path / "backup.zip")
     assert check_items(snapshot.scan()) == []
 
-    world.stack.dynamodb.put_item(**where, Item=junk | {"format": {"N": "2"}})
-    with pytest.raises(Unavailable, match="format 2"):
+    world.stack.dynamodb.put_item(**where, Item=junk | {"format": {"N": "3"}})
+    with pytest.raises(Unavailable, match="format 3"):
         back_up(tmp_path / "newer.zip")
     assert [file.name for file in tmp_path.iterdir()] == ["backup.zip"]

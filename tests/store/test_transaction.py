@@ -92,6 +92,6 @@ def test_a_lost_reply_does_not_make_a_write_conflict_with_itself(world, aws_call
 
 
 def test_an_item_of_a_newer_format_is_refused(world):
-    table.put(role().but(format=2))
-    with pytest.raises(Unavailable, match="format 2"):
+    table.put(role().but(format=3))
+    with pytest.raises(Unavailable, match="format 3"):
         table.get(Role, Role.key_of("reader"))

@@ -252,6 +252,7 @@ _TELEMETRY = [
     *_plain("list_rejected_messages replay_rejected_message delete_rejected_message"),
     _call("list_rejected_messages[device]", query={"device_id": "<cow>"}),
     _call("update_data", {"data": {"label": "Daisy"}}),
+    _call("list_history[csv]", query={"format": "csv"}),
     _call("summarize_history", query={"field": "temperature"}),
     _call("simulate_device", {"count": 2}),
     _call("create_event", {"title": "Limping"}),

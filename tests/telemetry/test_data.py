@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from chalicelib import clock, exact_json, limits, timestamps
 from chalicelib.settings import settings
-from chalicelib.telemetry import routes
+from chalicelib.telemetry import summary as summaries
 from chalicelib.web import call
 from tests.support.ingest import deliver, drain, queued, reading
 from tests.support.world import ok, refused
@@ -122,7 +122,7 @@ def test_a_summary_is_exact_wherever_its_pages_end(site, monkeypatch):
         assert summary(interval="1h", order="desc") == hourly[::-1]
         assert [row[2:] for row in summary()] == [total]
         assert summary(interval="1h", **{"from": at(100)}) == hourly[2:]
-        monkeypatch.setattr(routes, "_READINGS_PER_QUERY", 1)
+        monkeypatch.setattr(summaries, "_READINGS_PER_QUERY", 1)
         monkeypatch.setattr(call, "_ROWS_PER_PAGE", 1)
     reply = site.admin.get(f"{site.url}/history/summary?field=total&interval=0s")
     refused(reply, 400, field="interval")

@@ -169,7 +169,7 @@ def test_a_reading_takes_two_writes_and_fewer_in_a_batch(site, aws_calls):
     assert writes(reading({"temperature": 21}, T0 + 1)) == 2
     assert writes(reading({"temperature": 19}, T0 - 1)) == 1
     assert writes(*(reading({"temperature": 20}, T0 + 10 + n) for n in range(100))) == 101
-    assert len(aws_calls) <= 10
+    assert len(aws_calls) <= 14  # four of them look at rollups
 
 
 @pytest.mark.parametrize("lost_reply", [False, True])

@@ -841,7 +841,10 @@ export interface paths {
         };
         /**
          * A device's readings by their timestamps, newest first unless `order` is `asc`.
-         * @description Access: `device:readHistory` on the device.
+         * @description With `format=csv` the reply is the whole range, or an error if that does not fit. Given a
+         *     `limit` or a `cursor` it is one page, and the header `X-Next-Cursor` says if more follow.
+         *
+         *     Access: `device:readHistory` on the device.
          */
         get: operations["list_history"];
         put?: never;
@@ -8684,6 +8687,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 field?: string;
+                format?: "json" | "csv";
                 from?: string;
                 limit?: number;
                 order?: "asc" | "desc";
@@ -8705,6 +8709,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Page_Point_"];
+                    "text/csv": string;
                 };
             };
             400: components["responses"]["Problem400"];
@@ -8728,6 +8733,7 @@ export interface operations {
                 limit?: number;
                 order?: "asc" | "desc";
                 source?: "device" | "person" | "simulation";
+                timezone?: string;
                 to?: string;
             };
             header?: never;

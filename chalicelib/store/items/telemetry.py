@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from chalicelib.authz.refs import id_of
+from chalicelib.authz.refs import device_ref, id_of
 from chalicelib.store.attributes import (
     Flag,
     Integer,
@@ -12,9 +12,10 @@ from chalicelib.store.attributes import (
     Text,
     Texts,
 )
-from chalicelib.store.item import Item, Key
+from chalicelib.store.item import Item, Key, RawItem, position_at
 
 READING = "READING#"
+ROLLUP = "ROLLUP#"
 EVENT = "EVENT#"
 COMMAND = "COMMAND#"
 REJECTED = "REJECTED#"
@@ -22,9 +23,16 @@ REJECTED = "REJECTED#"
 # Stands for the device where a rejected message belongs to none.
 NO_DEVICE = "unknown"
 
+_TIME_DIGITS = len(position_at(0))
+
 
 def data_partition(device: str) -> str:
     return f"data:{id_of(device)}"
+
+
+def time_of(position: str) -> int:
+    """Of a reading."""
+    return int(position[:_TIME_DIGITS])
 
 
 def rejected_partition(device: str) -> str:
@@ -49,6 +57,50 @@ class Reading(Item, discriminator="reading"):
     def key(self) -> Key:
         return Key(data_partition(self.device), READING + self.position)
 
+    def raw(self) -> RawItem:
+        """Format 2. Readings are nearly all of a table, so this repeats nothing that its key
+        says, names its attributes by one letter, and stores the receipt as a delay."""
+        raw = super().raw()
+        del raw["device"], raw["position"], raw["received_at"]
+        if self.source == "device":
+            del raw["source"]
+        if not self.version:
+            del raw["version"]
+        raw["d"], raw["r"] = raw.pop("data"), {"N": str(self.received_at - time_of(self.position))}
+        return raw | {"format": {"N": "2"}}
+
+    @classmethod
+    def expanded(cls, raw: RawItem) -> RawItem:
+        if "d" not in raw:
+            return raw
+        position = raw["sk"]["S"].removeprefix(READING)
+        return {
+            "device": {"S": device_ref(raw["pk"]["S"].partition(":")[2])},
+            "position": {"S": position},
+            "data": raw["d"],
+            "source": {"S": "device"},
+            "received_at": {"N": str(time_of(position) + int(raw["r"]["N"]))},
+        } | raw
+
+
+class Rollup(Item, discriminator="rollup"):
+    """Tallies of a device's history for one day in UTC. It expires with its first reading."""
+
+    device = Text()
+    day = Integer()  # its first millisecond
+    sealed = Integer(default=0)  # a bit for each hour that `body` answers for
+    claimed = Integer(default=0)  # a bit for each hour that is being tallied
+    body = Text()
+    first_received_at = Integer()
+    spent = Integer(default=0)  # the write units that it has cost ingest
+
+    @staticmethod
+    def key_of(device: str, day: int) -> Key:
+        return Key(data_partition(device), ROLLUP + position_at(day))
+
+    def key(self) -> Key:
+        return self.key_of(self.device, self.day)
+
 
 class Latest(Item, discriminator="latest"):
     """Each field's newest value. `alarms` shares the item, so a crossing is noticed just once."""
@@ -57,6 +109,7 @@ class Latest(Item, discriminator="latest"):
     fields = Json(default=dict)  # by name: value, position, source and by
     alarms = Json(default=dict)  # by name: the side of its threshold, and the open event
     last_seen_at = OptionalInteger()
+    unrolled = Json()  # how many readings came since rollups were last tried, and for which days
 
     @staticmethod
     def key_of(device: str) -> Key:

@@ -1597,6 +1597,9 @@ class Routes(Caller):
     ) -> Iterator[models.Point]:
         """A device's readings by their timestamps, newest first unless `order` is `asc`.
 
+        With `format=csv` the reply is the whole range, or an error if that does not fit. Given a
+        `limit` or a `cursor` it is one page, and the header `X-Next-Cursor` says if more follow.
+
         Access: `device:readHistory` on the device.
         """
         return self._each(
@@ -1610,7 +1613,43 @@ class Routes(Caller):
                 "source": source,
                 "field": field,
                 "order": order,
+                "format": "json",
                 "limit": page_size,
+            },
+        )
+
+    def list_history_csv(
+        self,
+        device_id: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        from_: datetime | None = None,
+        to: datetime | None = None,
+        source: Literal["device", "person", "simulation"] | None = None,
+        field: str | None = None,
+        order: Literal["asc", "desc"] | None = None,
+    ) -> httpx.Response:
+        """A device's readings by their timestamps, newest first unless `order` is `asc`.
+
+        With `format=csv` the reply is the whole range, or an error if that does not fit. Given a
+        `limit` or a `cursor` it is one page, and the header `X-Next-Cursor` says if more follow.
+
+        Access: `device:readHistory` on the device.
+        """
+        return self._send(
+            "GET",
+            "/v1/devices/{device_id}/history",
+            ids=[device_id],
+            query={
+                "limit": limit,
+                "cursor": cursor,
+                "from": from_,
+                "to": to,
+                "source": source,
+                "field": field,
+                "order": order,
+                "format": "csv",
             },
         )
 
@@ -2864,6 +2903,7 @@ class Routes(Caller):
         source: Literal["device", "person", "simulation"] | None = None,
         field: str,
         interval: str | None = None,
+        timezone: str | None = None,
         order: Literal["asc", "desc"] | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.Interval]:
@@ -2884,6 +2924,7 @@ class Routes(Caller):
                 "source": source,
                 "field": field,
                 "interval": interval,
+                "timezone": timezone,
                 "order": order,
                 "limit": page_size,
             },

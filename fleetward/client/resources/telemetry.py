@@ -34,10 +34,13 @@ class Telemetry(Resource):
         interval: str | None = None,
         start: datetime | None = None,
         end: datetime | None = None,
+        timezone: str | None = None,
     ) -> Iterator[Interval]:
-        """One total, or one for each `interval`, such as 15m, 1h or 1d."""
+        """One total, or one for each `interval`, such as 15m, 1d or 1mo, in `timezone`."""
         path = path_of("devices", device_id, "history", "summary")
-        return self._api.each(Interval, path, field=field, interval=interval, **between(start, end))
+        return self._api.each(
+            Interval, path, field=field, interval=interval, timezone=timezone, **between(start, end)
+        )
 
     def send_command(self, device_id: str, kind: str, parameters: Fields | None = None) -> Command:
         command = given(kind=kind, parameters=parameters)
