@@ -10,6 +10,7 @@ from chalicelib import clock
 from chalicelib.ids import new_id
 from chalicelib.people import letters
 from chalicelib.store.items.jobs import Job
+from chalicelib.store.items.telemetry import ServerSetting
 from tests.support import approvals, clients, people
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
@@ -172,7 +173,10 @@ class Company:
         names["event"] = ok(event, 201)["id"]
         message = {"kind": "message", "parameters": {"text": self.marker}}
         names["command"] = ok(admin.post(f"{cow}/commands", json=message), 201)["id"]
-        ok(admin.put(f"{cow}/server", json={"url": f"coaps://{self.marker}.example.com"}))
+        # Stored outright, or it would be sent again whenever a test moves the clock.
+        setting = ServerSetting(device=f"device:{self['cow']}", url=f"coaps://{self.marker}")
+        sent = {"command_id": names["command"], "hardware_id": "earlier", "resends": True}
+        self._world.put(setting.but(set_at=clock.now(), set_by=admin.ref, **sent))
         names["file"] = self._fleet.file(self["cow"], f"{self.marker}.txt")
         # Refused while the cow is switched off, so that it can be replayed afterwards.
         ok(admin.delete(cow))
