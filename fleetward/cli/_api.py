@@ -34,7 +34,7 @@ def with_api(verb: Verb) -> Verb:
 
     @functools.wraps(verb)
     def connected(url: str | None, user: str | None, folder: Path, **options: Any) -> None:
-        with _as_sandbox_user(user, folder) if user else _as_configured(url) as client:
+        with _as_sandbox_user(user, folder) if user else as_configured(url) as client:
             try:
                 verb(client, Names(client), **options)
             except SignInFailed as error:
@@ -61,11 +61,11 @@ def _as_sandbox_user(email: str, folder: Path) -> Client:
         return read_sandbox(folder).client(email)
 
 
-def _as_configured(url: str | None) -> Client:
+def as_configured(url: str | None, *, exact_numbers: bool = False) -> Client:
     if credentials := _from_environment():
         if url is None:
             raise click.UsageError("Set FLEETWARD_URL too, to say where those credentials go.")
-        return Client(url, credentials)
+        return Client(url, credentials, exact_numbers=exact_numbers)
     logins = read_logins()
     url = base_url(url) if url else logins.current
     if url is None or url not in logins.by_url:
@@ -73,7 +73,7 @@ def _as_configured(url: str | None) -> Client:
             f"You are not signed in{f' at {url}' if url else ''}. Run `fleetward login`, "
             "or act as a sandbox user with --as EMAIL."
         )
-    return Client(url, resume(url, logins.by_url[url]))
+    return Client(url, resume(url, logins.by_url[url]), exact_numbers=exact_numbers)
 
 
 def _from_environment() -> Credentials | str | None:

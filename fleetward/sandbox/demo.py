@@ -88,11 +88,14 @@ def load(sandbox: Sandbox) -> dict[str, str]:
     return _PEOPLE
 
 
-def found_company(root: Client, name: str, admin: str, admin_name: str) -> str:
+def found_company(
+    root: Client, name: str, admin: str, admin_name: str, parent: str = "platform"
+) -> str:
     """A company whose only member is a new Company Admin. Returns its id."""
-    company = root.tenants.create("platform", name)
+    company = root.tenants.create(parent, name)
     root.members.create(company.id, admin, name=admin_name, role="company-admin")
-    root.grants.remove(company.ref, root.me().principal)  # its creator was its first admin
+    if parent == "platform":
+        root.grants.remove(company.ref, root.me().principal)  # its creator was its first admin
     return company.id
 
 

@@ -2,15 +2,17 @@
 
 import json
 import secrets
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
+from typing import Protocol
 
 from fleetward.client import ApiError, Client, Forbidden, Invalid, NotFound, Request
 from fleetward.client.models.devices import Device
 from fleetward.sandbox.demo import found_company
 from fleetward.sandbox.errors import SandboxError
-from fleetward.sandbox.mqtt import publish_readings
+from fleetward.sandbox.mqtt import Broker, publish_readings
 from fleetward.sandbox.running import SUPER_ADMIN, Sandbox
 
 _PERMISSIONS = ["device:readByNetworkAlias", "device:readData", "device:readHistory"]
@@ -36,14 +38,45 @@ def _refusal(kind: type[ApiError], attempt: Callable[[], object]) -> str:
     raise WrongTurn("That should have been refused, and it was not.")
 
 
+class Venue(Protocol):
+    """Where the tour is played: beneath `company`, with `root` for its Super Admin."""
+
+    root: Client
+    company: str
+    broker: Broker
+    run: str
+
+    def address(self, who: str) -> str: ...
+    def client(self, email: str) -> Client: ...
+    def wait_for_ingest(self) -> None: ...
+
+
+class _InSandbox:
+    def __init__(self, sandbox: Sandbox, clients: ExitStack) -> None:
+        self.root = clients.enter_context(sandbox.client(SUPER_ADMIN))
+        self.company, self.broker, self.run = "platform", Broker.of(sandbox), secrets.token_hex(3)
+        self._sandbox = sandbox
+
+    def address(self, who: str) -> str:
+        return f"{who}-{self.run}@example.com"
+
+    def client(self, email: str) -> Client:
+        return self._sandbox.client(email)
+
+    def wait_for_ingest(self) -> None:
+        self._sandbox.wait_for_ingest()
+
+
 class Tour:
     """Each step's docstring is its heading, and `tell` is given what the service answered."""
 
-    def __init__(self, sandbox: Sandbox, tell: Callable[[str], None]) -> None:
-        self._sandbox, self._tell = sandbox, tell
-        self._run = secrets.token_hex(3)
-        self._role = f"herd-reader-{self._run}"
-        self._clients = ExitStack()
+    def __init__(self, sandbox: Sandbox | Venue, tell: Callable[[str], None]) -> None:
+        self._tell, self._clients = tell, ExitStack()
+        self._venue: Venue = (
+            _InSandbox(sandbox, self._clients) if isinstance(sandbox, Sandbox) else sandbox
+        )
+        self.root = self._venue.root
+        self.role = f"herd-reader-{self._venue.run}"
 
     def play(self, announce: Callable[[int, str], None]) -> None:
         steps = (
@@ -63,16 +96,14 @@ class Tour:
                 step()
 
     def _sign_in(self, email: str) -> Client:
-        return self._clients.enter_context(self._sandbox.client(email))
+        return self._clients.enter_context(self._venue.client(email))
 
     def found_companies(self) -> None:
         """The Super Admin sets up two neighbouring companies."""
-        admin, neighbour, vet = (
-            f"{who}-{self._run}@example.com" for who in ("admin", "rival", "vet")
-        )
-        self.root = self._sign_in(SUPER_ADMIN)
-        self.farm = found_company(self.root, f"Tour farm {self._run}", admin, "Tour Admin")
-        found_company(self.root, f"Tour neighbour {self._run}", neighbour, "Tour Neighbour")
+        admin, neighbour, vet = map(self._venue.address, ("admin", "rival", "vet"))
+        run, parent = self._venue.run, self._venue.company
+        self.farm = found_company(self.root, f"Tour farm {run}", admin, "Tour Admin", parent)
+        found_company(self.root, f"Tour neighbour {run}", neighbour, "Tour Neighbour", parent)
         self.root.members.create(self.farm, vet, name="Tour Vet", role="member")
         self.admin, self.neighbour, self.vet = map(self._sign_in, (admin, neighbour, vet))
         self.grantee = self.vet.me().principal
@@ -95,11 +126,11 @@ class Tour:
 
     def propose_role(self) -> None:
         """The admin proposes a role, which cannot be used yet."""
-        proposed = self.admin.roles.create(self.farm, self._role, _PERMISSIONS)
+        proposed = self.admin.roles.create(self.farm, self.role, _PERMISSIONS)
         if not isinstance(proposed, Request):
             raise WrongTurn("The role was made with no approval.")
         self.request = proposed.id
-        self._tell(f"202 {proposed.status}: {self._role} would carry {', '.join(proposed.added)}")
+        self._tell(f"202 {proposed.status}: {self.role} would carry {', '.join(proposed.added)}")
         self._tell(f"Granting it: {_refusal(Invalid, self._grant)}")
         refusal = _refusal(Forbidden, lambda: self.admin.requests.approve(self.request))
         self._tell(f"Approving it themselves: {refusal}")
@@ -108,12 +139,12 @@ class Tour:
         """The Super Admin approves, and the Step Functions workflow applies it."""
         status = self.root.requests.approve(self.request, wait=_PATIENCE).status
         _expect(status == "approved", f"The request is {status}, not approved.")
-        role = self.admin.roles.get(self.farm, self._role)
+        role = self.admin.roles.get(self.farm, self.role)
         _expect(role.permissions == _PERMISSIONS, f"The role carries {role.permissions}.")
         self._tell(f"The request is {status}, and {role.name} is at version {role.version}.")
 
     def _grant(self) -> None:
-        self.admin.grants.set(self.barn.ref, self.grantee, role=self._role)
+        self.admin.grants.set(self.barn.ref, self.grantee, role=self.role)
 
     def grant_role(self) -> None:
         """The admin grants the role to the vet, on the Barn only."""
@@ -140,9 +171,18 @@ class Tour:
             ).encode()
             for minute, temperature in enumerate(_TEMPERATURES)
         )
-        publish_readings(self._sandbox, certificate, [second, newest, second, first])
+        publish_readings(self._venue.broker, certificate, [second, newest, second, first])
         self._tell(f"4 messages went to {certificate.connection.topics.readings}")
-        self._sandbox.wait_for_ingest()
+        self._venue.wait_for_ingest()
+        deadline = time.monotonic() + _PATIENCE
+        while not self._is_stored() and time.monotonic() < deadline:
+            time.sleep(1)
+
+    def _is_stored(self) -> bool:
+        telemetry = self.admin.telemetry
+        latest = telemetry.latest(self.cow.id).fields.get("temperature")
+        stored = len(list(telemetry.history(self.cow.id))) >= len(_TEMPERATURES)
+        return stored and latest is not None and latest.value == _TEMPERATURES[-1]
 
     def read(self) -> None:
         """The vet finds her by ear tag, and reads her latest data and history."""

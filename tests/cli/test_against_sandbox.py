@@ -10,12 +10,16 @@ import pytest
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
+from chalicelib.store.items.tree import Tenant
 from fleetward.cli._logins import logins_file, read_logins, write_logins
 from fleetward.client import Client, SignInFailed, Token, UserSession
 from fleetward.client.resources.grants import Grants
+from fleetward.operations.archive import open_backup
 from fleetward.sandbox import demo
 from fleetward.sandbox.running import SUPER_ADMIN
 from tests.support.cli import invoke
+from tests.support.ministack import aws_client
+from tests.support.sandbox import run_fleetward
 
 EXAMPLES = Path(__file__).parents[2] / "examples/csv"
 
@@ -136,3 +140,25 @@ def enable_second_factor(sandbox, email, password):
     preferred = {"Enabled": True, "PreferredMfa": True}
     sandbox._cognito("SetUserMFAPreference", **user, SoftwareTokenMfaSettings=preferred)
     return totp
+
+
+def test_backup_reads_the_table_that_point_in_time_recovery_made(sandbox, sandbox_folder, tmp_path):
+    aws_client(sandbox, "dynamodb").restore_table_to_point_in_time(
+        SourceTableName=sandbox.environment["FLEETWARD_TABLE"],
+        TargetTableName="rescued",
+        UseLatestRestorableTime=True,
+    )
+    with sandbox.client(SUPER_ADMIN) as root:
+        root.tenants.create("platform", "Founded afterwards")
+
+    def back_up(table):
+        where = ("--dir", sandbox_folder, "--table", table, "--no-files")
+        return run_fleetward("backup", tmp_path / "rescued.zip", *where)
+
+    assert "There is no table absent" in back_up("absent").stderr
+    assert back_up("rescued").returncode == 0
+    with open_backup(tmp_path / "rescued.zip") as backup:
+        names = {item.name for item in backup.items() if isinstance(item, Tenant)}
+        assert backup.manifest.user_pool == sandbox.environment["FLEETWARD_USER_POOL_ID"]
+    assert "Green Valley Farms" in names
+    assert "Founded afterwards" not in names
