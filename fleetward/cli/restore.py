@@ -137,5 +137,5 @@ def _finish(restoration: "Restore") -> None:
     if outcome.certificates_left_out:
         click.echo(
             f"Certificates left out: {outcome.certificates_left_out:,}. They were revoked since "
-            "the backup, or another stage in this account uses them."
+            "the backup, AWS refused them, or another stage in this account uses them."
         )

@@ -193,6 +193,8 @@ class Backup:
 
 
 def _require_known_format(name: str, found: int) -> None:
+    if type(found) is not int:
+        raise ValueError(f"its format is {found!r}, and not a whole number")
     if found > FORMAT:
         raise OperationError(
             f"{name} holds data of format {found}, and this release reads up to format {FORMAT}. "

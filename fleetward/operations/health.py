@@ -1,12 +1,13 @@
 """Checks a live stack: its table, and that the services around the table agree with it."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import boto3
 import httpx
 from botocore.exceptions import BotoCoreError, ClientError
 
-from chalicelib import clock
+from chalicelib import clock, parallel
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.files.bucket import object_key
 from chalicelib.settings import settings
@@ -20,6 +21,7 @@ from fleetward.operations import bookmark, clients, invariants, pool, snapshot, 
 from fleetward.operations.backup import Progress
 from fleetward.operations.contents import Contents
 from fleetward.operations.findings import Fault, Finding
+from fleetward.operations.patience import Pace
 
 _DEAD_LETTERS = {
     "IngestDeadLettersUrl": "could not be stored. Mend the cause, then redrive them",
@@ -89,15 +91,20 @@ def cognito_is_in_step(table: Contents) -> Iterator[Fault]:
 
 
 def certificates_are_in_step(table: Contents, progress: Progress) -> Iterator[Fault]:
-    excused = _being_worked_on(table)
-    for hardware in table.all(Hardware):
-        if hardware.certificates and not excused & {hardware.id, hardware.ref}:
-            attached = things.attached_certificates(hardware.id).keys()
-            for missing in sorted(hardware.certificates - attached):
-                yield hardware.ref, f"The certificate {missing} is not attached to its thing."
-            for extra in sorted(attached - hardware.certificates.keys()):
-                yield hardware.ref, f"The certificate {extra} is attached but not in force."
-            progress("things")
+    excused, pace = _being_worked_on(table), Pace(things.CALLS_PER_SECOND)
+
+    def faults_of(hardware: Hardware) -> list[Fault]:
+        attached = pace.run(partial(things.attached_certificates, hardware.id)).keys()
+        progress("things")
+        missing, extra = hardware.certificates - attached, attached - hardware.certificates.keys()
+        words = [f"{each} is not attached to its thing" for each in sorted(missing)]
+        words += [f"{each} is attached but not in force" for each in sorted(extra)]
+        return [(hardware.ref, f"The certificate {each}.") for each in words]
+
+    certified = (each for each in table.all(Hardware) if each.certificates)
+    settled = [each for each in certified if not excused & {each.id, each.ref}]
+    for faults in parallel.each(faults_of, settled, most=8):
+        yield from faults
 
 
 def _files_are_there(table: Contents) -> Iterator[Fault]:

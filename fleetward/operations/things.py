@@ -69,7 +69,9 @@ def connect(hardware_id: str, certificate_id: str, pem: str | None) -> str | Non
 def _registered(pem: str | None) -> str | None:
     iot = clients.iot()
     if pem is not None:
-        with contextlib.suppress(iot.exceptions.ResourceAlreadyExistsException):
+        # One that AWS finds invalid, having expired say, must not hold up the rest.
+        invalid = iot.exceptions.CertificateValidationException
+        with contextlib.suppress(iot.exceptions.ResourceAlreadyExistsException, invalid):
             made = iot.register_certificate_without_ca(certificatePem=pem, status="ACTIVE")
             return made["certificateArn"]
     return None

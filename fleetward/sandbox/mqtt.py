@@ -81,7 +81,7 @@ def connected(
     certificate: Certificate,
     *,
     client_id: str | None = None,
-    on_message: Callable[[], object] | None = None,
+    on_message: Callable[[], None] | None = None,
     tries: int = _TRIES,
 ) -> Iterator[paho.Client]:
     """With `on_message`, the session is persistent."""
@@ -104,7 +104,7 @@ def _connect(
     broker: Broker,
     certificate: Certificate,
     client_id: str,
-    on_message: Callable[[], object] | None,
+    on_message: Callable[[], None] | None,
 ) -> paho.Client:
     client = paho.Client(
         CallbackAPIVersion.VERSION2,
@@ -115,7 +115,8 @@ def _connect(
     client.tls_set_context(_tls(broker, certificate))
     answered = threading.Event()
     client.on_connect = client.on_disconnect = lambda *details: answered.set()
-    client.on_message = lambda *details: on_message and on_message()
+    if on_message is not None:
+        client.on_message = lambda *details: on_message()
     refusal = Refused("The MQTT broker did not accept the device's certificate.")
     try:
         client.connect(broker.host or certificate.connection.endpoint, broker.port)

@@ -57,6 +57,8 @@ class Questions:
 
     def ingest_role(self) -> Answer:
         """IAM: ingest may write device data, and nothing that a decision reads"""
+        if settings().iot_endpoint:  # which only an emulator has
+            raise NotTried("The emulator's simulator takes no condition keys.")
         session, stack = boto3.Session(), settings().stack
         resources = session.client("cloudformation").describe_stack_resource
         role = resources(StackName=stack, LogicalResourceId="IngestRole")["StackResourceDetail"]

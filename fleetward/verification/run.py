@@ -6,7 +6,7 @@ from botocore.exceptions import ClientError
 
 from fleetward.sandbox.tour import Tour
 from fleetward.verification.questions import Answer, Questions
-from fleetward.verification.report import NotTried, Result
+from fleetward.verification.report import Failed, NotTried, Result
 from fleetward.verification.site import Site
 
 
@@ -23,7 +23,7 @@ def verify(site: Site, tell: Callable[[Result], None]) -> None:
 
 
 def _cause(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"
+    return str(error) if isinstance(error, Failed) else f"{type(error).__name__}: {error}"
 
 
 def _play_the_tour(site: Site, tell: Callable[[Result], None]) -> None:

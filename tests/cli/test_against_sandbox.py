@@ -10,11 +10,13 @@ import pytest
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
+from chalicelib.store.items.migrations import MigrationState
 from chalicelib.store.items.tree import Tenant
 from fleetward.cli._logins import logins_file, read_logins, write_logins
 from fleetward.client import Client, SignInFailed, Token, UserSession
 from fleetward.client.resources.grants import Grants
 from fleetward.operations.archive import open_backup
+from fleetward.operations.steps import every_step
 from fleetward.sandbox import demo
 from fleetward.sandbox.running import SUPER_ADMIN
 from tests.support.cli import invoke
@@ -159,6 +161,8 @@ def test_backup_reads_the_table_that_point_in_time_recovery_made(sandbox, sandbo
     assert back_up("rescued").returncode == 0
     with open_backup(tmp_path / "rescued.zip") as backup:
         names = {item.name for item in backup.items() if isinstance(item, Tenant)}
+        [migrated] = [item for item in backup.items() if isinstance(item, MigrationState)]
         assert backup.manifest.user_pool == sandbox.environment["FLEETWARD_USER_POOL_ID"]
+    assert set(migrated.done) == {step.name for step in every_step()}, "by the sandbox's start"
     assert "Green Valley Farms" in names
     assert "Founded afterwards" not in names

@@ -25,9 +25,11 @@ def deployed(tmp_path_factory):
     with run_emulator(folder, enforce_policies=True) as account:
         aws_client(account, "ses").verify_email_identity(EmailAddress=SENDER)
         first = ("--admin", SUPER_ADMIN, "--set", f"MailFrom={SENDER}")
-        deploy(account, folder / "package", "one", "--yes", *first)
+        told = deploy(account, folder / "package", "one", "--yes", *first)
+        assert "Bringing the stored data up to date: " in told
         stage = reach(account, "one")
-        deploy(account, folder / "package", "one", "--yes", "--set", f"PublicUrl={stage.api_url}")
+        address = ("--set", f"PublicUrl={stage.api_url}")
+        assert "stored data" not in deploy(account, folder / "package", "one", "--yes", *address)
         environment = account.environment | {"FLEETWARD_CONFIG_DIR": str(folder / "config")}
 
         def fleetward(*arguments, status=0, **options):
@@ -58,10 +60,12 @@ def remains(stage):
 def test_verify_plays_the_tour_asks_its_questions_and_leaves_nothing_that_works(deployed):
     stage, fleetward, where = deployed
     before = remains(stage)
-    report = fleetward("verify", *where, "--json", "-y", status=1).stdout
-    print(report)
+    report = fleetward("verify", *where, "--json", "-y").stdout
     results = json.loads(report)["results"]
     assert [each["verdict"] for each in results if "Tour" in each["subject"]] == ["ok"] * 9
+    assert [each["verdict"] for each in results[9:-1]] == [
+        *("not tried", "ok", "ok", "ok", "ok", "noted", "noted", "noted", "ok")
+    ]
     assert (results[-1]["subject"], results[-1]["verdict"]) == ("Cleaning up", "ok")
     assert remains(stage) == before
     assert not re.search(r"eyJ|BEGIN|Signature|\d{12}|@", report)

@@ -59,7 +59,7 @@ def edited(
         ({"manifest": {"stack": "x" * 9_000_000}}, "limits: manifest.json is over 8 MB"),
         ({"method": zipfile.ZIP_BZIP2}, "limits: .* another method than deflate"),
         ({"folder": "prod/"}, "Zip the folder's contents"),
-        ({"manifest": {"format": "one"}}, "damaged"),
+        ({"manifest": {"format": "one"}}, "damaged: its format is 'one'"),
         ({"without": "files/"}, "damaged"),
         ({"without": "manifest"}, "damaged"),
         ({"without": ("manifest", "items")}, "not a backup"),

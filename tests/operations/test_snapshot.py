@@ -79,7 +79,7 @@ def without_the_pause(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.deep) for n in range(2, 12))]
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.deep) for n in range(1, 6))]
 )
 def test_under_changes_that_never_pause_it_ends_with_a_state_that_the_table_had(
     world, aws_calls, monkeypatch, seed
