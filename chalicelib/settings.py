@@ -58,6 +58,10 @@ class Settings:
         return _required("FLEETWARD_FILE_BUCKET")
 
     @property
+    def readings_rule(self) -> str:
+        return _required("FLEETWARD_READINGS_RULE")
+
+    @property
     def iot_policy(self) -> str:
         return _required("FLEETWARD_IOT_POLICY")
 

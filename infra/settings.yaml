@@ -111,6 +111,7 @@ Globals:
         FLEETWARD_FAIR_QUEUE_URL: !Ref FairQueue
         FLEETWARD_FILE_BUCKET: !Ref FileBucket
         FLEETWARD_IOT_HOST: !If [HasIotEndpoint, !Ref IotEndpoint, !Ref AWS::NoValue]
+        FLEETWARD_READINGS_RULE: !Ref ReadingsRule
         FLEETWARD_IOT_POLICY: !Ref DevicePolicy
         FLEETWARD_REQUEST_TTL_SECONDS: !Ref RequestTtlSeconds
         FLEETWARD_RETENTION_DAYS: !Ref RetentionDays

@@ -16,6 +16,8 @@ Resources:
             Resource:
               - !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:topic/fleetward/${AWS::StackName}/${!iot:Connection.Thing.ThingName}/readings
               - !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:topic/fleetward/${AWS::StackName}/${!iot:Connection.Thing.ThingName}/acks
+              # Basic Ingest: straight to the rule, with no charge for the broker.
+              - !Sub arn:${AWS::Partition}:iot:${AWS::Region}:${AWS::AccountId}:topic/$aws/rules/${ReadingsRule}/fleetward/${AWS::StackName}/${!iot:Connection.Thing.ThingName}/readings
             Condition: *attached
           - Effect: Allow
             Action: iot:Subscribe

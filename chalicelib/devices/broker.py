@@ -35,6 +35,7 @@ def connection(hardware_id: str) -> Connection:
         thing_name=things.thing_name(hardware_id),
         topics=Topics(
             readings=things.topic(hardware_id, "readings"),
+            direct_readings=things.direct_topic(hardware_id),
             acks=things.topic(hardware_id, "acks"),
             commands=things.topic(hardware_id, "commands"),
         ),

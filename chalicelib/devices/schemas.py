@@ -111,6 +111,7 @@ class Details(Body):
 
 class Topics(Reply):
     readings: str
+    direct_readings: str = Field(description="As `readings`, without the broker or its charge.")
     acks: str
     commands: str
 

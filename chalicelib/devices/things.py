@@ -17,3 +17,8 @@ def hardware_id_of(thing: str) -> str | None:
 
 def topic(hardware_id: str, channel: Literal["readings", "acks", "commands"]) -> str:
     return f"fleetward/{settings().stack}/{thing_name(hardware_id)}/{channel}"
+
+
+def direct_topic(hardware_id: str) -> str:
+    """AWS's Basic Ingest. The rule sees the topic without this prefix."""
+    return f"$aws/rules/{settings().readings_rule}/{topic(hardware_id, 'readings')}"

@@ -69,6 +69,7 @@ class Stack:
             ],
             "FLEETWARD_STATE_MACHINE_ARN": state_machine,
             "FLEETWARD_FILE_BUCKET": "test-files",
+            "FLEETWARD_READINGS_RULE": "readings",
             "FLEETWARD_IOT_POLICY": STACK,
             "FLEETWARD_IOT_ENDPOINT": aws_environment.get(
                 "AWS_ENDPOINT_URL", "https://data.iot.us-east-1.amazonaws.com"

@@ -13,7 +13,7 @@ from chalicelib.store import table
 from chalicelib.store.hints import hints
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.networks import AliasTarget, Network
-from chalicelib.store.items.telemetry import Latest, Reading
+from chalicelib.store.items.telemetry import Latest, Reading, Rollup
 from chalicelib.store.items.tree import Device, node_key
 from tests.support.ingest import Thing, deliver, queued, reading
 from tests.support.series import in_series
@@ -81,6 +81,17 @@ def test_100_readings_from_100_devices_take_few_calls_in_series(site):
         assert deliver(*(thing.envelope(reading({"total": 1}, T0)) for thing in things)) == []
     assert series.longest <= 12
     assert len(site.world.items(Latest)) == len(site.world.items(Reading)) == 100
+
+
+def test_a_rollup_that_falls_due_keeps_such_a_batch_within_15(site):
+    things, now = herd(site, 100), clock.now()
+    day = (now // clock.DAY - 2) * clock.DAY
+    earlier = [reading({"total": 1}, day + n * 15 * clock.MINUTE) for n in range(95)]
+    things[-1].publish({"readings": earlier})
+    with in_series() as series:
+        assert deliver(*(thing.envelope(reading({"total": 1})) for thing in things)) == []
+    assert series.longest <= 15
+    assert len(site.world.items(Rollup)) == 1
 
 
 def test_what_a_batch_has_no_time_for_is_passed_on_and_uses_up_no_receive(site, monkeypatch):

@@ -132,7 +132,7 @@ def test_a_device_cannot_connect_publish_or_subscribe_as_another(api, new_device
     own, foreign = mine["connection"]["topics"], theirs["connection"]["topics"]
 
     assert not connect(mine, theirs["connection"]["thing_name"]).accepted
-    for topic in (foreign["readings"], foreign["acks"], foreign["commands"], own["commands"]):
+    for topic in (*foreign.values(), own["commands"]):
         assert not connect(mine).report({"forged": 1}, topic)
     for topic in (foreign["commands"], foreign["readings"], "#"):
         assert not connect(mine).subscribe(topic)
@@ -144,6 +144,8 @@ def test_a_device_cannot_connect_publish_or_subscribe_as_another(api, new_device
     assert [command["kind"] for command in wait_for(lambda: listener.received)] == ["beacon"]
     assert listener.report({"honest": 1})
     assert wait_for(lambda: fields(api, url)) == {"honest"}
+    assert listener.report({"direct": 1}, own["direct_readings"])
+    assert wait_for(lambda: fields(api, url) - {"honest"}) == {"direct"}
     assert fields(api, other_url) == set()
 
 

@@ -6214,6 +6214,11 @@ export interface components {
             acks: string;
             /** Commands */
             commands: string;
+            /**
+             * Direct Readings
+             * @description As `readings`, without the broker or its charge.
+             */
+            direct_readings: string;
             /** Readings */
             readings: string;
         };

@@ -722,6 +722,8 @@ class Token(Model):
 
 class Topics(Model):
     readings: str
+    direct_readings: str | None = None
+    """As `readings`, without the broker or its charge."""
     acks: str
     commands: str
 
