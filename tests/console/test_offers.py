@@ -72,3 +72,10 @@ def test_narrow_labels_open_their_own_pages_and_buttons(visit, farm):
         "delegate:device:reset",
         "delegate:member:add",
     }
+
+    farm.root.grants.set(farm.ref, hand.principal, permissions=["device:read/cwo"])
+    admin.open(farm.route("permissions"))
+    admin.button("Files").click()
+    admin.page.get_by_role("checkbox", name="Hand: file:add", exact=True).click()
+    expect(admin.toast).to_contain_text("Gave file:add")
+    expect(admin.toast).to_contain_text("Did you mean device:read/cow?")
