@@ -18,7 +18,7 @@ from chalicelib.store.items.people import Profile
 from chalicelib.store.work import Work
 
 _DEPARTURES = frozenset({"grant.remove", "user.delete", "client.delete"})
-_RENAMINGS = frozenset({"user.update", "user.change_email"})
+_RENAMINGS = frozenset({"user.update", "user.change_email", "user.reopen"})
 _LOOKED_BACK = 500  # entries about one person
 
 
@@ -85,7 +85,8 @@ class Names:
         known = self._today(principal)
         for entry in past:
             if entry.action in _RENAMINGS or entry.action == "client.delete":
-                then = {name: entry.before[name] for name in Known._fields if name in entry.before}
+                before = entry.before or {}
+                then = {name: before[name] for name in Known._fields if name in before}
                 known = known._replace(**then)
             if entry.action in _DEPARTURES and self._may_read(principal, entry.places):
                 return known

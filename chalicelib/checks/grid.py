@@ -1,5 +1,8 @@
 """The permission grid of a tenant or a device: people by permissions."""
 
+from collections.abc import Callable
+from functools import partial
+
 from chalicelib.approvals import opening
 from chalicelib.approvals import proposals as requested
 from chalicelib.approvals.schemas import GrantContent
@@ -24,6 +27,7 @@ from chalicelib.checks.grid_schemas import (
 from chalicelib.errors import Conflict, Forbidden, Invalid, NotFound
 from chalicelib.grants import proposals, records
 from chalicelib.grants.schemas import Terms
+from chalicelib.people import invitations, views
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.people import Invitation
 from chalicelib.web import inputs
@@ -82,7 +86,7 @@ class Columns:
         for above in Holdings(self._facts, principal, scope, call.now).grants:
             if above.scope != scope:
                 givers += [("inherited", above.scope, c) for c in carried_by(self._facts, above)]
-        changeable = self._changeable(principal, grant)
+        changeable = self._changeable(grant, partial(self._try_grant, principal))
         cells = {
             name: self._cell(
                 name,
@@ -104,12 +108,18 @@ class Columns:
         )
 
     def of_invitee(self, invitation: Invitation) -> Column:
-        """What they will get on accepting. To change that, invite them again."""
+        """What they will get on accepting."""
         self._call.read.load_roles([invitation.role])
         direct = PermissionSet.unreserved(invitation.permissions)
         givers = self._givers(facts.Grant("", self._scope, invitation.role, direct))
-        cells = {n: self._cell(n, givers, allowed=False, may_change=False) for n in self._names}
-        shown = ("name", "email", "role", "permissions", "starts_at", "expires_at")
+        changeable = self._changeable(
+            invitation, partial(invitations.amended, self._call, invitation)
+        )
+        cells = {
+            name: self._cell(name, givers, allowed=False, may_change=name in changeable)
+            for name in self._names
+        }
+        shown = ("name", "email", "role", "permissions", "starts_at", "expires_at", "version")
         return Column(
             principal=None,
             invitation_id=invitation.id,
@@ -157,28 +167,33 @@ class Columns:
             marks[section.name] = "all" if everything else "some" if some else "none"
         return marks
 
-    def _changeable(self, principal: str, grant: Grant | None) -> set[str]:
-        direct = set(grant.permissions if grant else ())
+    def _changeable(
+        self, held: Grant | Invitation | None, trial: Callable[[Terms], object]
+    ) -> set[str]:
+        direct = set(held.permissions if held else ())
+        kept = GrantContent(**views.terms_of(held)).model_dump() if held else {}
         verdicts: dict[object, bool] = {}
         changeable = set()
         for name in self._names:
             kind = name in direct, self._standing[name]
             if kind not in verdicts:
-                verdicts[kind] = self._accepts(principal, grant, sorted(direct ^ {name}))
+                verdicts[kind] = _accepts(trial, kept | {"permissions": sorted(direct ^ {name})})
             if verdicts[kind]:
                 changeable.add(name)
         return changeable
 
-    def _accepts(self, principal: str, grant: Grant | None, permissions: list[str]) -> bool:
-        """Tries the change on the rules that the PUT applies. Its role and dates stay as they
-        are, so no keeper can be lost."""
+    def _try_grant(self, principal: str, terms: Terms) -> None:
         call = self._call
-        kept = GrantContent(**terms).model_dump() if (terms := requested.terms_of(grant)) else {}
-        try:
-            body = inputs.validate(Terms, kept | {"permissions": permissions})
-            proposed = proposals.to_set(call, principal, self._scope, body)
-            if proposals.needs_approval(call, proposed):
-                opening.check_approvable(call, requested.of_grant(call, proposed))
-        except (Conflict, Forbidden, Invalid, NotFound):
-            return False
-        return True
+        proposed = proposals.to_set(call, principal, self._scope, terms)
+        if proposals.needs_approval(call, proposed):
+            opening.check_approvable(call, requested.of_grant(call, proposed))
+
+
+def _accepts(trial: Callable[[Terms], object], body: dict[str, object]) -> bool:
+    """Tries the change on the rules that the PUT applies. Its role and dates stay as they are, so
+    no keeper can be lost."""
+    try:
+        trial(inputs.validate(Terms, body))
+    except (Conflict, Forbidden, Invalid, NotFound):
+        return False
+    return True

@@ -44,13 +44,20 @@ def _grid(
                 shown = records.current(call, who, holders_at) and (only is None or only(who))
                 yield position, columns.of_member(who) if shown else None
 
+    def invitees(after: str | None) -> Iterator[tuple[str, Column | None]]:
+        for items in table.query_pages(scope, INVITATION, after=after, page_size=query.limit + 1):
+            page = [table.expect(Invitation, item) for item in items]
+            call.access.load(scope, principals=(each.invited_by for each in page))
+            call.read.load_roles(each.role for each in page)
+            for each in page:
+                yield each.sk, columns.of_invitee(each) if each.accept_by > call.now else None
+
     def rows(after: str | None) -> Iterator[tuple[str, Column | None]]:
         if after is None or after.startswith(HOLDER):
             yield from members(after)
             after = None
         if only is None and scope == holders_at:
-            for each in table.query(Invitation, scope, INVITATION, after=after):
-                yield each.sk, columns.of_invitee(each) if each.accept_by > call.now else None
+            yield from invitees(after)
 
     page = call.page(query, rows)
     return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)

@@ -52,7 +52,8 @@ class Cell(Reply):
         "a `delegate:`, single permissions of its section."
     )
     may_change: bool = Field(
-        description="Whether the caller's PUT of this grant, with this name added to its "
+        description="Whether the caller's PUT of this grant, or this invitation's, with "
+        "this name added to its "
         "`permissions` or taken out of them, would be accepted."
     )
 

@@ -2,13 +2,15 @@ from collections.abc import Iterator
 
 from chalicelib.audit.names import Names
 from chalicelib.authz.refs import tenant_ref
+from chalicelib.authz.rules.ceiling import ASSIGNING
+from chalicelib.grants.schemas import Terms
 from chalicelib.people import invitations, views
 from chalicelib.people.caller import own_profile
 from chalicelib.people.schemas import InvitationRecord, Membership, Newcomer
 from chalicelib.store import table
 from chalicelib.store.items.people import INVITATION, Invitation, address_partition
 from chalicelib.web.call import Call
-from chalicelib.web.guards import TENANT, Place, needs, signed_in
+from chalicelib.web.guards import TENANT, Place, decided, needs, signed_in
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page, PageQuery
 
@@ -20,6 +22,13 @@ _ITS_TENANT = Place(
     noun="invitation",
 )
 _ADDRESSEE = signed_in("The invited person, signed in with that address verified.")
+
+
+def _as_seen(call: Call, names: Names, invited: Invitation) -> InvitationRecord:
+    """With its inviter named only as far as the caller may know them."""
+    shown = views.invitation(call, invited)
+    shown.invited_by_name = names.of(invited.invited_by).label
+    return shown
 
 
 @api.post(
@@ -48,10 +57,7 @@ def list_invitations(call: Call, tenant_id: str, query: PageQuery) -> Page[Invit
         for items in table.query_pages(tenant_ref(tenant_id), INVITATION, after=after):
             page = [table.expect(Invitation, item) for item in items]
             names.load(invited.invited_by for invited in page)
-            for invited in page:
-                shown = views.invitation(call, invited)
-                shown.invited_by_name = names.of(invited.invited_by).label
-                yield invited.sk, shown
+            yield from ((invited.sk, _as_seen(call, names, invited)) for invited in page)
 
     return call.page(query, rows)
 
@@ -67,6 +73,23 @@ def resend_invitation(call: Call, invitation_id: str) -> InvitationRecord:
     Someone who has yet to choose a password also gets a new temporary one.
     """
     return views.invitation(call, invitations.resend(call, invitations.by_id(call, invitation_id)))
+
+
+@api.put(
+    "/v1/invitations/{invitation_id}/grant",
+    decided(
+        "member:add",
+        "user:assignRoles",
+        how="`member:add`, `user:assignRoles` or a `delegate:` permission on the invitation's "
+        "tenant. What it offers, before and after, is under the ceiling.",
+    ),
+    action="invitation.update",
+)
+def set_invitation_grant(call: Call, invitation_id: str, body: Terms) -> InvitationRecord:
+    """Replace what an invitation offers. Yours is then the authority checked on acceptance."""
+    invitation = invitations.by_id(call, invitation_id)
+    call.access.require(("member:add", *ASSIGNING), invitation.tenant, noun="invitation")
+    return _as_seen(call, Names(call), invitations.amend(call, invitation, body))
 
 
 @api.delete(

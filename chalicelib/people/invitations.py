@@ -1,8 +1,12 @@
 """Rule 8: an invitation offers a grant, and changes nothing until its addressee accepts."""
 
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
 from chalicelib import clock, limits
 from chalicelib.authz.refs import user_ref
-from chalicelib.authz.rules import joining, own_grant
+from chalicelib.authz.rules import ceiling, joining, own_grant
 from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.errors import Conflict, Forbidden, Invalid, NotFound
 from chalicelib.grants import drafts, records, writing
@@ -36,9 +40,15 @@ def checked_offer(
     work: Work, inviter: str, user: str, tenant: str, terms: Terms, *, new_account: bool
 ) -> Draft:
     """The membership that these terms would give, once it has passed rules 1, 2, 3, 5 and 8."""
-    offer = drafts.draft(work, inviter, user, tenant, terms)
-    own_grant.needs_approval(inviter, offer.change)
-    drafts.check(work, inviter, offer, authorized_by=joining.opened_by(new_account=new_account))
+    return _checked(work, inviter, user, tenant, terms, joining.opened_by(new_account=new_account))
+
+
+def _checked(
+    work: Work, giver: str, user: str, tenant: str, terms: Terms, authorized_by: tuple[str, ...]
+) -> Draft:
+    offer = drafts.draft(work, giver, user, tenant, terms)
+    own_grant.needs_approval(giver, offer.change)
+    drafts.check(work, giver, offer, authorized_by=authorized_by)
     return offer
 
 
@@ -74,6 +84,42 @@ def resend(call: Call, invitation: Invitation) -> Invitation:
     return _send(call, "invitation.resend", invitation, invitation, _terms(invitation))
 
 
+def amended(work: Work, invitation: Invitation, terms: Terms) -> Invitation:
+    """The invitation with these terms, for which the actor then answers. Stages nothing.
+
+    One who may invite becomes its inviter. Otherwise the inviter still answers for the joining.
+    """
+    tenant = invitation.tenant
+    joining.check_in_time(invitation.accept_by, work.now)
+    invites = work.access.allows("member:add", tenant)
+    own = work.read.get(Profile, Profile.key_of(work.actor))
+    addressee = work.actor if own and own.email == invitation.email else SOMEONE
+    authorized_by = ("member:add",) if invites else ceiling.ASSIGNING
+    offer = _checked(work, work.actor, addressee, tenant, terms, authorized_by)
+    assert offer.after is not None
+    # What the change takes away is under the ceiling too.
+    earlier = offer.after.but(**views.terms_of(invitation))
+    drafts.check(work, work.actor, replace(offer, before=earlier), authorized_by=authorized_by)
+    changed = invitation.but(**views.terms_of(offer.after))
+    if invites:
+        return changed.but(invited_by=work.actor, terms_by=None)
+    with _else_void("Whoever invited them cannot add a member for those dates."):
+        _check_joining(work, changed, SOMEONE, new_account=True)
+    return changed.but(terms_by=work.actor)
+
+
+def amend(call: Call, invitation: Invitation, terms: Terms) -> Invitation:
+    """Its expiry stays, and nobody is mailed: the addressee sees the terms when they answer."""
+    call.check_version(invitation.version)
+    changed = amended(call, invitation, terms)
+    if views.terms_of(changed) == views.terms_of(invitation):
+        return invitation
+    changed = call.write.save(invitation, changed)
+    before, after = (views.invitation(call, each) for each in (invitation, changed))
+    call.audit("invitation.update", invitation.ref, invitation.tenant, before=before, after=after)
+    return changed
+
+
 def _terms(invitation: Invitation) -> Terms:
     return Terms.model_construct(**views.terms_of(invitation))
 
@@ -98,6 +144,7 @@ def _send(
         base.but(
             **views.terms_of(offer),
             invited_by=call.actor,
+            terms_by=None,
             new_account=profile is None or not records.memberships_of(call, profile.ref),
             accept_by=accept_by,
             ttl=(accept_by + _SHOWN_AFTER_EXPIRY) // clock.SECOND,
@@ -159,20 +206,32 @@ def accept(call: Call, invitation_id: str) -> Grant:
 
 
 def _rechecked(work: Work, invitation: Invitation) -> Draft:
+    user, tenant, terms = work.actor, invitation.tenant, _terms(invitation)
+    is_new = invitation.new_account
+    with _else_void(
+        "Whoever invited you cannot give you this access now. Ask for a new invitation."
+    ):
+        if invitation.terms_by is None:
+            return checked_offer(
+                work, invitation.invited_by, user, tenant, terms, new_account=is_new
+            )
+        _check_joining(work, invitation, user, new_account=is_new)
+        return _checked(work, invitation.terms_by, user, tenant, terms, ceiling.ASSIGNING)
+
+
+def _check_joining(work: Work, invitation: Invitation, user: str, *, new_account: bool) -> None:
+    """That its inviter could give a membership with its dates, and nothing in it."""
+    bare = _terms(invitation).model_copy(update={"role": None, "permissions": []})
+    inviter, tenant = invitation.invited_by, invitation.tenant
+    checked_offer(work, inviter, user, tenant, bare, new_account=new_account)
+
+
+@contextlib.contextmanager
+def _else_void(detail: str) -> Iterator[None]:
+    """A refusal's own details are about another's access, which is not the caller's business."""
     try:
-        return checked_offer(
-            work,
-            invitation.invited_by,
-            work.actor,
-            invitation.tenant,
-            _terms(invitation),
-            new_account=invitation.new_account,
-        )
+        yield
     except (Forbidden, Invalid) as refusal:
-        # The details are about the inviter's access, which is none of an outsider's business.
         raise Conflict(
-            "Whoever invited you cannot give you this access now. Ask for a new invitation.",
-            code="invitation_void",
-            rule="joining",
-            reason=refusal.code,
+            detail, code="invitation_void", rule="joining", reason=refusal.code
         ) from None

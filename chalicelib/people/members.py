@@ -25,7 +25,7 @@ def rows(
             work.read.load(((grant.principal, tenant) for grant in grants), profiles)
             for position, grant in page:
                 wanted = (grant.deleted_at is not None) == deleted
-                yield position, _member(work, grant) if wanted else None
+                yield position, member(work, grant) if wanted else None
         after = None
     if not deleted:
         for invited in table.query(Invitation, tenant, INVITATION, after=after, page_size=size):
@@ -33,6 +33,6 @@ def rows(
             yield invited.sk, views.pending_member(invited) if pending else None
 
 
-def _member(work: Work, grant: Grant) -> Member:
+def member(work: Work, grant: Grant) -> Member:
     status = records.status_of(work, grant.principal, grant.scope) or "deleted"
     return views.member(accounts.profile_of(work, grant.principal), grant, status)

@@ -44,6 +44,7 @@ class SuspensionTerms(Body):
 
 class MemberQuery(PageQuery):
     deleted: bool = Field(False, description="List deleted users instead. Takes `user:restore`.")
+    beneath: bool = Field(False, description="Include the tenants beneath, each person once.")
 
 
 class UserQuery(PageQuery):
@@ -59,6 +60,10 @@ class Membership(Reply):
     starts_at: TimeOut | None
     expires_at: TimeOut | None
     status: str
+
+
+class Belonging(Membership):
+    invitation_id: str | None = Field(description="Set while they are only invited there.")
 
 
 class Me(Reply):
@@ -99,6 +104,11 @@ class Member(Warned):
     expires_at: TimeOut | None
     deleted_at: TimeOut | None
     status: Literal["live", "pending", "expired", "not_started", "suspended", "deleted"]
+    tenants: list[Belonging] | None = Field(
+        None,
+        description="With `beneath`: where they belong, and then where they are invited. The "
+        "role, dates and status beside it are those of the first.",
+    )
 
 
 class InvitationRecord(Warned):
@@ -113,9 +123,11 @@ class InvitationRecord(Warned):
     expires_at: TimeOut | None
     invited_by: str
     invited_by_name: str | None
+    granted_by: str = Field(description="Who set its terms: the inviter, or whoever changed them.")
     created_at: TimeOut
     accept_by: TimeOut = Field(description=_ACCEPT_BY)
     status: Literal["pending", "expired"]
+    version: int
 
 
 class PendingAddress(Reply):

@@ -3,7 +3,15 @@ from collections.abc import Iterator
 from chalicelib.authz.refs import PLATFORM, tenant_ref, user_ref
 from chalicelib.errors import Forbidden
 from chalicelib.grants import reach
-from chalicelib.people import accounts, deleting, enrolling, members, profiles, views
+from chalicelib.people import (
+    accounts,
+    deleting,
+    enrolling,
+    members,
+    members_beneath,
+    profiles,
+    views,
+)
 from chalicelib.people.caller import own_profile
 from chalicelib.people.schemas import (
     Member,
@@ -53,14 +61,17 @@ def create_user(call: Call, tenant_id: str, body: Newcomer) -> Member:
 
 @api.get("/v1/tenants/{tenant_id}/users", needs("user:list", on=TENANT))
 def list_tenant_users(call: Call, tenant_id: str, query: MemberQuery) -> Page[Member]:
-    """The users who are members of this tenant, and after them those who are invited."""
+    """The users who are members of this tenant, and after them those who are invited.
+
+    With `beneath`, the same for each tenant beneath it too, parents first. Each person comes once,
+    with where they belong.
+    """
     tenant = tenant_ref(tenant_id)
     if query.deleted:
         call.access.require("user:restore", tenant)
     size = query.limit + 1
-    return call.page(
-        query, lambda after: members.rows(call, tenant, after, size, deleted=query.deleted)
-    )
+    rows = members_beneath.rows if query.beneath else members.rows
+    return call.page(query, lambda after: rows(call, tenant, after, size, deleted=query.deleted))
 
 
 @api.get(

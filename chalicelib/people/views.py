@@ -17,8 +17,8 @@ def terms_of(item: Grant | Invitation) -> dict[str, Any]:
     return {name: getattr(item, name) for name in names}
 
 
-def membership(work: Work, grant: Grant, status: str) -> Membership:
-    tenant = work.access.tenant(grant.scope)
+def membership(work: Work, grant: Grant | Invitation, status: str) -> Membership:
+    tenant = work.access.tenant(grant.tenant)
     return Membership(
         tenant_id=tenant.id, name=tenant.name, kind=tenant.kind, status=status, **terms_of(grant)
     )
@@ -79,7 +79,9 @@ def invitation(work: Work, invited: Invitation) -> InvitationRecord:
         name=invited.name,
         invited_by=invited.invited_by,
         invited_by_name=(inviter.name or inviter.email) if inviter else None,
+        granted_by=invited.terms_by or invited.invited_by,
         created_at=invited.created_at,
+        version=invited.version,
         accept_by=invited.accept_by,
         status="pending" if work.now < invited.accept_by else "expired",
         **terms_of(invited),

@@ -33,12 +33,19 @@ def _scope(names: Names, tenant: str | None, device: str | None) -> str:
 @with_api
 @tenant_option
 @_on_option
+@click.option("--beneath", is_flag=True, help="Include the tenants beneath, each person once.")
 @csv_option
-def list_(client: Client, names: Names, tenant: str | None, device: str | None) -> None:
+def list_(
+    client: Client, names: Names, tenant: str | None, device: str | None, beneath: bool
+) -> None:
     """The members and the invited, or those with a grant on a device."""
     people: list[HeldGrant | Member]
+    if device and beneath:
+        raise click.UsageError("--beneath is for a tenant, not a device.")
     if device:
         people = [*client.grants.list(_scope(names, tenant, device))]
+    elif beneath:
+        people = [*client.routes.list_tenant_users(names.tenant(tenant), beneath=True)]
     else:
         people = [*client.members.list(names.tenant(tenant))]
     columns: dict[str, Callable[[HeldGrant | Member], object]] = {
@@ -48,7 +55,14 @@ def list_(client: Client, names: Names, tenant: str | None, device: str | None) 
         "status": lambda each: each.status,
         "principal": lambda each: each.principal,
     }
+    if beneath:
+        columns["tenants"] = _tenants_of
     show_list(people, columns, none="There is nobody.")
+
+
+def _tenants_of(person: HeldGrant | Member) -> str:
+    tenants = person.tenants if isinstance(person, Member) else None
+    return ", ".join(each.name for each in tenants or ())
 
 
 @command.command()
@@ -71,6 +85,21 @@ def add(
     added = Enroller(client, names.tenant(tenant)).add(email, name, terms)
     verb = "Invited" if added.status == "pending" else "Added"
     done(added, f"{verb} {added.email}, with {in_words(added)}.")
+
+
+@command.command()
+@with_api
+@click.argument("member")
+@tenant_option
+def resend(client: Client, names: Names, member: str, tenant: str | None) -> None:
+    """Send an invitation, or a new temporary password, again."""
+    tenant_id = names.tenant(tenant)
+    if invitation_id := names.invitation_of(member, tenant_id):
+        done(client.routes.resend_invitation(invitation_id), f"Invited {member} again.")
+        return
+    user_id = names.principal(member, tenant_id).removeprefix("user:")
+    client.routes.resend_temporary_password(user_id)
+    done(None, f"A new temporary password is on its way to {member}.")
 
 
 @command.command()
@@ -103,10 +132,17 @@ def grant(
     device: str | None,
     tenant: str | None,
 ) -> None:
-    """Set a member's grant. It replaces the whole of the one they had there."""
+    """Set a member's grant. It replaces the whole of the one they had, or were offered, there."""
     if not (terms["role"] or terms["permissions"]):
         raise click.UsageError("Name a --role, a --permission, or both.")
     scope = _scope(names, tenant, device)
+    if not device and (invitation_id := names.invitation_of(member, scope.partition(":")[2])):
+        # Someone may be invited here and a member elsewhere, so a forgotten --tenant is refused.
+        if not tenant:
+            raise click.UsageError(f"{member} is only invited. Name the tenant with --tenant.")
+        offer = client.routes.set_invitation_grant(invitation_id, **terms)
+        done(offer, f"{member} is offered {in_words(offer)} on {names.label(scope)}.")
+        return
     principal = names.principal_at(member, scope, tenant)
     if not (tenant or device):
         # A forgotten --tenant must not give a site's member the whole company.

@@ -75,7 +75,7 @@ def test_invitees_follow_the_members_until_their_invitation_expires(world):
     assert [column["status"] for column in columns.values()] == ["live", "pending", "pending"]
     invited = columns["cy@example.com"]
     cell = invited["cells"]["device:read"]
-    assert (cell["sources"], cell["allowed"], cell["may_change"]) == (["role"], False, False)
+    assert (cell["sources"], cell["allowed"], cell["may_change"]) == (["role"], False, True)
     assert (invited["sections"], bool(invited["invitation_id"])) == ({"device": "some"}, True)
     world.advance(365 * clock.DAY)
     assert list(grid(ada, "acme")) == [ada.ref]

@@ -6,6 +6,7 @@ from fleetward.client import connection
 from tests.support import approvals
 from tests.support.cli import Terminal, invoke
 from tests.support.fleet import Fleet
+from tests.support.people import temporary_passwords
 from tests.support.world import ok
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -64,6 +65,21 @@ def test_a_member_s_way_from_invitation_to_removal(world, admin):
     assert [each["email"] for each in admin.json("members", "list")] == ["admin@example.com"]
     [entry] = admin.json("audit", "--action", "grant.remove", "--actor", "me", "--limit", 1)
     assert entry["before"]["role"] == "member"
+
+
+def test_those_who_have_yet_to_sign_in_are_listed_changed_and_mailed_again(world, admin, aws_calls):
+    world.user("vet", world.tenant("west", "acme"), "member")
+    admin("members", "add", "late@example.com", "--role", "member")
+    grant = ("members", "grant", "late@example.com", "--role", "end-user")
+    assert "--tenant" in admin(*grant, status=2)
+    assert admin.json(*grant, "--tenant", "acme")["role"] == "end-user"
+    rows = csv.DictReader(admin("members", "list", "--beneath", "--csv").splitlines())
+    assert [row["tenants"] for row in rows] == ["acme", "acme", "west"]
+
+    for email in ("late@example.com", "vet@example.com"):
+        aws_calls.clear()
+        admin("members", "resend", email)
+        assert len(temporary_passwords(aws_calls, email)) == 1
 
 
 def test_a_forgotten_tenant_does_not_give_a_subsidiary_s_member_the_whole_company(world, admin):

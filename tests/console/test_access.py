@@ -51,6 +51,32 @@ def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(vi
     expect(admin.main).to_contain_text("Rejected: It carries nothing.")
 
 
+def test_an_invited_persons_permissions_are_set_in_the_grid_and_among_the_members(visit, farm):
+    site = farm.root.tenants.create(farm.id, "Top field", kind="system").id
+    for name in ("Guest", "Other"):
+        farm.root.invitations.create(site, farm.address(name), name=name, role="member")
+    console = visit(farm.admin.email, f"t/{site}/permissions")
+    console.button("Files").click()
+    chosen = ["Guest: file:add", "Other: file:read", "Guest: file:list", "Other: file:delete"]
+    cells = [console.page.get_by_role("checkbox", name=name, exact=True) for name in chosen]
+    for cell in cells:
+        cell.click()
+    for cell in cells:
+        expect(cell).to_be_checked()
+
+    console.open(farm.route("members"))
+    console.link("Include tenants beneath").click()
+    expect(console.row("Guest")).to_contain_text(re.compile("Top field.*2 direct.*Pending"))
+    console.row("Guest").get_by_role("link", name="Top field").click()
+    console.choose(re.compile("for Guest"), "Change access")
+    console.dialog.get_by_label("Role", exact=True).select_option("end-user")
+    console.confirm("Save")
+    assert {e.name: (e.role, e.permissions) for e in farm.root.invitations.list(site)} == {
+        "Guest": ("end-user", ["file:add", "file:list"]),
+        "Other": ("member", ["file:delete", "file:read"]),
+    }
+
+
 def test_the_grid_is_edited_by_keyboard_and_offers_only_what_may_be_handed_out(visit, farm):
     hand = farm.member("hand", role="end-user")
     of_the_role = [f"delegate:{name}" for name in BUILT_IN_ROLES["end-user"].permissions]

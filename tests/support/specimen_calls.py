@@ -115,6 +115,8 @@ _PEOPLE = [
     _call("create_user[known]", {"email": "<colleague_email>"}, tenant_id="<site>"),
     _call("create_invitation", {"email": "newcomer@example.com"}),
     _call("create_invitation[known]", {"email": "<colleague_email>"}, tenant_id="<site>"),
+    _call("set_invitation_grant", {"role": "member", "permissions": ["device:beacon"]}),
+    _call("list_tenant_users[beneath]", query={"beneath": "true"}),
     _call("list_users", by="root"),
     _call("list_users[by_address]", query={"email": "<colleague_email>"}),
     _call("update_user", {"name": "Renamed", "email": "<colleague_email>"}, user_id="<member>"),

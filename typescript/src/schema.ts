@@ -1308,6 +1308,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/invitations/{invitation_id}/grant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Replace what an invitation offers. Yours is then the authority checked on acceptance.
+         * @description Access: `member:add`, `user:assignRoles` or a `delegate:` permission on the invitation's tenant. What it offers, before and after, is under the ceiling.
+         */
+        put: operations["set_invitation_grant"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/invitations/{invitation_id}/resend": {
         parameters: {
             query?: never;
@@ -2643,7 +2663,10 @@ export interface paths {
         };
         /**
          * The users who are members of this tenant, and after them those who are invited.
-         * @description Access: `user:list` on the tenant.
+         * @description With `beneath`, the same for each tenant beneath it too, parents first. Each person comes once,
+         *     with where they belong.
+         *
+         *     Access: `user:list` on the tenant.
          */
         get: operations["list_tenant_users"];
         put?: never;
@@ -2888,6 +2911,30 @@ export interface components {
             /** Checks */
             checks: components["schemas"]["Question"][];
         };
+        /** Belonging */
+        Belonging: {
+            /** Expires At */
+            expires_at: string | null;
+            /**
+             * Invitation Id
+             * @description Set while they are only invited there.
+             */
+            invitation_id: string | null;
+            /** Kind */
+            kind: string;
+            /** Name */
+            name: string;
+            /** Permissions */
+            permissions: string[];
+            /** Role */
+            role: string | null;
+            /** Starts At */
+            starts_at: string | null;
+            /** Status */
+            status: string;
+            /** Tenant Id */
+            tenant_id: string;
+        };
         /** BlueprintRecord */
         BlueprintRecord: {
             /**
@@ -2939,7 +2986,7 @@ export interface components {
             inherited_from: string | null;
             /**
              * May Change
-             * @description Whether the caller's PUT of this grant, with this name added to its `permissions` or taken out of them, would be accepted.
+             * @description Whether the caller's PUT of this grant, or this invitation's, with this name added to its `permissions` or taken out of them, would be accepted.
              */
             may_change: boolean;
             /**
@@ -4143,6 +4190,11 @@ export interface components {
             email: string;
             /** Expires At */
             expires_at: string | null;
+            /**
+             * Granted By
+             * @description Who set its terms: the inviter, or whoever changed them.
+             */
+            granted_by: string;
             /** Id */
             id: string;
             /** Invited By */
@@ -4166,6 +4218,8 @@ export interface components {
             tenant_id: string;
             /** Tenant Name */
             tenant_name: string;
+            /** Version */
+            version: number;
             /**
              * Warnings
              * @description Only in the reply to a change whose permissions match no blueprint there.
@@ -4364,6 +4418,12 @@ export interface components {
              * @enum {string}
              */
             status: "live" | "pending" | "expired" | "not_started" | "suspended" | "deleted";
+            /**
+             * Tenants
+             * @description With `beneath`: where they belong, and then where they are invited. The role, dates and status beside it are those of the first.
+             * @default null
+             */
+            tenants: components["schemas"]["Belonging"][] | null;
             /**
              * Warnings
              * @description Only in the reply to a change whose permissions match no blueprint there.
@@ -9601,6 +9661,45 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    set_invitation_grant: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                invitation_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Terms"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InvitationRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     resend_invitation: {
         parameters: {
             query?: never;
@@ -12568,6 +12667,7 @@ export interface operations {
     list_tenant_users: {
         parameters: {
             query?: {
+                beneath?: boolean;
                 cursor?: string;
                 deleted?: boolean;
                 limit?: number;

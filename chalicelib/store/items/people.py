@@ -88,6 +88,8 @@ class Invitation(Item, discriminator="invitation"):
     starts_at = OptionalInteger()
     expires_at = OptionalInteger()  # of the grant
     invited_by = Text()
+    # Who answers for its role and permissions, if they were changed by someone who cannot invite.
+    terms_by = OptionalText()
     # Whether the address had no account in use. The inviter must never learn this.
     new_account = Flag()
     created_at = Integer()

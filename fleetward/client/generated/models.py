@@ -62,6 +62,19 @@ class AuditEntry(Model):
     """The API call's X-Request-Id."""
 
 
+class Belonging(Model):
+    tenant_id: str
+    name: str
+    kind: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    status: str
+    invitation_id: str | None
+    """Set while they are only invited there."""
+
+
 class Cell(TrueIfAllowed):
     allowed: bool
     """What a check says now."""
@@ -72,7 +85,7 @@ class Cell(TrueIfAllowed):
     narrowed: list[str]
     """Forms that give a part of it: for some blueprints or kinds of tenant, or for a `delegate:`, single permissions of its section."""
     may_change: bool
-    """Whether the caller's PUT of this grant, with this name added to its `permissions` or taken out of them, would be accepted."""
+    """Whether the caller's PUT of this grant, or this invitation's, with this name added to its `permissions` or taken out of them, would be accepted."""
 
 
 class CertificateRecord(Model):
@@ -933,10 +946,13 @@ class Invitation(Terms):
     expires_at: datetime | None
     invited_by: str | None = None
     invited_by_name: str | None = None
+    granted_by: str | None = None
+    """Who set its terms: the inviter, or whoever changed them."""
     created_at: datetime | None = None
     accept_by: datetime
     """The invitation's own expiry. `expires_at` is that of the grant that it offers."""
     status: str
+    version: int | None = None
 
 
 class LatestData(Model):
@@ -972,6 +988,8 @@ class Member(Terms):
     expires_at: datetime | None
     deleted_at: datetime | None = None
     status: str
+    tenants: list[Belonging] | None = None
+    """With `beneath`: where they belong, and then where they are invited. The role, dates and status beside it are those of the first."""
 
 
 class MqttSettings(Model):

@@ -1971,9 +1971,17 @@ class Routes(Caller):
         )
 
     def list_tenant_users(
-        self, tenant_id: str, *, deleted: bool | None = None, page_size: int = PAGE_ITEMS
+        self,
+        tenant_id: str,
+        *,
+        deleted: bool | None = None,
+        beneath: bool | None = None,
+        page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.Member]:
         """The users who are members of this tenant, and after them those who are invited.
+
+        With `beneath`, the same for each tenant beneath it too, parents first. Each person comes
+        once, with where they belong.
 
         Access: `user:list` on the tenant.
         """
@@ -1982,7 +1990,7 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/users",
             ids=[tenant_id],
-            query={"deleted": deleted, "limit": page_size},
+            query={"deleted": deleted, "beneath": beneath, "limit": page_size},
         )
 
     def list_tenants(
@@ -2743,6 +2751,37 @@ class Routes(Caller):
             "PUT",
             "/v1/devices/{device_id}/grants/{principal}",
             ids=[device_id, principal],
+            body={
+                "role": role,
+                "permissions": permissions,
+                "starts_at": starts_at,
+                "expires_at": expires_at,
+            },
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def set_invitation_grant(
+        self,
+        invitation_id: str,
+        *,
+        role: str | Omitted | None = OMITTED,
+        permissions: Sequence[str] | Omitted = OMITTED,
+        starts_at: datetime | Omitted | None = OMITTED,
+        expires_at: datetime | Omitted | None = OMITTED,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.Invitation:
+        """Replace what an invitation offers. Yours is then the authority checked on acceptance.
+
+        Access: `member:add`, `user:assignRoles` or a `delegate:` permission on the invitation's
+        tenant. What it offers, before and after, is under the ceiling.
+        """
+        return self._call(
+            {200: models.Invitation},
+            "PUT",
+            "/v1/invitations/{invitation_id}/grant",
+            ids=[invitation_id],
             body={
                 "role": role,
                 "permissions": permissions,

@@ -31,8 +31,6 @@ export function cellMeaning(column, cell) {
 
 /** Why choosing this cell can change nothing, or null if it can. */
 export function whyFixed(column, cell, name) {
-  if (column.status === "pending")
-    return "An invitation cannot be edited. Withdraw it, and invite them again.";
   if (cell.sources.length && !column.permissions.includes(name)) {
     return `This is ${cellMeaning(column, cell)}${isDirect(cell) ? ", by a wider permission" : ""}. Change it there.`;
   }

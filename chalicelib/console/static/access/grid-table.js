@@ -26,9 +26,7 @@ export function legend() {
 
 /** `view` is what survives a redraw. `actions` are draw(), choose(...) and personMenu(column). */
 export function gridTable(grid, view, actions) {
-  const columns = grid.items.filter(
-    (column) => !view.hidden.has(column.principal ?? column.invitation_id),
-  );
+  const columns = grid.items.filter((column) => !view.hidden.has(whoIs(column)));
   const order = sections().flatMap((section) => {
     const rows = grid.sections.find(({ name }) => name === section.name)?.permissions ?? [];
     const wanted = rows.filter((row) =>
@@ -65,7 +63,8 @@ export function gridTable(grid, view, actions) {
   return table;
 }
 
-const keyOf = (column, row) => `grid/${column.principal ?? column.invitation_id}/${row}`;
+export const whoIs = (column) => column.principal ?? column.invitation_id;
+const keyOf = (column, row) => `grid/${whoIs(column)}/${row}`;
 const isPaused = ({ status }) => ![null, "live"].includes(status);
 
 function heading(column, actions) {

@@ -14,8 +14,8 @@ import { card } from "../ui/layout.js";
 import { empty, later } from "../ui/states.js";
 import { toast, toastInfo, toastProblem } from "../ui/toast.js";
 import { whyFixed } from "./cells.js";
-import { gridTable, legend } from "./grid-table.js";
-import { WAITS, editGrant, grantPath, isRequest, removeDeviceGrant } from "./terms.js";
+import { gridTable, legend, whoIs } from "./grid-table.js";
+import { WAITS, editGrant, isRequest, removeDeviceGrant, termsPath } from "./terms.js";
 
 // Kept from one grid to the next, so that a redraw does not fold them.
 const openSections = { tenant: new Set(), device: new Set(["device"]) };
@@ -98,7 +98,7 @@ export function permissionGrid(context, place) {
     view.saving.add(key);
     draw();
     queue = queue.then(async () => {
-      const latest = grid.items.find(({ principal }) => principal === column.principal) ?? column;
+      const latest = grid.items.find((each) => whoIs(each) === whoIs(column)) ?? column;
       await save(latest, name, give).catch(toastProblem);
       view.saving.delete(key);
       await reload();
@@ -106,10 +106,10 @@ export function permissionGrid(context, place) {
   }
 
   async function save(column, name, give) {
-    const { principal, role, starts_at, expires_at, version } = column;
+    const { role, starts_at, expires_at, version } = column;
     const others = column.permissions.filter((each) => each !== name);
     const terms = { role, starts_at, expires_at, permissions: give ? [...others, name] : others };
-    const reply = await put(grantPath(place.ref, principal), terms, { version });
+    const reply = await put(termsPath(place.ref, column), terms, { version });
     toast(
       isRequest(reply)
         ? WAITS
@@ -129,9 +129,9 @@ export function permissionGrid(context, place) {
 
   function personMenu(column) {
     const { principal } = column;
-    const assigns = principal && place.powers.assigns;
+    const { assigns } = place.powers;
     const hide = () => {
-      view.hidden.add(principal ?? column.invitation_id);
+      view.hidden.add(whoIs(column));
       draw();
     };
     return [

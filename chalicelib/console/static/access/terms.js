@@ -16,6 +16,10 @@ export const WAITS = "Sent to a Super Admin for approval.";
 export const grantPath = (scope, principal) =>
   path`${kindOf(scope)}s/${idOf(scope)}/grants/${principal}`;
 
+/** Where the terms of a grant, or of an invitation, are put. */
+export const termsPath = (scope, { principal, invitation_id }) =>
+  principal ? grantPath(scope, principal) : path`invitations/${invitation_id}/grant`;
+
 /** A change that became a request is answered with that request. */
 export const isRequest = (reply) => Boolean(reply?.requester);
 
@@ -97,11 +101,13 @@ async function roleControl({ tenant, powers: inTenant }, powers, grant) {
   });
 }
 
-/** `place` is {ref, name, powers}. Each edit is rehearsed, to show its effect or its refusal. */
+/** `place` is {ref, name, powers}. Each edit of a member's grant is rehearsed, to show its effect
+ * or its refusal. `grant` may be an invitation. */
 export async function editGrant(context, place, grant, after) {
   const preview = h(".stack", { "aria-live": "polite" });
   let latest;
   const rehearse = async () => {
+    if (!grant.principal) return;
     const mine = (latest = {});
     const trial = { principal: grant.principal, scope: place.ref, terms: terms.read() };
     const shown = await post("access/impact/grant", trial).then(effect, problemNotice);
@@ -117,7 +123,7 @@ export async function editGrant(context, place, grant, after) {
     after,
     async submit() {
       latest = fill(preview);
-      const reply = await put(grantPath(place.ref, grant.principal), terms.read(), {
+      const reply = await put(termsPath(place.ref, grant), terms.read(), {
         version: grant.version,
       });
       return isRequest(reply) ? WAITS : "Saved.";

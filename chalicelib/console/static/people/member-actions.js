@@ -85,8 +85,11 @@ function grantOf({ tenant, powers }, member) {
   return powers.may("user:read") ? get(grantPath(tenant.ref, member.principal)) : member;
 }
 
-function invitationActions({ powers }, invitation) {
-  const address = path`invitations/${invitation.invitation_id ?? invitation.id}`;
+function invitationActions(context, invitation) {
+  const { tenant, powers } = context;
+  const invitation_id = invitation.invitation_id ?? invitation.id;
+  const address = path`invitations/${invitation_id}`;
+  const place = { ref: tenant.ref, name: tenant.name, powers };
   const resend = async () => {
     await post(`${address}/resend`);
     toast(`Sent the invitation to ${invitation.email} again.`);
@@ -99,6 +102,10 @@ function invitationActions({ powers }, invitation) {
       submit: () => remove(address),
     });
   return [
+    powers.assigns && {
+      label: "Change access",
+      run: () => editGrant(context, place, { ...invitation, invitation_id }),
+    },
     powers.may("member:add", "user:create") && { label: "Send again", run: resend },
     powers.may("member:add", "member:remove", "user:create") && {
       label: "Withdraw",
