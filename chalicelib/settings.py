@@ -16,6 +16,10 @@ def _optional(name: str) -> str | None:
     return os.environ.get(name) or None
 
 
+def _listed(name: str) -> frozenset[str]:
+    return frozenset(filter(None, (each.strip() for each in os.environ.get(name, "").split(","))))
+
+
 @dataclass(frozen=True)
 class Settings:
     region: str
@@ -31,6 +35,9 @@ class Settings:
     mail_from: str | None
     public_url: str | None
     product_name: str
+    accepts_access_tokens: bool
+    extra_app_clients: frozenset[str]
+    hosted_sign_in_url: str | None
 
     # Each function is given only the resources that it uses, so these are read when asked for.
     @property
@@ -77,12 +84,11 @@ class Settings:
 
 @cache
 def settings() -> Settings:
-    origins = (origin.strip() for origin in os.environ.get("FLEETWARD_CORS_ORIGINS", "").split(","))
     return Settings(
         region=_optional("AWS_REGION") or _required("AWS_DEFAULT_REGION"),
         stack=_required("FLEETWARD_STACK"),
         table=_required("FLEETWARD_TABLE"),
-        cors_origins=frozenset(origin for origin in origins if origin),
+        cors_origins=_listed("FLEETWARD_CORS_ORIGINS"),
         request_ttl_seconds=int(_optional("FLEETWARD_REQUEST_TTL_SECONDS") or 7 * 24 * 3600),
         retention_days=int(_optional("FLEETWARD_RETENTION_DAYS") or 400),
         jwks_url=_optional("FLEETWARD_JWKS_URL"),
@@ -92,4 +98,7 @@ def settings() -> Settings:
         mail_from=_optional("FLEETWARD_MAIL_FROM"),
         public_url=_optional("FLEETWARD_PUBLIC_URL"),
         product_name=_optional("FLEETWARD_PRODUCT_NAME") or "Fleetward",
+        accepts_access_tokens=_optional("FLEETWARD_ACCEPT_ACCESS_TOKENS") == "true",
+        extra_app_clients=_listed("FLEETWARD_EXTRA_APP_CLIENTS"),
+        hosted_sign_in_url=_optional("FLEETWARD_HOSTED_SIGN_IN_URL"),
     )

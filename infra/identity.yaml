@@ -68,6 +68,22 @@ Resources:
       AccessTokenValidity: 1
       RefreshTokenValidity: 30
       TokenValidityUnits: {IdToken: hours, AccessToken: hours, RefreshToken: days}
+      # Only the code flow: the implicit one would put tokens in URLs.
+      AllowedOAuthFlowsUserPoolClient: !If [HostsSignIn, true, false]
+      AllowedOAuthFlows: !If [HostsSignIn, [code], !Ref AWS::NoValue]
+      AllowedOAuthScopes: !If [HostsSignIn, [openid, email, profile], !Ref AWS::NoValue]
+      SupportedIdentityProviders: !If [HostsSignIn, [COGNITO], !Ref AWS::NoValue]
+      CallbackURLs: &callbacks
+        !If [HostsSignIn, !Split [",", !Ref HostedSignInCallbacks], !Ref AWS::NoValue]
+      LogoutURLs: *callbacks
+
+  SignInDomain:
+    Type: AWS::Cognito::UserPoolDomain
+    Condition: HostsSignIn
+    Properties:
+      UserPoolId: !Ref UserPool
+      Domain:
+        !If [HasHostedSignInPrefix, !Ref HostedSignInPrefix, !Sub "${AWS::StackName}-${AWS::AccountId}"]
 
 Outputs:
   UserPoolId: {Value: !Ref UserPool}

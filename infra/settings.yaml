@@ -4,11 +4,35 @@ Description: Fleetward, access control for multi-tenant IoT products
 
 Parameters:
   CorsOrigins:
-    Description: Web origins that may call the API, separated by commas
+    Description: Origins of web and mobile apps that may call the API, separated by commas
     Type: String
     Default: ""
-    AllowedPattern: '^(https?://[A-Za-z0-9.-]+(:\d+)?(,https?://[A-Za-z0-9.-]+(:\d+)?)*)?$'
-    ConstraintDescription: must be origins such as https://app.example.com, with no path
+    AllowedPattern: '^([a-z][a-z0-9+.-]*://[A-Za-z0-9.-]+(:\d+)?(,[a-z][a-z0-9+.-]*://[A-Za-z0-9.-]+(:\d+)?)*)?$'
+    ConstraintDescription: must be origins such as https://app.example.com or capacitor://localhost, with no path
+  AcceptAccessTokens:
+    Description: Whether the API takes Cognito's access tokens as well as its ID tokens
+    Type: String
+    Default: "false"
+    AllowedPattern: '^(true|false)$'
+    ConstraintDescription: must be true or false
+  ExtraAppClients:
+    Description: Further app clients of the user pool whose tokens the API takes, separated by commas
+    Type: String
+    Default: ""
+    AllowedPattern: '^([\w+]+(,[\w+]+)*)?$'
+    ConstraintDescription: must be app client ids, separated by commas
+  HostedSignInCallbacks:
+    Description: Switches hosted sign-in on. Where it may send people back to, separated by commas
+    Type: String
+    Default: ""
+    AllowedPattern: '^((?!http://(?!(localhost|127\.0\.0\.1|\[::1\])(:\d+)?([/,]|$)))[a-z][a-z0-9+.-]*:/[^\s,#]+(,(?!$)|$))*$'
+    ConstraintDescription: must be URLs with no fragment, such as https://app.example.com/back or myapp://back, and http only on localhost
+  HostedSignInPrefix:
+    Description: The first label of the hosted page's host name. By default the stack's name and the account
+    Type: String
+    Default: ""
+    AllowedPattern: '^((?!.*(aws|amazon|cognito))[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?)?$'
+    ConstraintDescription: must be small letters, digits and hyphens, without aws, amazon or cognito
   PublicUrl:
     Description: Where people reach the API, for links in mail
     Type: String
@@ -95,6 +119,9 @@ Conditions:
   HasCorsOrigins: !Not [!Equals [!Ref CorsOrigins, ""]]
   WaitsForBatches: !Not [!Equals [!Ref IngestBatchSize, "10"]]
   HasIotEndpoint: !Not [!Equals [!Ref IotEndpoint, ""]]
+  HasExtraAppClients: !Not [!Equals [!Ref ExtraAppClients, ""]]
+  HostsSignIn: !Not [!Equals [!Ref HostedSignInCallbacks, ""]]
+  HasHostedSignInPrefix: !Not [!Equals [!Ref HostedSignInPrefix, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
@@ -119,6 +146,12 @@ Globals:
         FLEETWARD_MAIL_FROM: !If [SendsMail, !Ref MailFrom, !Ref AWS::NoValue]
         FLEETWARD_PUBLIC_URL: !If [HasPublicUrl, !Ref PublicUrl, !Ref AWS::NoValue]
         FLEETWARD_CORS_ORIGINS: !If [HasCorsOrigins, !Ref CorsOrigins, !Ref AWS::NoValue]
+        FLEETWARD_ACCEPT_ACCESS_TOKENS: !Ref AcceptAccessTokens
+        FLEETWARD_EXTRA_APP_CLIENTS: !If [HasExtraAppClients, !Ref ExtraAppClients, !Ref AWS::NoValue]
+        FLEETWARD_HOSTED_SIGN_IN_URL: !If
+          - HostsSignIn
+          - !If [Emulated, !Ref EmulatorUrl, !Sub "https://${SignInDomain}.auth.${AWS::Region}.amazoncognito.com"]
+          - !Ref AWS::NoValue
         FLEETWARD_COGNITO_URL: !If [Emulated, !Ref EmulatorUrl, !Ref AWS::NoValue]
         FLEETWARD_IOT_ENDPOINT: !If [Emulated, !Ref EmulatorUrl, !Ref AWS::NoValue]
         FLEETWARD_JWKS_URL:

@@ -5,7 +5,7 @@ from chalicelib.authz.refs import tenant_ref
 from chalicelib.authz.rules.ceiling import ASSIGNING
 from chalicelib.grants.schemas import Terms
 from chalicelib.people import invitations, views
-from chalicelib.people.caller import own_profile
+from chalicelib.people.caller import own_profile, verified_address
 from chalicelib.people.schemas import InvitationRecord, Membership, Newcomer
 from chalicelib.store import table
 from chalicelib.store.items.people import INVITATION, Invitation, address_partition
@@ -106,7 +106,7 @@ def withdraw_invitation(call: Call, invitation_id: str) -> None:
 def list_my_invitations(call: Call, query: PageQuery) -> Page[InvitationRecord]:
     """The invitations that wait for the caller, oldest first."""
     email = own_profile(call).email
-    if email != call.request.identity.verified_email:
+    if email != verified_address(call):
         return Page(items=[], next_cursor=None)
 
     def rows(after: str | None) -> Iterator[tuple[str, InvitationRecord | None]]:

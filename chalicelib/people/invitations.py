@@ -14,7 +14,7 @@ from chalicelib.grants.drafts import Draft
 from chalicelib.grants.schemas import Terms
 from chalicelib.ids import new_id
 from chalicelib.people import accounts, letters, opening, views
-from chalicelib.people.caller import own_profile
+from chalicelib.people.caller import own_profile, verified_address
 from chalicelib.people.schemas import Newcomer
 from chalicelib.store import endings
 from chalicelib.store.item import Link
@@ -175,8 +175,9 @@ def end(work: Work, action: str, invitation: Invitation) -> None:
 
 def addressed_to_caller(call: Call, invitation_id: str) -> Invitation:
     profile = own_profile(call)
+    vouched_for = verified_address(call)
     invitation = by_id(call, invitation_id)
-    joining.check_addressee(invitation.email, profile.email, call.request.identity.verified_email)
+    joining.check_addressee(invitation.email, profile.email, vouched_for)
     if endings.has_ended(call, call.actor, invitation.tenant, invitation.sent_at):
         raise NotFound("invitation")
     return invitation

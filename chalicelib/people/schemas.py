@@ -145,8 +145,19 @@ class SuspensionRecord(Reply):
     version: int
 
 
+class HostedSignIn(Reply):
+    """For OAuth's authorization code flow with PKCE."""
+
+    authorization_endpoint: str
+    token_endpoint: str
+    logout_endpoint: str
+    scopes: list[str]
+
+
 class SignInSettings(Reply):
     region: str
     user_pool_id: str
     app_client_id: str
     cognito_url: str = Field(description="Where to send Cognito's `InitiateAuth` and the like.")
+    accepts_access_tokens: bool = Field(description="ID tokens are always accepted.")
+    hosted: HostedSignIn | None = Field(description="Null unless hosted sign-in is switched on.")

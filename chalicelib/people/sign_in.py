@@ -37,6 +37,16 @@ def _in_cognito(username: str) -> tuple[dict[str, str], bool]:
     return {each["Name"]: each["Value"] for each in found["UserAttributes"]}, found["Enabled"]
 
 
+def verified_address(user: str) -> str | None:
+    try:
+        attributes, _ = _in_cognito(id_of(user))
+    except ClientError as error:
+        if aws.error_code(error) != "UserNotFoundException":
+            raise
+        return None
+    return attributes["email"].lower() if attributes.get("email_verified") == "true" else None
+
+
 @outbox.handles("people.sync_sign_in")
 def sync(payload: outbox.Payload) -> outbox.Payload | None:
     state = wanted(payload["user"])

@@ -3,7 +3,7 @@ from chalicelib.authz.refs import user_ref
 from chalicelib.errors import Conflict
 from chalicelib.grants import reach, records
 from chalicelib.people import accounts, first_passwords, letters, opening
-from chalicelib.people.schemas import Address, SignInSettings
+from chalicelib.people.schemas import Address, HostedSignIn, SignInSettings
 from chalicelib.settings import settings
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided, public
@@ -26,6 +26,17 @@ def get_sign_in_settings(call: Call) -> SignInSettings:
         user_pool_id=stack.user_pool_id,
         app_client_id=stack.app_client_id,
         cognito_url=stack.cognito_url or f"https://cognito-idp.{stack.region}.amazonaws.com",
+        accepts_access_tokens=stack.accepts_access_tokens,
+        hosted=_hosted_at(stack.hosted_sign_in_url) if stack.hosted_sign_in_url else None,
+    )
+
+
+def _hosted_at(url: str) -> HostedSignIn:
+    return HostedSignIn(
+        authorization_endpoint=f"{url}/oauth2/authorize",
+        token_endpoint=f"{url}/oauth2/token",
+        logout_endpoint=f"{url}/logout",
+        scopes=["openid", "email", "profile"],  # as in the app client's template
     )
 
 

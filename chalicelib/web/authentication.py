@@ -5,6 +5,7 @@ import threading
 import time
 import urllib.request
 from collections.abc import Callable
+from typing import Any
 
 import jwt
 
@@ -20,7 +21,7 @@ from chalicelib.web.call import Call, Identity
 _KEYS_LAST_SECONDS = 3600
 # Made-up key ids must not be able to make every request fetch the keys.
 _FETCH_AT_MOST_EVERY_SECONDS = 10
-_CLAIMS = ["exp", "iat", "iss", "aud", "sub", "token_use"]
+_CLAIMS = ["exp", "iat", "iss", "sub", "token_use"]
 
 _verifiers: dict[str, Callable[[str], str]] = {}
 
@@ -111,17 +112,33 @@ def _cognito_identity(token: str) -> Identity:
             key.key,
             algorithms=["RS256"],
             issuer=settings().issuers,
-            audience=settings().app_client_id,
             # Cognito's clock may run a moment ahead of ours; expiry gets no such leeway.
-            options={"require": _CLAIMS, "verify_iat": False, "strict_aud": True},
+            options={"require": _CLAIMS, "verify_iat": False, "verify_aud": False},
         )
     except jwt.ExpiredSignatureError:
         raise Unauthenticated("The token has expired.", code="token_expired") from None
     except jwt.PyJWTError:
-        raise Unauthenticated("This is not a valid ID token for this service.") from None
-    if claims["token_use"] != "id":
-        raise Unauthenticated("Send the ID token, not the access token.")
+        raise Unauthenticated("This is not a valid token for this service.") from None
+    _require_meant_for_us(claims)
+    if claims["token_use"] == "access":
+        return Identity(user_ref(claims["sub"]), issued_at=claims["iat"], tells_address=False)
     verified = claims.get("email_verified") in (True, "true")
     email = claims.get("email")
     address = email.lower() if verified and email else None
     return Identity(user_ref(claims["sub"]), address, claims["iat"])
+
+
+def _require_meant_for_us(claims: dict[str, Any]) -> None:
+    stack = settings()
+    if claims["token_use"] == "id":
+        app_client = claims.get("aud")
+    elif not stack.accepts_access_tokens:
+        raise Unauthenticated("Send the ID token. This service has AcceptAccessTokens off.")
+    elif claims["token_use"] != "access" or "username" not in claims:
+        raise Unauthenticated("This token is not from a person's sign-in.")
+    elif claims.get("aud", stack.public_url) != stack.public_url:
+        raise Unauthenticated("This access token is bound to another API.")
+    else:
+        app_client = claims.get("client_id")
+    if app_client not in (stack.app_client_id, *stack.extra_app_clients):
+        raise Unauthenticated("This token is for an app client that this service does not accept.")

@@ -23,6 +23,7 @@ class Identity:
     principal: str
     verified_email: str | None = None  # as Cognito vouches for it
     issued_at: int = 0  # when Cognito issued the token, in epoch seconds
+    tells_address: bool = True  # an access token does not
 
 
 @dataclass

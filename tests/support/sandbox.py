@@ -21,6 +21,11 @@ from fleetward.sandbox.running import read_sandbox
 from tests.support.ministack import wait_for
 
 FLEETWARD = (sys.executable, "-m", "fleetward")
+FOR_APPS = {
+    "AcceptAccessTokens": "true",
+    "HostedSignInCallbacks": "herdbook://back,http://localhost:3000/back",
+    "CorsOrigins": "capacitor://localhost",
+}
 
 
 @contextlib.contextmanager
@@ -75,7 +80,7 @@ def run_fleetward(*arguments, environment=None, **options):
 @pytest.fixture(scope="session")
 def sandbox_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shared") / "sandbox"
-    with started_sandbox(folder):
+    with started_sandbox(folder, *(f"--set={name}={value}" for name, value in FOR_APPS.items())):
         yield folder
 
 

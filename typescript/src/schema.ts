@@ -4097,6 +4097,20 @@ export interface components {
             warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /**
+         * HostedSignIn
+         * @description For OAuth's authorization code flow with PKCE.
+         */
+        HostedSignIn: {
+            /** Authorization Endpoint */
+            authorization_endpoint: string;
+            /** Logout Endpoint */
+            logout_endpoint: string;
+            /** Scopes */
+            scopes: string[];
+            /** Token Endpoint */
+            token_endpoint: string;
+        };
+        /**
          * Impact
          * @description Paged as a listing is. Grants whose holders the caller may not see are left out.
          */
@@ -6035,6 +6049,11 @@ export interface components {
         };
         /** SignInSettings */
         SignInSettings: {
+            /**
+             * Accepts Access Tokens
+             * @description ID tokens are always accepted.
+             */
+            accepts_access_tokens: boolean;
             /** App Client Id */
             app_client_id: string;
             /**
@@ -6042,6 +6061,8 @@ export interface components {
              * @description Where to send Cognito's `InitiateAuth` and the like.
              */
             cognito_url: string;
+            /** @description Null unless hosted sign-in is switched on. */
+            hosted: components["schemas"]["HostedSignIn"] | null;
             /** Region */
             region: string;
             /** User Pool Id */

@@ -334,6 +334,15 @@ class HeldPermissions(Model):
     """What the ceiling and the portal rule let them give to others here."""
 
 
+class HostedSignIn(Model):
+    """For OAuth's authorization code flow with PKCE."""
+
+    authorization_endpoint: str
+    token_endpoint: str
+    logout_endpoint: str
+    scopes: list[str]
+
+
 class Interval(Model):
     model_config = ConfigDict(
         arbitrary_types_allowed=True,
@@ -703,6 +712,10 @@ class SignInSettings(Model):
     app_client_id: str
     cognito_url: str
     """Where to send Cognito's `InitiateAuth` and the like."""
+    accepts_access_tokens: bool
+    """ID tokens are always accepted."""
+    hosted: HostedSignIn | None
+    """Null unless hosted sign-in is switched on."""
 
 
 class Simulated(Model):

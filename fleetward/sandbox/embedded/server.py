@@ -28,7 +28,8 @@ _OPEN_ADMIN_PATHS = (
     "/_ministack/iot/ca.pem",
     "/_ministack/ses/messages",
 )
-_LOCAL_ADDRESS = re.compile(rb"(https?://)?([\w.-]+\.)?(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
+# Of any scheme, for apps such as capacitor://localhost.
+_LOCAL_ADDRESS = re.compile(rb"([a-z+.-]+://)?([\w.-]+\.)?(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
 
 
 def serve(
