@@ -1,6 +1,7 @@
 import re
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from chalicelib.authz.roles import BUILT_IN_ROLES
@@ -51,6 +52,7 @@ def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(vi
     expect(admin.main).to_contain_text("Rejected: It carries nothing.")
 
 
+@pytest.mark.deep
 def test_an_invited_persons_permissions_are_set_in_the_grid_and_among_the_members(visit, farm):
     site = farm.root.tenants.create(farm.id, "Top field", kind="system").id
     for name in ("Guest", "Other"):

@@ -4,6 +4,7 @@ import re
 import time
 from urllib.parse import parse_qs, unquote, urlsplit
 
+import pytest
 import zxingcpp
 from playwright.sync_api import expect
 
@@ -54,6 +55,7 @@ def test_a_newcomer_follows_the_invitation_and_chooses_a_password(visit, farm, s
     assert sandbox.token(email, CHOSEN)
 
 
+@pytest.mark.deep
 def test_a_lost_temporary_password_is_replaced_by_either_link_on_the_sign_in_page(
     visit, farm, sandbox
 ):

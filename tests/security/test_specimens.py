@@ -16,8 +16,11 @@ def test_each_succeeds_as_described_and_changes_something_if_it_should(specimens
     for name, specimen in SPECIMENS.items():
         reply = specimens.send(specimen)
         check_reply(specimen, reply)
+        no_change = ("rate:", "system:cursors", "token:")
+        if name == "ask_for_temporary_password":  # a stranger must not be able to fill the log
+            no_change += ("intent:",)
         changed = any(
-            not (before or after).pk.startswith(("rate:", "system:cursors", "token:"))
+            not (before or after).pk.startswith(no_change)
             for before, after in specimens.checkpoint.changes()
         )
         if not reply.is_success:
