@@ -36,6 +36,7 @@ from tests.support.fixtures import (  # noqa: E402, F401
 from tests.support.ministack import emulator  # noqa: E402, F401
 from tests.support.pace import any_pace  # noqa: E402, F401
 from tests.support.policies import calls_outside_policy  # noqa: E402, F401
+from tests.support.races import rounds  # noqa: E402, F401
 from tests.support.sampling import sample  # noqa: E402, F401
 from tests.support.sandbox import sandbox, sandbox_folder  # noqa: E402, F401
 from tests.support.specimens import specimens  # noqa: E402, F401

@@ -12,7 +12,7 @@ from chalicelib.store.items.access import Role
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.audit import AuditEntry
 from tests.support.approvals import decide, edit, propose, step
-from tests.support.races import ROUNDS, race
+from tests.support.races import race
 from tests.support.world import ok
 
 ENDINGS = {"role.create", "role.update", "request.retire"} | {
@@ -39,7 +39,7 @@ def endings(items):
 
 
 @pytest.mark.parametrize("rival", ["rejected", "withdrawn", "expired"])
-def test_approval_against_another_end(emulated_world, monkeypatch, rival):
+def test_approval_against_another_end(emulated_world, rounds, monkeypatch, rival):
     world = emulated_world
     ada = world.user("ada", world.tenant("acme"), "company-admin")
     # The deadline falls between the two threads' readings of the clock.
@@ -56,7 +56,7 @@ def test_approval_against_another_end(emulated_world, monkeypatch, rival):
         return status == 200
 
     expected, approved = {}, set()
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         request = ok(propose(ada, f"role{turn}", []), 202)
         reply, ended = race(partial(approve_and_apply, world.root, request), partial(end, request))
 
@@ -69,13 +69,13 @@ def test_approval_against_another_end(emulated_world, monkeypatch, rival):
     assert endings(items) == Counter(expected.keys())
 
 
-def test_of_two_proposals_to_edit_one_role_one_is_applied(emulated_world):
+def test_of_two_proposals_to_edit_one_role_one_is_applied(emulated_world, rounds):
     world = emulated_world
     world.tenant("acme")
     world.role("farmhand", [])
     admins = [world.user(name, "acme", "company-admin") for name in ("ada", "bo")]
     asked = []
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         pair = [
             ok(edit(admin, "farmhand", [], title=f"{admin.email} {turn}"), 202) for admin in admins
         ]

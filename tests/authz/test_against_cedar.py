@@ -112,9 +112,9 @@ def request(principal, permission, resource, now, blueprint, owner):
     }
 
 
-def test_the_core_and_cedar_agree_on_random_worlds():
-    reasons = Counter()
-    for seed in range(WORLDS):
+def test_the_core_and_cedar_agree_on_random_worlds(sample):
+    reasons, seeds = Counter(), sample(range(WORLDS), 30)
+    for seed in seeds:
         facts = random_world(seed)
         policies = EVERYWHERE + "".join(
             policy(facts, principal, grant)
@@ -131,5 +131,5 @@ def test_the_core_and_cedar_agree_on_random_worlds():
             assert ours.allowed == cedar.allowed, (seed, question, ours)
             reasons[ours.reason] += 1
     # Agreement means little unless the worlds reach every kind of answer.
-    assert set(reasons) == set(get_args(Reason))
-    assert reasons["granted"] > WORLDS * QUESTIONS / 20
+    assert set(reasons) == set(get_args(Reason)) or not sample.whole
+    assert reasons["granted"] > len(seeds) * QUESTIONS / 20

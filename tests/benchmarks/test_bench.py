@@ -1,10 +1,13 @@
 import subprocess
 import sys
 
+import pytest
+
 from benchmarks.metering import Meter
 from fleetward.service import service_root
 
 
+@pytest.mark.deep
 def test_every_measure_runs_and_the_counts_meet_their_targets():
     command = [sys.executable, "-m", "benchmarks", "--tiny"]
     run = subprocess.run(command, cwd=service_root(), capture_output=True, text=True, check=False)

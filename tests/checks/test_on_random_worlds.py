@@ -63,9 +63,9 @@ def with_root(facts):
     facts.add_grant(Grant("user:root", PLATFORM, "super-admin"))
 
 
-def test_listings_agree_with_the_check_on_random_worlds(stored):
+def test_listings_agree_with_the_check_on_random_worlds(stored, sample):
     rows = 0
-    for seed in range(8):
+    for seed in sample(range(8), 2):
         facts, _ = stored(seed, devices=14)
         rng = random.Random(seed)
         work = Work("system:test", for_change=False)
@@ -85,12 +85,12 @@ def test_listings_agree_with_the_check_on_random_worlds(stored):
             assert sorted(listings.principals(work, permission, resource)) == sorted(
                 who for who, ref in allowed if ref == resource
             )
-    assert rows > 300
+    assert rows > sample.size(0, deep=300)
 
 
-def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored):
+def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored, sample):
     rows = 0
-    for seed in range(8, 16):
+    for seed in sample(range(8, 16), 2):
         facts, users = stored(seed, with_root, devices=14)
         rng, root = random.Random(seed), users["user:root"]
         for principal, caller in users.items():
@@ -123,12 +123,12 @@ def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored):
                 assert sorted(holder["principal"] for holder in holders) == sorted(
                     who for who in facts.principals if allows(who, resource)
                 )
-    assert rows > 80
+    assert rows > sample.size(0, deep=80)
 
 
-def test_effective_permissions_and_batches_agree_with_the_check(stored):
+def test_effective_permissions_and_batches_agree_with_the_check(stored, sample):
     allowed = 0
-    for seed in range(3):
+    for seed in sample(range(3), 1):
         facts, users = stored(seed)
         rng = random.Random(seed)
         for principal, caller in users.items():
@@ -144,7 +144,7 @@ def test_effective_permissions_and_batches_agree_with_the_check(stored):
                 assert (name in held) == result["allowed"] == decision.allowed
                 assert result["reason"]["code"] == decision.reason
                 allowed += decision.allowed
-    assert allowed > 20
+    assert allowed > sample.size(0, deep=20)
 
 
 def with_managers(facts):
@@ -161,9 +161,9 @@ def with_managers(facts):
                 facts.add_grant(Grant(f"user:m{n}", scope, None, PermissionSet(names), None, until))
 
 
-def test_the_grid_agrees_with_the_check_and_with_the_real_put(stored):
+def test_the_grid_agrees_with_the_check_and_with_the_real_put(stored, sample):
     outcomes = Counter()
-    for seed in range(4):
+    for seed in sample(range(4), 1):
         facts, users = stored(seed, with_managers, tenants=3, devices=3)
         rng = random.Random(seed)
         for caller in (users["user:m0"], users["user:m1"]):
@@ -186,7 +186,9 @@ def test_the_grid_agrees_with_the_check_and_with_the_real_put(stored):
                             if claim:
                                 assert (reply.status_code == 202) == column["needs_approval"]
                             outcomes[reply.status_code] += 1
-    assert min(outcomes[status] for status in (200, 202, 403)) > 5, outcomes
+    assert outcomes
+    if sample.whole:
+        assert min(outcomes[status] for status in (200, 202, 403)) > 5, outcomes
 
 
 def stored_facts(facts):
@@ -243,9 +245,9 @@ def hold_against(rows, before, after):
     return changed
 
 
-def test_a_preview_agrees_with_really_making_the_change(stored):
+def test_a_preview_agrees_with_really_making_the_change(stored, sample):
     changed, refusals = Counter(), 0
-    for seed in range(6):
+    for seed in sample(range(6), 2):
         facts, users = stored(seed, with_managers, tenants=4, devices=8)
         rng, root = random.Random(seed), users["user:root"]
         after = stored_facts(facts)
@@ -286,12 +288,14 @@ def test_a_preview_agrees_with_really_making_the_change(stored):
                 ok(root.post(f"{path}/restore", json=body), 200)
             after = stored_facts(facts)
             changed["role"] += hold_against(rows, before, after)
-    assert min(changed["grant"], changed["role"]) > 100, changed
-    assert refusals > 3
+    assert changed.total()
+    if sample.whole:
+        assert min(changed["grant"], changed["role"]) > 100, changed
+        assert refusals > 3
 
 
-def test_a_review_holds_every_grant_that_has_not_ended_once(stored):
-    for seed in range(4):
+def test_a_review_holds_every_grant_that_has_not_ended_once(stored, sample):
+    for seed in sample(range(4), 1):
         facts, users = stored(seed, with_root, principals=6)
         top = "tenant:t0" if not facts.nodes["tenant:t0"].deleted else PLATFORM
         above = [node.ref for node in facts.path(top)]

@@ -28,6 +28,7 @@ pytestmark = [
         reason="the zip holds wheels for Linux on x86-64",
     ),
     pytest.mark.timeout(600),
+    pytest.mark.deep,
 ]
 
 

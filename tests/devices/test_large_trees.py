@@ -48,6 +48,7 @@ def parent_of(caller, device):
     return ok(caller.get(f"/v1/devices/{device}"))["parent_id"]
 
 
+@pytest.mark.deep
 def test_a_whole_herd_follows_its_barn_and_outlasts_it(emulated_world):
     world, root, fleet = emulated_world, emulated_world.root, Fleet(emulated_world)
     fleet.farm(world.tenant("acme"))

@@ -10,6 +10,7 @@ from chalicelib.authz.catalogue import CATALOGUE, COVERS
 from chalicelib.authz.permissions import is_reserved
 from tests.support.fixtures import empty_world
 from tests.support.fleet import Fleet
+from tests.support.sampling import some_deep
 from tests.support.world import ok, refused
 
 SECTIONS = ("device", "deviceId", "file", "blueprint", "network")
@@ -221,7 +222,9 @@ def terms(case):
     return ("member", others), [("member", [form, *case.companions]) for form in forms]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.permission} {case.request}")
+@pytest.mark.parametrize(
+    "case", some_deep(CASES, 20, lambda case: f"{case.permission} {case.request}")
+)
 def test_it_alone_suffices_and_all_the_others_together_do_not(scene, case):
     world, caller = scene.world, scene.caller
     (role, others), sufficient = terms(case)

@@ -12,7 +12,11 @@ from tests.support.fleet import Fleet, claim, herd, link, move
 from tests.support.jobs import finished
 from tests.support.world import ok
 
-ROUNDS = 5
+
+@pytest.fixture
+def rounds(sample):
+    """Few are enough, since `race` makes every one a conflict."""
+    return sample.size(1, deep=5)
 
 
 @pytest.fixture
@@ -47,18 +51,18 @@ def outcomes(replies):
     return sorted("done" if reply.is_success else reply.json()["code"] for reply in replies)
 
 
-def test_racing_claims_have_one_winner(emulated_world, fleet, race):
+def test_racing_claims_have_one_winner(emulated_world, fleet, race, rounds):
     world = emulated_world
     admins = {name: world.user(name, world.tenant(name), "company-admin") for name in "abc"}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         made = fleet.register("acme", "cow")
         replies = race(*(partial(claim, admin, name, made) for name, admin in admins.items()))
         assert outcomes(replies) == ["done", "not_found", "not_found"]
     owned = [admin.all(f"/v1/tenants/{name}/devices") for name, admin in admins.items()]
-    assert sum(map(len, owned)) == ROUNDS
+    assert sum(map(len, owned)) == rounds
 
 
-def test_racing_aliases_stay_one_to_one(fleet, race):
+def test_racing_aliases_stay_one_to_one(fleet, race, rounds):
     root, network = fleet.root, fleet.network("acme", ignore_case=True)
     cows = [fleet.device("acme", "cow") for _ in range(2)]
 
@@ -68,7 +72,7 @@ def test_racing_aliases_stay_one_to_one(fleet, race):
     def look_up(alias):
         return root.get(f"/v1/networks/{network}/lookup", params={"alias": alias})
 
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         replies = race(put(cows[0], f"tag {turn}"), put(cows[1], f"TAG {turn}"))
         assert outcomes(replies) == ["alias_taken", "done"]
         winner = next(reply.json()["device_id"] for reply in replies if reply.is_success)
@@ -79,8 +83,8 @@ def test_racing_aliases_stay_one_to_one(fleet, race):
         assert outcomes(map(look_up, both)) == ["done", "not_found"]
 
 
-def test_racing_links_make_no_cycle(fleet, race):
-    for _ in range(ROUNDS):
+def test_racing_links_make_no_cycle(fleet, race, rounds):
+    for _ in range(rounds):
         tops = [fleet.device("acme", "location") for _ in range(3)]
         stalls = [fleet.child(top, "location") for top in tops]
         ring = (partial(link, fleet.root, tops[i], stalls[i - 1]) for i in range(3))
@@ -89,7 +93,7 @@ def test_racing_links_make_no_cycle(fleet, race):
         assert parents.count(None) == 1
 
 
-def test_no_race_passes_a_limit_or_strands_a_device(fleet, race):
+def test_no_race_passes_a_limit_or_strands_a_device(fleet, race, rounds):
     root = fleet.root
 
     def create(blueprint, **place):
@@ -99,7 +103,7 @@ def test_no_race_passes_a_limit_or_strands_a_device(fleet, race):
     deep = fleet.device("acme", "location")
     for _ in range(limits.DEVICE_DEPTH - 3):
         deep = fleet.child(deep, "location")
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         barn = fleet.device("acme", "location")
         cow = fleet.child(barn, "cow")
         replies = race(partial(link, root, barn, deep), create("tracker", parent_id=cow))

@@ -108,7 +108,13 @@ def bo(world):
     return world.user("bo", world.tenant("b"), "company-admin")
 
 
-@pytest.mark.parametrize("cleaned_up", [False, True], ids=["at the commit", "after the clean-up"])
+@pytest.mark.parametrize(
+    "cleaned_up",
+    [
+        pytest.param(False, id="at the commit"),
+        pytest.param(True, id="after the clean-up", marks=pytest.mark.deep),
+    ],
+)
 def test_neither_owner_reaches_the_others_time(world, fleet, made, a, bo, cleaned_up):
     barn, tracker = fleet.device("a", "location"), fleet.child(a.device, "tracker")
     ok(link(a.admin, a.device, barn))

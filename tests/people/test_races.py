@@ -1,4 +1,4 @@
-"""Real threads against an emulator whose transactions are isolated. Each race runs 50 times."""
+"""Real threads against an emulator whose transactions are isolated."""
 
 from functools import partial
 
@@ -21,7 +21,7 @@ from tests.support.people import (
     sign_in,
     suspend,
 )
-from tests.support.races import ROUNDS, race, winner_of
+from tests.support.races import race, winner_of
 from tests.support.world import ok, refused
 
 # What one of two admins does, after which only one of them is.
@@ -43,11 +43,11 @@ def undo(world, way, tenant, gone, role):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_of_two_last_admins_one_remains(emulated_world, way):
+def test_of_two_last_admins_one_remains(emulated_world, rounds, way):
     world, act = emulated_world, WAYS[way]
     acme = world.tenant("acme", settings={"members_may_leave_last_tenant": True})
     ada, bo = admins = [world.user(name, acme, "company-admin") for name in ("ada", "bo")]
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         replies = race(partial(act, acme, ada, bo), partial(act, acme, bo, ada))
 
         winner = winner_of(replies, 401, 403, 404, 409)
@@ -56,14 +56,14 @@ def test_of_two_last_admins_one_remains(emulated_world, way):
         undo(world, way, acme, gone, "company-admin")
 
 
-def test_two_keepers_switched_off_from_above_in_different_ways(emulated_world):
+def test_two_keepers_switched_off_from_above_in_different_ways(emulated_world, rounds):
     """Neither actor loses anything here, so only the guard on keepers can stop the second."""
     world = emulated_world
     acme = world.tenant("acme")
     site = world.tenant("site", acme, "site")
     ada, bo = (world.user(name, acme, "company-admin") for name in ("ada", "bo"))
     one, two = owners = [world.user(name, site, "owner") for name in ("one", "two")]
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         way = ("demote", "suspend", "delete")[turn % 3]
 
         replies = race(partial(suspend, ada, acme, one), partial(WAYS[way], site, bo, two))
@@ -73,10 +73,10 @@ def test_two_keepers_switched_off_from_above_in_different_ways(emulated_world):
         undo(world, *(("suspend", acme) if gone is one else (way, site)), gone, "owner")
 
 
-def test_two_tenants_moved_under_each_other(emulated_world):
+def test_two_tenants_moved_under_each_other(emulated_world, rounds):
     world = emulated_world
     ada, bo = (world.user(name, "platform", "super-admin") for name in ("ada", "bo"))
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         pair = world.tenant(f"a{turn}"), world.tenant(f"b{turn}")
 
         moved = winner_of(race(partial(move, ada, *pair), partial(move, bo, *pair[::-1])), 409)
@@ -85,12 +85,12 @@ def test_two_tenants_moved_under_each_other(emulated_world):
         assert path == ["platform", pair[1 - moved], pair[moved]]
 
 
-def test_one_invitation_accepted_twice(emulated_world, monkeypatch):
-    monkeypatch.setattr(limits, "INVITATIONS_PER_ADDRESS_PER_DAY", ROUNDS)
+def test_one_invitation_accepted_twice(emulated_world, rounds, monkeypatch):
+    monkeypatch.setattr(limits, "INVITATIONS_PER_ADDRESS_PER_DAY", rounds)
     world = emulated_world
     ada = world.user("ada", world.tenant("acme"), permissions=["member:add", "member:remove"])
     bo = world.user("bo")
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         take = partial(accept, bo, ok(invite(ada, "acme", bo.email))["id"])
 
         winner_of(race(take, take), 404, 409)
@@ -98,15 +98,15 @@ def test_one_invitation_accepted_twice(emulated_world, monkeypatch):
         ok(remove(ada, "acme", bo))
 
     accepted = [entry for entry in world.audit() if entry.action == "invitation.accept"]
-    assert [entry.outcome for entry in accepted].count("done") == ROUNDS
+    assert [entry.outcome for entry in accepted].count("done") == rounds
     assert world.items(Invitation) == []
 
 
-def test_one_address_registered_twice_in_different_case(emulated_world):
+def test_one_address_registered_twice_in_different_case(emulated_world, rounds):
     world = emulated_world
     acme, other = world.tenant("acme"), world.tenant("other")
     otto = world.user("otto", other, "company-admin")
-    for turn in range(ROUNDS):
+    for turn in range(rounds):
         email = f"new{turn}@example.com"
         # In turn: at once twice, at once against an invitation elsewhere, and invited twice.
         first = (world.root, acme) if turn % 3 < 2 else (otto, other)
@@ -122,7 +122,7 @@ def test_one_address_registered_twice_in_different_case(emulated_world):
         assert ok(sign_in(world, email).get("/v1/me"))["email"] == email
 
     pages = world.stack.cognito.get_paginator("list_users").paginate(UserPoolId=world.stack.pool)
-    assert sum(len(page["Users"]) for page in pages) == len(world.items(Profile)) == ROUNDS + 2
+    assert sum(len(page["Users"]) for page in pages) == len(world.items(Profile)) == rounds + 2
 
 
 def test_more_memberships_than_one_transaction_holds(emulated_world):

@@ -118,6 +118,7 @@ def test_it_listens_on_loopback_only_and_stops_cleanly_with_its_data(folder):
         wait_for(lambda: any("Ingest" in command for command in processes_of(folder).values()))
 
 
+@pytest.mark.deep
 def test_killing_any_process_loses_nothing_older_than_five_seconds_and_leaves_none(folder):
     with started_sandbox(folder, "--no-demo") as (process, sandbox):
         run_sweeper(sandbox)
@@ -159,6 +160,7 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.deep
 def test_an_installed_wheel_runs_it_and_a_restart_takes_up_changed_source(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=service_root(), check=True, capture_output=True)

@@ -1,6 +1,6 @@
 """Schemathesis, from the OpenAPI description, with real ids so that it gets past the 404s.
 
-For a deeper run: FUZZ_EXAMPLES=100 FUZZ_SEED=1 scripts/test tests/security/test_fuzzing.py
+For a longer run: FUZZ_EXAMPLES=100 FUZZ_SEED=1 scripts/test --deep tests/security/test_fuzzing.py
 """
 
 import os
@@ -13,6 +13,7 @@ from schemathesis import GenerationMode
 
 from chalicelib import exact_json
 from tests.security.description import check, check_reply, operation_of
+from tests.support.sampling import Sample
 from tests.support.specimens import SPECIMENS, filled, places_in
 from tests.support.world import ok
 
@@ -41,7 +42,17 @@ def blend(random, real, generated):
 
 
 @pytest.mark.parametrize("name", sorted(FUZZED))
+@pytest.mark.deep
 def test_no_input_gets_a_server_error_or_an_undescribed_reply(specimens, name):
+    fuzz_route(specimens, name)
+
+
+def test_nor_does_any_for_a_sample_of_the_routes(specimens):
+    for name in Sample(SEED, whole=False)(sorted(FUZZED), 8):
+        fuzz_route(specimens, name)
+
+
+def fuzz_route(specimens, name):
     specimen = FUZZED[name]
     route, operation = specimen.route, operation_of(specimen)
     path, query, body = real_values(specimens, specimen)

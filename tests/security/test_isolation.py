@@ -23,10 +23,12 @@ def caller_of(company, specimen):
     [("rival", "acme", False), ("north", "acme", True), ("north", "south", False)],
     ids=["a stranger", "a subsidiary against its parent", "against its sibling"],
 )
-def test_another_companys_ids_are_as_good_as_made_up(neighbours, aws_calls, own, other, beneath):
+def test_another_companys_ids_are_as_good_as_made_up(
+    neighbours, aws_calls, sample, own, other, beneath
+):
     trespass = Trespass(neighbours, aws_calls, own, other, beneath=beneath)
     faults = []
-    for specimen in SPECIMENS.values():
+    for specimen in sample(SPECIMENS.values(), 30):
         faults += trespass.faults(specimen, caller_of(trespass.own, specimen))
     assert not faults, "\n".join(faults)
 
@@ -56,7 +58,7 @@ def test_a_person_in_two_companies_is_no_bridge_between_them(neighbours, aws_cal
     assert not faults, "\n".join(faults)
 
 
-def test_another_companys_cursor_opens_nothing(neighbours, aws_calls):
+def test_another_companys_cursor_opens_nothing(neighbours, aws_calls, sample):
     trespass = Trespass(neighbours, aws_calls, "rival", "acme")
     listings = {
         each.route.name: each
@@ -65,7 +67,7 @@ def test_another_companys_cursor_opens_nothing(neighbours, aws_calls):
         if each.query.keys().isdisjoint({"email", "format"})  # these have no next_cursor
     }
     assert len(listings) > 30
-    for specimen in listings.values():
+    for specimen in sample(listings.values(), 8):
         rightful, stranger = trespass.other.callers[specimen.by], caller_of(trespass.own, specimen)
         theirs, ours = (
             [company[name] for name in places_in(specimen)]

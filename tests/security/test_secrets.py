@@ -63,9 +63,10 @@ def written(specimens):
     return found
 
 
-def test_no_call_that_succeeds_leaves_a_secret_behind(specimens, logs, aws_calls):
+def test_no_call_that_succeeds_leaves_a_secret_behind(specimens, logs, aws_calls, sample):
+    others = sample((each for each in SPECIMENS.values() if each not in WITH_SECRETS), 20)
     kept, travelled = [stored(specimens.world.items())], []
-    for specimen in SPECIMENS.values():
+    for specimen in (*WITH_SECRETS, *others):
         reply = specimens.send(specimen, headers={"Idempotency-Key": "keeps the reply"})
         travelled += [reply.text, reply.request.headers.get("authorization", "")]
         kept.append(written(specimens))
@@ -75,7 +76,7 @@ def test_no_call_that_succeeds_leaves_a_secret_behind(specimens, logs, aws_calls
     assert secrets_in(" ".join(travelled).replace("\\n", " ")) == set(SHAPES)
     assert secrets_in(" ".join(kept)) == set()
     logged = logs()
-    assert logged.count('"operation"') == len(SPECIMENS) + 1
+    assert logged.count('"operation"') == len(WITH_SECRETS) + len(others) + 1
     assert secrets_in(logged) == set()
 
 
@@ -99,7 +100,7 @@ def test_nor_does_a_refusal_or_bad_input(specimens, logs):
     assert secrets_in(logs()) == set()
 
 
-def test_nor_does_a_failure_at_aws(specimens, logs, aws_calls):
+def test_nor_does_a_failure_at_aws(specimens, logs, aws_calls, sample):
     def with_each_write_failing(act):
         reads = ("GetItem", "BatchGetItem", "Query")
         aws_calls.clear()
@@ -124,7 +125,7 @@ def test_nor_does_a_failure_at_aws(specimens, logs, aws_calls):
             approvals.step("wait", request, task_token="task-token-of-a-retry")
 
     with_each_write_failing(wait)
-    for specimen in WITH_SECRETS:
+    for specimen in sample(WITH_SECRETS, 4):
         with_each_write_failing(lambda specimen=specimen: specimens.send(specimen))
 
     logged = logs()

@@ -3,7 +3,14 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 ROUNDS = 50
+
+
+@pytest.fixture
+def rounds(sample):
+    return sample.size(3, deep=ROUNDS)
 
 
 def race(*requests):

@@ -29,3 +29,13 @@ class Sample:
 @pytest.fixture(params=["sample", pytest.param("whole", marks=pytest.mark.deep)])
 def sample(request):
     return Sample(request.node.name, whole=request.param == "whole")
+
+
+def some_deep(cases, most, id_of=str):
+    """For `parametrize`: a seeded `most` of the cases run by default, and the rest are deep."""
+    cases = list(cases)
+    usual = Sample("cases", whole=False)(range(len(cases)), most)
+    return [
+        pytest.param(case, id=id_of(case), marks=() if n in usual else pytest.mark.deep)
+        for n, case in enumerate(cases)
+    ]
