@@ -130,6 +130,7 @@ def test_the_grid_is_edited_by_keyboard_and_offers_only_what_may_be_handed_out(v
     assert request.added == ["file:read"]
 
 
+@pytest.mark.deep
 def test_a_person_is_found_beyond_the_first_page_and_their_device_grant_taken_away(visit, farm):
     people = [farm.member(who, role="member") for who in ("vet", "hand")]
     # People are listed by id, so on pages of one the later of them is never on the first.
@@ -203,6 +204,7 @@ def test_a_decision_is_drawn_from_the_grant_to_the_resource(visit, farm):
     expect(path.locator(".lit")).to_have_count(0)
 
 
+@pytest.mark.deep
 def test_tenants_and_members_are_managed_and_refusals_say_why(visit, farm):
     hand = farm.member("hand", role="member")
     console = visit(farm.admin.email, farm.route("members"))

@@ -50,6 +50,7 @@ def test_data_is_shown_written_and_charted(visit, farm):
         assert float(shown.removesuffix(" °C")) == pytest.approx(value, abs=0.01)
 
 
+@pytest.mark.deep
 def test_a_device_is_claimed_paired_commanded_deleted_restored_and_released(visit, farm):
     api, hardware = farm.root.api, f"HW-{farm.key}"
     api.send("POST", f"/v1/tenants/{farm.id}/hardware-ids", {"ids": [hardware]})
@@ -106,6 +107,7 @@ def test_a_device_is_claimed_paired_commanded_deleted_restored_and_released(visi
     assert farm.root.devices.claim(farm.id, hardware, code).id != bella
 
 
+@pytest.mark.deep
 def test_a_page_that_cannot_load_says_so_and_recovers(visit, farm):
     console = visit(farm.admin.email)
     console.page.route("**/v1/tenants/*/users*", lambda route: route.abort())

@@ -70,6 +70,7 @@ def test_the_policy_stops_markup_even_if_the_console_were_to_write_some(visit):
     console.forgive("TrustedHTML|require-trusted-types-for")
 
 
+@pytest.mark.deep
 def test_a_first_visit_survives_a_throttled_file_and_the_next_asks_for_none(visit):
     console = visit()
     page = console.page

@@ -83,6 +83,7 @@ def test_a_lost_temporary_password_is_replaced_by_either_link_on_the_sign_in_pag
     expect(console.page.locator(".frame")).to_be_visible()
 
 
+@pytest.mark.deep
 def test_two_step_verification_is_set_up_from_its_qr_code_and_then_asked_for(visit, farm):
     console = visit(farm.admin.email, "account")
     console.button("Set up").click()
@@ -114,6 +115,7 @@ def test_two_step_verification_is_set_up_from_its_qr_code_and_then_asked_for(vis
     assert console.page.evaluate(draw, "x" * 231) is None
 
 
+@pytest.mark.deep
 def test_a_forgotten_password_is_reset_and_tokens_renew_until_they_are_revoked(
     visit, farm, sandbox
 ):
@@ -145,6 +147,7 @@ def test_a_forgotten_password_is_reset_and_tokens_renew_until_they_are_revoked(
     console.forgive(REFUSED_BY_COGNITO)
 
 
+@pytest.mark.deep
 def test_every_address_stays_under_the_gateways_stage(visit, farm, sandbox):
     console, stage = visit(), f"{sandbox.api_url}/api"
 

@@ -10,7 +10,7 @@ from chalicelib import process
 from chalicelib.settings import settings
 from chalicelib.store import connection, cursors, migrations, outbox
 from chalicelib.store.hints import hints
-from fleetward.sandbox.emulator import aws_environment, use_environment
+from fleetward.sandbox.emulator import aws_environment, run_emulator, use_environment
 from tests.support.series import with_threads
 from tests.support.stack import Stack, moto
 from tests.support.world import World
@@ -32,10 +32,12 @@ def moto_stack(tmp_path_factory):
         yield stack
 
 
-@pytest.fixture(scope="module")
-def emulated_stack(emulator, tmp_path_factory):
-    with use_environment(emulator.environment):
-        return Stack(emulator.environment, tmp_path_factory.mktemp("stack"))
+@pytest.fixture(scope="session")
+def emulated_stack(tmp_path_factory):
+    with run_emulator(tmp_path_factory.mktemp("emulator")) as emulator:
+        with use_environment(emulator.environment):
+            stack = Stack(emulator.environment, tmp_path_factory.mktemp("stack"))
+        yield stack
 
 
 _last_settings = []
