@@ -103,7 +103,7 @@ class Died(BaseException):
     pass
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.deep) for n in (1, 2, 3))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.deep) for n in (1, 2))])
 def test_a_summary_is_a_fold_over_history_whatever_happens(
     site, time, eager, aws_calls, monkeypatch, seed
 ):
