@@ -9,7 +9,7 @@ GUIDE = Path(__file__).parents[2] / "docs" / "telemetry.md"
 
 def test_the_guides_payloads_are_what_the_service_takes_and_sends(site, aws_calls):
     blocks = re.findall(r"```json\n(.*?)```", GUIDE.read_text(), re.DOTALL)
-    one, several, relayed, command, received, answer = map(exact_json.loads, blocks)
+    one, several, _blueprint, relayed, command, received, answer = map(exact_json.loads, blocks)
     network, cow = site.fleet.network("acme"), site.fleet.device("acme")
     site.fleet.alias(network, cow, relayed["readings"][0]["alias"])
     site.fleet.gateway(network, site.device)
