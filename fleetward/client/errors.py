@@ -96,6 +96,10 @@ def error_for(response: httpx.Response) -> FleetwardError:
     in_words = response.headers.get("content-type", "").startswith("text/plain")
     if in_words and "/access/v1/" in response.url.path:  # as AuthZEN has its errors
         return kind(status, {"code": "authzen_error", "detail": response.text})
+    is_text = response.headers.get("content-type", "").startswith("text/plain")
+    if is_text and status >= 400 and "/access/v1/" in response.url.path:
+        # AuthZEN's errors are text, by that standard.
+        return kind(status, {"code": "authzen_error", "detail": response.text})
     words = f"{response.url.copy_with(query=None)} answered {status} {response.reason_phrase}."
     if kind in (Unavailable, RateLimited):
         return kind(status, {"code": "gateway_error", "detail": words})

@@ -104,6 +104,19 @@ def test_a_status_that_the_route_never_gives_is_no_success():
         stubbed({"status": "ok"})[0].routes.delete_tenant("acme")
 
 
+def test_authzen_s_refusal_is_false_and_its_errors_are_typed(world):
+    question = {
+        "subject": {"type": "user", "id": world.root.id},
+        "action": {"name": "tenant:read"},
+        "resource": {"type": "tenant", "id": "platform"},
+    }
+    ask = client_of(world.root).routes.evaluate_access
+    assert ask(**question)
+    assert not ask(**question | {"resource": {"type": "tenant", "id": "absent"}})
+    with pytest.raises(Invalid, match=r"action\.name"):
+        ask(**question | {"action": {}})
+
+
 def test_every_verdict_is_false_unless_it_is_a_yes():
     verdicts = [
         (model, field)

@@ -1,6 +1,6 @@
 """No sequence of administrative operations breaches an invariant, and each oracle can tell.
 
-For a longer search: INVARIANTS_SEED=7 INVARIANTS_RUNS=200 pytest tests/invariants --timeout 0
+A longer search: INVARIANTS_SEED=7 INVARIANTS_RUNS=200 pytest --deep tests/invariants --timeout 0
 """
 
 import os
@@ -43,8 +43,10 @@ def administer(stage, seeds):
             raise
 
 
-def test_random_administration_breaches_no_invariant(stage):
-    administer(stage, range(SEED, SEED + RUNS))
+def test_random_administration_breaches_no_invariant(stage, sample):
+    administer(stage, sample(range(SEED, SEED + RUNS), 3))
+    if not sample.whole:
+        return
 
     wanted = [(name, end) for name in OPERATIONS for end in ("done", "refused")]
     wanted += [(WORKFLOW, "approved"), (REPLAY, "kept"), (REPLAY, "expired")]
@@ -166,9 +168,9 @@ def notices(stage, operations, oracle):
     return False
 
 
-def test_each_oracle_notices_when_its_rule_is_broken(stage):
+def test_each_oracle_notices_when_its_rule_is_broken(stage, sample):
     assert {oracle for *_, oracle in SABOTAGE} == set(oracles.ORACLES)
-    for owner, name, broken, operation, oracle in SABOTAGE:
+    for owner, name, broken, operation, oracle in sample(SABOTAGE, 3):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(owner, name, broken)
             assert notices(stage, operation, oracle), f"{owner.__name__}.{name}"

@@ -87,7 +87,7 @@ export function createClient(
       const second = await token(first);
       if (second !== first) response = await attempt(second);
     }
-    return vetted(response, api.url);
+    return vetted(response, request.url);
   }
 
   const client = createFetchClient<paths>({ baseUrl: api.url, fetch: send });

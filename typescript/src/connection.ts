@@ -65,7 +65,7 @@ export class Connection {
   }
 
   async json<T>(path: string, init: RequestInit = {}): Promise<T> {
-    const response = await vetted(await this.send(this.url + path, init), this.url);
+    const response = await vetted(await this.send(this.url + path, init), this.url + path);
     const body = await jsonOf(response);
     if (!response.ok && isProblem(body)) throw new ApiError(body);
     if (!body) throw new UnexpectedReply(`${this.url}${path} did not answer as Fleetward does.`);
@@ -91,10 +91,13 @@ export class Connection {
 }
 
 /** A success or a problem. A proxy's 403 or 404 says nothing about access, so it is neither. */
-export async function vetted(response: Response, address: string): Promise<Response> {
+export async function vetted(response: Response, url: string): Promise<Response> {
   const { ok, status, headers } = response;
-  const isPage = headers.get("Content-Type")?.startsWith("text/html");
-  if (ok ? !isPage : isProblem(await jsonOf(response.clone()))) return response;
+  const address = url.replace(/\?.*/, "");
+  const is = (media: string) => headers.get("Content-Type")?.startsWith(media);
+  if (ok ? !is("text/html") : isProblem(await jsonOf(response.clone()))) return response;
+  // AuthZEN's errors are text, by that standard.
+  if (status >= 400 && is("text/plain") && address.includes("/access/v1/")) return response;
   const words = `${address} answered ${status}.`;
   if (status !== 429 && status < 500) {
     throw new UnexpectedReply(`${words} Is that Fleetward's address?`);

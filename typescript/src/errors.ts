@@ -34,7 +34,7 @@ export class ApiError extends FleetwardError {
   }
 }
 
-/** For what is refused before it reaches the service. */
+/** For an error that did not come as a problem. */
 export function problem(status: number, code: string, detail: string): Problem {
   return { type: "about:blank", title: code, status, code, detail, request_id: "" };
 }
@@ -51,5 +51,5 @@ export async function unwrap<R extends Result<unknown>>(call: Promise<R>): Promi
   const { data, error, response } = await call;
   if (response.ok) return data as DataOf<R>;
   if (isProblem(error)) throw new ApiError(error);
-  throw new UnexpectedReply(`The reply was ${response.status}, and held no problem.`);
+  throw new ApiError(problem(response.status, "authzen_error", String(error)));
 }

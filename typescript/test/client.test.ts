@@ -86,6 +86,13 @@ test("a refusal is a typed problem", async () => {
   assert.equal((await unwrap(root.POST("/v1/check", { body }))).allowed, true);
 });
 
+test("AuthZEN's errors, which are text, are thrown as any other", async () => {
+  const subject = { type: "user", id: "ada" };
+  const body = { subject, action: { name: "tenant:read" }, resource: { type: "tenant", id: "x" } };
+  const call = createClient(url, "stale").POST("/access/v1/evaluation", { body });
+  await assert.rejects(unwrap(call), { name: "ApiError", status: 401, code: "authzen_error" });
+});
+
 test("an API client's token is fetched once for many calls, and again after a 401", async () => {
   const made = await unwrap(
     root.POST("/v1/tenants/{tenant_id}/clients", {
