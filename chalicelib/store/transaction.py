@@ -75,7 +75,10 @@ class Transaction:
     def changed_keys(self) -> list[Key]:
         """Of the items that it creates, replaces or deletes. Their links follow from them."""
         steps = self._steps.items()
-        return [key for key, s in steps if s.verb != "ConditionCheck" and s.expected != _ANY]
+        staged = [key for key, s in steps if s.verb != "ConditionCheck" and s.expected != _ANY]
+        added = (new for old, new in self.access_changes() if old is None)
+        marked = [Principal.key_of(new.principal) for new in added if isinstance(new, Grant)]
+        return list(dict.fromkeys(staged + marked))  # the commit marks those, if nothing else has
 
     def staged(self, kind: type[ItemT], key: Key) -> ItemT | None:
         """The item as this transaction will write it, if it does."""

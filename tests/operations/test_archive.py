@@ -48,7 +48,7 @@ def edited(
     ("edit", "message"),
     [
         ({"manifest": {"format": 3, "files": "moved"}}, "format 3, and this release reads up to"),
-        ({"items": lambda text: text.replace(b'mat":{"N":"1"', b'mat":{"N":"2"', 1)}, "format 2"),
+        ({"items": lambda text: text.replace(b'mat":{"N":"1"', b'mat":{"N":"9"', 1)}, "format 9"),
         ({"items": lambda text: text.partition(b"\n")[2], "sign": False}, "checksum"),
         ({"items": lambda text: text.replace(b'"S":"role"', b'"S":"new"')}, "cannot read, at"),
         ({"items": lambda text: b"[]\n"}, "damaged"),

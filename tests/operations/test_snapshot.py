@@ -3,7 +3,10 @@ from itertools import count
 
 import pytest
 
+from chalicelib.store.item import Key
+from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.jobs import JobStep
+from chalicelib.store.work import perform
 from fleetward.operations import snapshot
 from fleetward.operations.errors import OperationError
 from fleetward.operations.invariants import faults
@@ -72,6 +75,22 @@ def test_a_table_that_changes_while_it_is_read_comes_out_as_of_one_moment(busy):
     torn = by_key(snapshot.scan())
     busy(pages=0, looks=0)
     assert torn != by_key(snapshot.scan()), "a plain scan would have done as well"
+
+
+def test_a_change_names_the_principal_that_its_commit_marks(world):
+    ana = world.user("ana", world.tenant("acme"), "end-user")
+    world.tenant("zenith")
+    grant = next(each for each in world.items(Grant) if each.principal == ana.ref)
+
+    def grant_alone(work):
+        work.write.create(grant.but(scope="tenant:zenith"))
+        work.audit("grant.set", ana.ref, "tenant:zenith")
+
+    perform("system:test", grant_alone)
+    entry = world.audit()[-1]
+    written = {item.key() for item in world.items() if item.revision == entry.revision}
+    assert Principal.key_of(ana.ref) in written
+    assert written == {entry.key(), *(Key(*key) for key in entry.wrote)}
 
 
 def without_the_pause(monkeypatch):
