@@ -6,6 +6,7 @@ from chalicelib.errors import Invalid, NotFound
 from chalicelib.events.schemas import EventChange, EventQuery, EventRecord, NewEvent, status_of
 from chalicelib.ids import dated_id, dated_prefix, new_id
 from chalicelib.store import table
+from chalicelib.store.announcing import announce_alerts
 from chalicelib.store.items.telemetry import EVENT, Event, data_partition
 from chalicelib.telemetry import moments, retention
 from chalicelib.web.call import Call
@@ -87,6 +88,7 @@ def create_event(call: Call, device_id: str, body: NewEvent) -> EventRecord:
             **_touched(call.now),
         )
     )
+    announce_alerts(call.write, raised=[event])
     # Without its words, since reading the log does not take `device:readEvents`.
     call.audit("event.create", device, device, after={"event_id": event.id})
     return EventRecord.of(event, with_value=False)
@@ -107,6 +109,8 @@ def update_event(
     if body.cleared and old.cleared_at is None:
         changes |= {"cleared_at": call.now, "cleared_by": call.actor}
     event = call.write.save(old, old.but(**changes, **_touched(call.now)))
+    if event.cleared_at != old.cleared_at:
+        announce_alerts(call.write, cleared=[event])
     changed = sorted(body.model_dump(exclude_none=True))
     call.audit(
         "event.update", old.device, old.device, after={"event_id": old.id, "changed": changed}

@@ -15,6 +15,7 @@ from chalicelib.store import grant_marks, latches, sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.access import Grant, Principal
+from chalicelib.store.items.announcements import Announcement
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.system import Latch
 from chalicelib.store.items.tree import Device
@@ -46,6 +47,7 @@ class Transaction:
 
     def __init__(self, too_late_to_hold: Container[Key] = ()) -> None:
         self.id = new_id()
+        self.announcement: Announcement | None = None  # see `store.announcing`
         self._steps: dict[Key, _Step] = {}
         self._to_confirm: dict[Key, str | None] = {}
         self._too_late_to_hold = too_late_to_hold

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from chalicelib import clock, exact_json, limits
 from chalicelib.store import table
+from chalicelib.store.announcing import announce_alerts
 from chalicelib.store.items.telemetry import Event, Latest, Reading
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
@@ -14,8 +15,8 @@ from chalicelib.telemetry import overtaken, sealing
 from chalicelib.telemetry.crossings import Crossings
 from chalicelib.telemetry.readings import Specs
 
-# One value can clear one event and raise another, and the latest data goes with them.
-_EVENTS_AT_ONCE = limits.TRANSACTION_ITEMS - 3
+# One value can clear one event and raise another, and the latest data and the announcement go too.
+_EVENTS_AT_ONCE = limits.TRANSACTION_ITEMS - 4
 # Late readings change no value, so they move `last_seen_at` only this often.
 _LAST_SEEN_STEP = clock.MINUTE
 
@@ -91,6 +92,7 @@ def _stage_change(
     raised: list[Event],
     cleared: list[Event],
 ) -> Change:
+    announce_alerts(transaction, raised, cleared)
     return Change(before, transaction.save(before, after), raised, cleared)
 
 

@@ -42,7 +42,7 @@ RESTORER = "system:restore"
 # Links and rollups are made again. The rest mean nothing beyond their own stack and hour.
 NOT_RESTORED = frozenset(
     {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token"}
-    | {"migration_state", "restore_state", "job_step", "rollup"}
+    | {"migration_state", "restore_state", "job_step", "rollup", "announcement"}
 )
 _FROM_A_DEPLOYMENT = NOT_RESTORED | {"audit_entry", "intent"}
 _ONE_OF_EACH_AT_FIRST = frozenset({"tenant", "principal", "profile", "email_claim", "grant"})

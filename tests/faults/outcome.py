@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 
+from chalicelib.store.items.announcements import Announcement
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.clients import AccessToken
 from chalicelib.store.items.jobs import Job, JobStep
@@ -21,7 +22,7 @@ _TIME = re.compile(r"\d{10,15}|.*Z|\d\d?")
 _SHARD = re.compile(r'("audit:(?:in|by)#[^#"]+)#\d+"')
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
-_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep)
+_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep, Announcement)
 _BOOKKEEPING = ("revision", "call_id", "wrote", "shard")
 
 
