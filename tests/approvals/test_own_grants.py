@@ -1,9 +1,12 @@
 """Rules 3 and 11, for changes to one's own grant."""
 
+import re
+
 import pytest
 
 from chalicelib import clock
-from tests.support.approvals import approve, decide, edit, fetch, step
+from chalicelib.settings import settings
+from tests.support.approvals import approve, decide, edit, fetch, mails, step
 from tests.support.clients import in_an_hour
 from tests.support.world import ok, refused
 
@@ -34,6 +37,20 @@ def test_a_change_to_ones_own_grant_takes_effect_only_once_approved(world, ada, 
     granted = ok(ada.get(f"/v1/tenants/acme/grants/{bo.ref}"))
     assert {name: granted[name] for name in asked["after"]} == asked["after"]
     assert (world.audit()[-1].action, world.audit()[-1].request_id) == ("grant.set", asked["id"])
+
+
+def test_its_mail_names_the_place_and_has_an_id_only_in_its_link(world, bo, aws_calls, monkeypatch):
+    monkeypatch.setitem(vars(settings()), "public_url", "https://iot.example.com")
+    world.change("acme", name="Hill Farm")
+    asked = ok(own(bo, role="auditor", **KEPT), 202)
+    step("wait", asked, task_token="a token")
+    approve(world.root, asked)
+    (_, asking), (_, answer) = mails(aws_calls)
+    assert re.search(r"Expires: \d+ [A-Z][a-z]+ 20\d\d at \d\d:\d\d UTC", asking)
+    for text in (asking, answer):
+        assert 'to change a grant on "Hill Farm"' in text
+        [with_id] = (word for word in text.split() if asked["id"] in word or "acme" in word)
+        assert with_id == f"https://iot.example.com/console#/requests/{asked['id']}"
 
 
 def test_what_one_could_not_give_another_is_refused_outright(world, ada, bo):

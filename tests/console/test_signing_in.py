@@ -78,6 +78,19 @@ def test_a_lost_temporary_password_is_replaced_by_either_link_on_the_sign_in_pag
     console.button("Send it").click()
     expect(console.main).to_contain_text("will arrive in a minute or two")
 
+    # As Cognito answers a week later.
+    expired = {"__type": "NotAuthorizedException", "message": "Temporary password has expired."}
+    headers = {"Access-Control-Allow-Origin": "*"}
+    console.page.route(
+        f"{sandbox.emulator_url}/",
+        lambda route: route.fulfill(status=400, json=expired, headers=headers),
+        times=1,
+    )
+    console.sign_in(email, passwords()[-1])
+    expect(console.heading("Get a new temporary password")).to_be_visible()
+    console.forgive(REFUSED_BY_COGNITO)
+    console.button("Back to sign in").click()
+
     console.sign_in(email, passwords()[-1])
     console.submit({"New password": CHOSEN, "Repeat it": CHOSEN}, "Set password and sign in")
     expect(console.page.locator(".frame")).to_be_visible()
