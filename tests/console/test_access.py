@@ -8,6 +8,7 @@ from chalicelib.authz.roles import BUILT_IN_ROLES
 from fleetward.sandbox.running import SUPER_ADMIN
 
 
+@pytest.mark.deep
 def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(visit, farm):
     role = f"milker-{farm.key}"
     farm.root.roles.create("platform", role, ["device:read", "device:reset"])

@@ -36,6 +36,7 @@ print(json.dumps([mounted, [name for name in sys.modules if name.endswith("route
     assert imported == []
 
 
+@pytest.mark.deep
 def test_any_module_can_be_the_first_that_is_imported(in_the_zip):
     outcomes = in_the_zip("""
 import importlib, os

@@ -109,6 +109,7 @@ def test_a_waiting_workflow_carries_on_after_a_restart(tmp_path):
         assert outcome(emulator, arn)["status"] == "SUCCEEDED"
 
 
+@pytest.mark.deep
 def test_a_killed_emulator_keeps_what_was_five_seconds_old_and_redelivers_it(tmp_path):
     with run_emulator(tmp_path, persist=True) as emulator:
         queues = aws_client(emulator, "sqs")

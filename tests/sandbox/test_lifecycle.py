@@ -76,6 +76,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("lifecycle") / "sandbox"
 
 
+@pytest.mark.deep
 def test_it_listens_on_loopback_only_and_stops_cleanly_with_its_data(folder):
     with started_sandbox(folder, "--no-demo") as (process, sandbox):
         run_sweeper(sandbox)
