@@ -30,7 +30,8 @@ def create_device(pick):
 @operation
 def link(pick):
     state = pick.state
-    child = _device(pick, lambda each: each.blueprint_id)
+    kind = pick.one(("cow", "cow", "location"))
+    child = _device(pick, lambda each: each.blueprint == kind)
     parents = [
         ref
         for ref, each in state.devices.items()
@@ -40,7 +41,10 @@ def link(pick):
     def open_to(who):
         return [ref for ref in parents if state.may_link(who, child.blueprint, ref)]
 
-    actor = pick.someone(open_to, 0.9)
+    def bound_by_the_rule(who):
+        return open_to(who) and "tenant:restore" not in state.held(who, child.ref)
+
+    actor = pick.someone(bound_by_the_rule if pick.chance(0.6) else open_to, 0.9)
     parent = _own_place(pick, actor, open_to(actor) or parents)
     return Attempt(actor, "POST", f"{path_of(child.ref)}/link", {"parent_id": id_of(parent)})
 

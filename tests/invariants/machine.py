@@ -45,7 +45,9 @@ class Stage:
         self.began = self.now = clock.now() // clock.DAY * clock.DAY + clock.HOUR
         monkeypatch.setattr(clock, "now", lambda: self.now)
         self.clients = beginning.build(world)
-        self.items = {item.key(): item for item in world.items()}
+        # In the order of their writing, since users' ids differ each time and a seed must repeat.
+        items = sorted(world.items(), key=lambda item: (item.revision or "", item.key()))
+        self.items = {item.key(): item for item in items}
         self.checkpoint = Checkpoint()
         self.tally = Counter()
 
@@ -61,14 +63,14 @@ class Run:
         self.shown = {shown["principal"]: frozenset({maker}) for maker, shown in stage.clients}
         self.tokens = {}
         self.state = State(self.items.values(), self.shown, stage.now)
-        self.last_change, self.sent = None, []
+        self.last_change, self.sent, self.eager = None, [], False
 
     def steps(self, seed):
         """Each is a function that makes the next step. A change is often followed by its like."""
         random, cards, deck = Random(seed), DECKS[seed % len(DECKS)], []
-        operation, seen = None, None
+        operation, seen, self.eager = None, None, cards is DECKS[1]
         for _ in range(STEPS):
-            if self.last_change is seen or random.random() > 0.25:
+            if self.last_change is seen or random.random() > (0.45 if self.eager else 0.25):
                 deck = deck or random.sample(cards, len(cards))
                 operation = deck.pop()
             seen = self.last_change
@@ -89,7 +91,9 @@ class Run:
                 self._replay(*random.choice(self.sent[-12:]))
         elif operation != WORKFLOW:
             try:
-                attempt = OPERATIONS[operation](Picker(self.state, random, self._lately()))
+                attempt = OPERATIONS[operation](
+                    Picker(self.state, random, self._lately(), self.eager)
+                )
             except NoTarget:
                 return
             key = f"call {len(self.log)}"

@@ -36,10 +36,11 @@ class NoTarget(Exception):
 
 
 class Picker:
-    """`lately` holds who made the last change, and the tenants and devices that it wrote."""
+    """`lately` holds who made the last change, and the tenants and devices that it wrote. An
+    `eager` one keeps closer to those, and to people whose grants end or are on single devices."""
 
-    def __init__(self, state, random, lately=()):
-        self.state, self.random, self.lately = state, random, lately
+    def __init__(self, state, random, lately=(), eager=False):
+        self.state, self.random, self.lately, self.eager = state, random, lately, eager
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -54,7 +55,7 @@ class Picker:
         return self.one(fitting if fitting and self.chance(probability) else choices)
 
     def recent(self, choices):
-        return self.mostly(choices, lambda each: each in self.lately, 0.6)
+        return self.mostly(choices, lambda each: each in self.lately, 0.85 if self.eager else 0.6)
 
     def tenant(self):
         return self.mostly(self.state.tenants, self.state.is_live, 0.95)
@@ -81,8 +82,13 @@ class Picker:
     def someone(self, able, probability):
         """People often go on to a second change."""
         again = [each for each in self.state.accounts if each in self.lately and able(each)]
-        if again and self.chance(0.4):
+        if again and self.chance(0.7 if self.eager else 0.4):
             return self.one(again)
+        if self.eager and self.chance(0.6):
+            grants = (each for each in self.state.grants.values() if each.scope != PLATFORM)
+            bounded = (g.principal for g in grants if g.expires_at or g.scope != g.tenant)
+            if found := list(filter(able, bounded)):
+                return self.one(found)
         # Admins of the platform can do nearly anything, and would crowd out those who nearly can.
         everyone = self.state.accounts
         lesser = [each for each in everyone if (each, PLATFORM) not in self.state.grants]

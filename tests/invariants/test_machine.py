@@ -72,11 +72,13 @@ def test_without_rule_14_the_machine_finds_its_own_way_to_both_gains(stage, monk
     monkeypatch.setattr(Effects, "judge", nothing)
     wanted = {keeps_a_device_in_a_new_site, links_twice}
     for seed in range(1, 300, len(DECKS)):  # those that deal the deck for devices
-        for step in Run(stage).steps(seed):
+        for count, step in enumerate(Run(stage).steps(seed), 1):
             try:
                 step()
             except Breach as breach:  # the run goes on
-                wanted -= {kind for kind in wanted if kind(stage, breach)}
+                for kind in [kind for kind in wanted if kind(stage, breach)]:
+                    print(f"{kind.__name__}: seed {seed}, step {count}")
+                    wanted.remove(kind)
             if not wanted:
                 return
     pytest.fail(f"Never found: {[kind.__name__ for kind in wanted]}")
