@@ -145,6 +145,8 @@ def test_a_code_expires_and_cannot_be_guessed_at(world, bo, aws_calls, monkeypat
 
 def test_anyone_can_learn_how_to_sign_in(world):
     assert ok(world.anonymous.get("/v1/sign-in-settings")) == {
+        "accepts_access_tokens": False,
+        "hosted": None,
         "region": "us-east-1",
         "user_pool_id": world.stack.pool,
         "app_client_id": world.stack.environment["FLEETWARD_APP_CLIENT_ID"],

@@ -25,7 +25,7 @@ export async function invite(context) {
     ],
     action: "Invite",
     async submit({ email, name }, options) {
-      // Creating a user also opens an account, and adds at once those whom the viewer manages.
+      // Creating a user adds at once those whom the viewer manages.
       const route = powers.may("user:create") ? "users" : "invitations";
       const body = { email, name: name.trim() || null, ...terms.read() };
       const added = await post(path`tenants/${tenant.id}/${route}`, body, options);
