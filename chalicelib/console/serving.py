@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from chalice.app import Request, Response
 
 from chalicelib import aws
+from chalicelib.console.bundling import one_script, one_sheet
 from chalicelib.process import kept
 from chalicelib.settings import settings
 
@@ -20,6 +21,7 @@ FILE_PATH = "/console/{fingerprint}/{folder}/{file}"
 
 ROOT = Path(__file__).with_name("static")
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_LINKED_BY_THE_PAGE = ("shell/start.js", "styles/base.css", "styles/logo.svg")
 _FOR_GOOD = "public, max-age=31536000, immutable"
 
 
@@ -30,13 +32,21 @@ class _Release:
     fingerprint: str
 
 
+def sources(suffix: str) -> dict[str, str]:
+    """The files of one type that are joined, by their names beneath `ROOT`."""
+    paths = {path.relative_to(ROOT).as_posix(): path for path in sorted(ROOT.glob(f"*/*{suffix}"))}
+    return {
+        name: path.read_text(encoding="utf-8")
+        for name, path in paths.items()
+        if name not in _LINKED_BY_THE_PAGE and not path.name.startswith(".")
+    }
+
+
 @kept
 def _release() -> _Release:
-    files = {
-        path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
-        for path in sorted(ROOT.glob("*/*"))
-        if path.suffix in _TYPES
-    }
+    files = {name: (ROOT / name).read_text(encoding="utf-8") for name in _LINKED_BY_THE_PAGE}
+    files["joined/console.js"] = one_script(sources(".js"))
+    files["joined/console.css"] = one_sheet(sources(".css"))
     fingerprint = hashlib.sha256(repr(files).encode()).hexdigest()[:12]
     return _Release((ROOT / "index.html").read_text(encoding="utf-8"), files, fingerprint)
 
@@ -75,7 +85,7 @@ def page(request: Request) -> Response:
     release = _release()
     # Links are relative, since a stage or a custom domain's prefix may stand before /console.
     folder = "" if request.context.get("path", "").endswith("/") else "console/"
-    text = release.page.format(folder=folder + release.fingerprint, names=" ".join(release.files))
+    text = release.page.format(folder=folder + release.fingerprint)
     return _respond(text, "text/html", "no-cache", _policy())
 
 

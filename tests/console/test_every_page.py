@@ -60,8 +60,11 @@ def test_names_full_of_markup_stay_text_and_fit_every_page_at_both_widths(visit,
     expect(console.heading("Members")).to_be_focused()
 
 
-def test_the_policy_stops_markup_even_if_the_console_were_to_write_some(visit):
+def test_a_first_visit_takes_few_requests_and_the_policy_stops_markup(visit):
     console = visit()
+    expect(console.heading("Sign in")).to_be_visible()
+    assert 5 <= len(console.requests) <= 15, console.requests
+    console.check_accessibility()
     attempt = (
         "() => { try { document.body.innerHTML = '<b>'; } catch (error) { return error.name; } }"
     )
@@ -79,8 +82,7 @@ def test_a_first_visit_survives_a_throttled_file_and_the_next_asks_for_none(visi
     expect(console.heading("Sign in")).to_be_visible()
     assert page.evaluate(f"{sent}.map((each) => each.name)") == []
 
-    page.evaluate("localStorage.clear()")
-    page.route("**/core/dom.js", lambda route: route.fulfill(status=500), times=1)
+    page.route("**/joined/*", lambda route: route.fulfill(status=500), times=2)
     page.reload()
     expect(console.heading("Sign in")).to_be_visible()
     console.forgive("status of 500")

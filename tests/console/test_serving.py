@@ -5,7 +5,8 @@ import httpx
 import pytest
 
 import app
-from chalicelib.console.serving import ROOT
+from chalicelib.console.bundling import CannotBundle, one_script
+from chalicelib.console.serving import sources
 from tests.support import gateway
 
 pytestmark = pytest.mark.usefixtures("world")
@@ -26,19 +27,35 @@ def get(url):
 def test_the_page_leads_to_every_file_and_to_nothing_else(address):
     page = get(address)
     assert page.headers["Cache-Control"] == "no-cache"
-    waiting = {urljoin(address, link) for link in re.findall(r'(?:href|src)="(.*?)"', page.text)}
-    [start] = [url for url in waiting if url.endswith("start.js")]
-    waiting.add(urljoin(start, "../styles/all.css"))  # which start.js links
-    fetched = set()
-    while waiting:
-        fetched.add(url := waiting.pop())
-        file = get(url)
-        assert (file.status_code, "immutable" in file.headers["Cache-Control"]) == (200, True), url
-        imports = re.findall(r'(?:from |import\(|@import )"(\S+\.(?:js|css))"', file.text)
-        waiting |= {urljoin(url, name) for name in imports} - fetched
-    names = {"/".join(url.split("/")[-2:]) for url in fetched}
-    assert names == {path.relative_to(ROOT).as_posix() for path in ROOT.glob("*/*")}
-    assert names == set(re.search(r'data-files="(.*?)"', page.text)[1].split())
+    linked = {urljoin(address, link) for link in re.findall(r'(?:href|src)="(.*?)"', page.text)}
+    [start] = [url for url in linked if url.endswith("start.js")]
+    linked |= {urljoin(start, name) for name in re.findall(r'"(\.\./.*?)"', get(start).text)}
+    files = {url.rsplit("/")[-1]: get(url) for url in linked}
+    assert len(files) == 5
+    for name, file in files.items():
+        assert (file.status_code, "immutable" in file.headers["Cache-Control"]) == (200, True), name
+    assert all(sheet in files["console.css"].text for sheet in sources(".css").values())
+    assert "@import" not in files["console.css"].text
+    reached = set(re.findall(r'\$load(?:Later)?\("(.*?)"\)', files["console.js"].text))
+    assert reached | {"shell/main.js"} == sources(".js").keys()
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ('import { b } from "./absent.js";', "imports x/absent.js, which does not exist"),
+        ('const later = () => import("../y/b.js");', "imports y/b.js, which does not exist"),
+        ('import { b, c as d } from "./b.js";', "imports c, which x/b.js does not export"),
+        ('import b from "./b.js";', "imports default, which x/b.js does not export"),
+        ('import * as a from "./a.js";', "import each other: x/a.js"),
+        ("export let changing = 1;", "cannot be bundled: export let"),
+        ('export * as b from "./b.js";', "cannot be bundled: export "),
+        ("const later = (name) => import(name);", "cannot be bundled: import"),
+    ],
+)
+def test_what_would_not_work_once_joined_is_refused_by_name(text, complaint):
+    with pytest.raises(CannotBundle, match=complaint):
+        one_script({"x/a.js": text, "x/b.js": "export const b = 1;"})
 
 
 def test_the_policy_admits_only_this_origin_cognito_and_the_bucket():
@@ -55,6 +72,6 @@ def test_the_policy_admits_only_this_origin_cognito_and_the_bucket():
 
 def test_other_files_and_other_releases_are_not_found():
     release = re.search(r'src="(console/\w+)/', get(f"{STAGE}/console").text)[1]
-    for path in (f"{release}/core/absent.js", f"{release}/%2E%2E/door.py", "console/0/core/dom.js"):
+    for path in (f"{release}/core/absent.js", f"{release}/%2E%2E/door.py", "console/0/shell/start.js"):
         reply = get(f"{STAGE}/{path}")
         assert (reply.status_code, reply.headers["Cache-Control"]) == (404, "no-store")

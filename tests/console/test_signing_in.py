@@ -118,7 +118,8 @@ def test_two_step_verification_is_set_up_from_its_qr_code_and_then_asked_for(vis
 
     # The longest text of each size of code, and one that fits none.
     draw = """async (text) => {
-        const { qrCode } = await import(new URL("../ui/qr.js", document.scripts[0].src));
+        const { load } = await import(new URL("../joined/console.js", document.scripts[0].src));
+        const { qrCode } = load("ui/qr.js");
         const code = qrCode(text, "");
         return code && [code.firstChild.getAttribute("d"), code.viewBox.baseVal.width];
     }"""

@@ -9,6 +9,7 @@ import re
 import shutil
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 DESKTOP = {"width": 1280, "height": 800}
@@ -26,7 +27,8 @@ class Console:
 
     def __init__(self, page, url, password):
         self.page, self.url, self._password = page, url, password
-        self.errors = []
+        self.errors, self.requests = [], []
+        page.on("request", lambda request: self.requests.append(f"{request.method} {request.url}"))
         page.add_init_script(_REPORT_VIOLATIONS)
         page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.on("console", self._note)
@@ -53,6 +55,19 @@ class Console:
         # The page starts to load on the event that follows the change of address.
         self.page.evaluate("new Promise((resolve) => setTimeout(resolve))")
         self.settle()
+
+    def api_calls(self, route):
+        """Opens a page from another of the console's, and gives the API calls that this took."""
+        self.settle()
+        before = len(self.requests)
+        self.open(route)
+        return [request for request in self.requests[before:] if "/v1/" in request]
+
+    def check_accessibility(self):
+        """Fails if axe-core finds any violation in what is on show."""
+        self.settle()
+        results = Axe().run(self.page)
+        assert not results.violations_count, f"{self.page.url}\n{results.generate_report()}"
 
     def settle(self):
         expect(self.page.locator(".starting, .loading, [aria-busy=true]")).to_have_count(0)

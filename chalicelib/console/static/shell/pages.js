@@ -1,5 +1,13 @@
 // Every page: its address, its module, and for those in the sidebar, who is offered it.
 
+/** The sidebar's groups, in order. A link without a `group` stands above them. */
+export const GROUPS = [
+  { title: "Access" },
+  { title: "Device setup", folded: true },
+  { title: "Integrations", folded: true },
+  { title: "Oversight" },
+];
+
 export const PAGES = [
   {
     pattern: "t/:tenant/devices",

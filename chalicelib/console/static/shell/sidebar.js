@@ -7,7 +7,7 @@ import { signOut } from "../core/session.js";
 import { icon, logo } from "../ui/icons.js";
 import { avatar, badge, displayName, roleName, twoLines } from "../ui/labels.js";
 import { menu } from "../ui/menu.js";
-import { offeredPages, sectionOf } from "./pages.js";
+import { GROUPS, offeredPages, sectionOf } from "./pages.js";
 
 export function sidebar(context, section) {
   return [logo(), switcher(context), navigation(context, section), ownMenu(context)];
@@ -68,22 +68,34 @@ function navigation(context, section) {
       extra,
     );
   const offered = tenant ? offeredPages(context) : [];
+  const within = (group) => offered.filter((page) => page.link.group === group);
+  const link = (page) => {
+    const name = sectionOf(page);
+    return entry(name, tenant.href(name), page.link, name === "requests" && waitingCount(tenant));
+  };
   const invited = invitations.length > 0 && badge(invitations.length, "info");
   return h(
     "nav",
     { "aria-label": "Pages" },
     (invited || !tenant) &&
       entry("invitations", to`invitations`, { title: "Invitations", symbol: "mail" }, invited),
-    offered.map((page, index) => [
-      page.link.group !== offered[index - 1]?.link.group && h("h2", page.link.group),
-      entry(
-        sectionOf(page),
-        tenant.href(sectionOf(page)),
-        page.link,
-        sectionOf(page) === "requests" && waitingCount(tenant),
-      ),
-    ]),
+    within(undefined).map(link),
+    GROUPS.map((group) => {
+      const pages = within(group.title);
+      const here = pages.some((page) => sectionOf(page) === section);
+      return pages.length > 0 && foldingGroup(group, here, pages.map(link));
+    }),
   );
+}
+
+/** It stays as the viewer left it, but is open while it holds the page in hand. */
+function foldingGroup({ title, folded }, here, links) {
+  const key = `fleetward.group.${title}`;
+  const open = here || (localStorage.getItem(key) ?? (folded ? "folded" : "open")) === "open";
+  const onclick = () => localStorage.setItem(key, group.open ? "folded" : "open");
+  const summary = h("summary", { onclick, "data-key": key }, title, icon("down"));
+  const group = h("details", { open }, summary, links);
+  return group;
 }
 
 function waitingCount({ waiting }) {
