@@ -15,7 +15,7 @@ _FOUNDATIONS = [
 ]
 
 _FROM = re.compile(
-    r'^(?P<verb>import|export) (?:\{(?P<names>[^}]*)\}|\* as (?P<whole>\w+)|(?P<default>\w+))'
+    r"^(?P<verb>import|export) (?:\{(?P<names>[^}]*)\}|\* as (?P<whole>\w+)|(?P<default>\w+))"
     r' from "(?P<path>[^"]+)";',
     re.MULTILINE,
 )

@@ -72,6 +72,10 @@ def test_the_policy_admits_only_this_origin_cognito_and_the_bucket():
 
 def test_other_files_and_other_releases_are_not_found():
     release = re.search(r'src="(console/\w+)/', get(f"{STAGE}/console").text)[1]
-    for path in (f"{release}/core/absent.js", f"{release}/%2E%2E/door.py", "console/0/shell/start.js"):
+    for path in (
+        f"{release}/core/absent.js",
+        f"{release}/%2E%2E/door.py",
+        "console/0/shell/start.js",
+    ):
         reply = get(f"{STAGE}/{path}")
         assert (reply.status_code, reply.headers["Cache-Control"]) == (404, "no-store")
