@@ -13,6 +13,8 @@ HISTORY_CSV_ROWS = 5000  # in a file that is not paged
 REVIEW_CSV_ROWS = 5000  # in a file that is not paged
 IMPACT_COUNTED = 20_000  # devices and tenants beneath one grant; past that, a count says "at least"
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
+GROUPS_PER_USER = 20
+GRANTS_PER_GROUP = 100
 WARNINGS = 20  # in one reply
 
 # What one request, or one step of a job, reads beneath a tenant or device that is to change place.

@@ -2,7 +2,7 @@
 
 from chalicelib import mail, timestamps
 from chalicelib.approvals import approvers
-from chalicelib.authz.refs import id_of
+from chalicelib.authz.refs import id_of, is_group
 from chalicelib.grants import records
 from chalicelib.store import outbox
 from chalicelib.store.item import Item
@@ -19,6 +19,7 @@ _WANTS = {
     "role.restore": "restore the role {role}",
     "grant.set": "change a grant{place}",
     "grant.remove": "give up a grant{place}",
+    "group.add_member": "join a group",
 }
 _ENDS = {
     "approved": "was approved, and the change is made",
@@ -40,7 +41,10 @@ def _wish(request: Request, place: str = "") -> str:
 
 def _wish_in_full(work: Work, request: Request) -> str:
     node = work.read.get(Item, node_key(request.scope)) if request.scope else None
-    return _wish(request, f' on "{node.name}"' if isinstance(node, Tenant | Device) else "")
+    wish = _wish(request, f' on "{node.name}"' if isinstance(node, Tenant | Device) else "")
+    if is_group(request.subject):
+        wish += f' (the group "{records.who_is(work, request.subject)["name"]}")'
+    return wish
 
 
 def _which(request: Request) -> str:

@@ -7,6 +7,7 @@ from chalicelib.approvals.schemas import GrantContent
 from chalicelib.authz.refs import is_device, role_ref
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.authz.rules.grant_change import in_force
+from chalicelib.grants import members
 from chalicelib.grants.drafts import Draft
 from chalicelib.roles import changes, records
 from chalicelib.roles.changes import RoleChange
@@ -56,6 +57,25 @@ def grant_pins(work: Work, proposed: Draft) -> Pins:
         pins |= {"membership": grant.membership, "device's tenant": grant.stay}
     roles = (each.role for each in (proposed.before, proposed.after) if each)
     return pins | role_pins(work, roles)
+
+
+def joining_pins(work: Work, change: members.Change) -> Pins:
+    pins: Pins = {"group": change.group.revision, "membership": change.membership.revision}
+    return pins | role_pins(work, (grant.role for grant in change.grants))
+
+
+def of_joining(work: Work, change: members.Change) -> Request:
+    """`added` is all that the group holds anywhere. The preview says where."""
+    carried = (in_force(work.read.facts, grant.fact()) for grant in change.grants)
+    return Request(
+        action=members.ADD,
+        tenant=change.group.tenant,
+        subject=change.group.ref,
+        scope=change.group.tenant,
+        added=sorted({name for names in carried for name in names}),
+        benefits_requester=True,
+        pins=joining_pins(work, change),
+    )
 
 
 def of_grant(work: Work, proposed: Draft) -> Request:

@@ -4,8 +4,9 @@ from typing import Any
 
 from chalicelib.approvals.schemas import RequestRecord
 from chalicelib.audit.names import Names
-from chalicelib.authz.refs import PLATFORM, id_of
+from chalicelib.authz.refs import PLATFORM, id_of, is_group
 from chalicelib.errors import NotFound
+from chalicelib.grants.records import who_is
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.work import Work
 
@@ -53,6 +54,7 @@ def may_read(work: Work, request: Request) -> bool:
 def fields(work: Work, request: Request, names: Names | None = None) -> dict[str, Any]:
     who = (names or Names(work)).of(request.requester)
     status = request.status_at(work.now)
+    group = request.subject if is_group(request.subject) else None
     return {name: getattr(request, name) for name in _AS_STORED} | {
         "status": status,
         "ended_at": request.expires_at if status == "expired" else request.ended_at,
@@ -61,6 +63,8 @@ def fields(work: Work, request: Request, names: Names | None = None) -> dict[str
         "requester_name": who.name,
         "requester_email": who.email,
         "role_name": None if request.scope else id_of(request.subject),
+        "group": group,
+        "group_name": group and who_is(work, group)["name"],
     }
 
 

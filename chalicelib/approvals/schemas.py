@@ -4,7 +4,7 @@ from pydantic import Field, StringConstraints
 
 from chalicelib import limits
 from chalicelib.roles.schemas import RoleContent
-from chalicelib.web.schemas import Body, PageQuery, Reply, TimeOut, Warned
+from chalicelib.web.schemas import Body, PageQuery, Reply, TimeOut, Warned, only_if_set
 
 Status = Literal["pending", "applying", "approved", "rejected", "withdrawn", "expired", "stale"]
 
@@ -19,7 +19,13 @@ class GrantContent(Reply):
 class RequestRecord(Reply):
     id: str
     action: Literal[
-        "role.create", "role.update", "role.delete", "role.restore", "grant.set", "grant.remove"
+        "role.create",
+        "role.update",
+        "role.delete",
+        "role.restore",
+        "grant.set",
+        "grant.remove",
+        "group.add_member",
     ]
     status: Status = Field(description="`applying` lasts from approval until the change is made.")
     tenant_id: str
@@ -29,6 +35,8 @@ class RequestRecord(Reply):
     requester_email: str | None
     role_name: str | None = Field(description="The role to change, in a request about a role.")
     scope: str | None = Field(description="Where the grant is, in a request about a grant.")
+    group: str | None = only_if_set("The group to join, or whose grant it is.")
+    group_name: str | None = only_if_set("With `group`.")
     before: RoleContent | GrantContent | None
     after: RoleContent | GrantContent | None
     added: list[str] = Field(description="The permissions that the role or grant would gain.")

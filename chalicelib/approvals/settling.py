@@ -7,12 +7,13 @@ from chalicelib.authz.refs import id_of, kind_of
 from chalicelib.authz.rules import requests
 from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.errors import Forbidden, NotFound, Problem, Unauthenticated
+from chalicelib.grants import members, writing
 from chalicelib.grants import proposals as grant_proposals
-from chalicelib.grants import writing
 from chalicelib.grants.schemas import Terms
 from chalicelib.roles import changes
 from chalicelib.store import endings, outbox, table
 from chalicelib.store.item import Link
+from chalicelib.store.items.access import Principal
 from chalicelib.store.items.approvals import Request, open_requests_on
 from chalicelib.store.work import Work, until_fresh
 
@@ -57,6 +58,12 @@ def _stage_change(work: Work, request: Request) -> None:
         change = changes.draft(work, request.action, name, request.tenant, request.after)
         changes.apply(work, change, request_id=request.id)
         work.effects.exempt(Exemption.APPROVED_REQUEST, change.after.key())
+        return
+    if request.action == members.ADD:
+        joining = members.to_add(work, request.subject, request.requester)
+        requests.check_as_seen(request.pins, proposals.joining_pins(work, joining))
+        members.apply(work, joining, request_id=request.id)
+        work.effects.exempt(Exemption.APPROVED_REQUEST, Principal.key_of(request.requester))
         return
     if request.after is None:
         proposed = grant_proposals.to_remove(work, request.subject, request.scope)

@@ -8,10 +8,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from chalicelib import parallel
-from chalicelib.authz.refs import PLATFORM, is_client, kind_of, tenant_ref
+from chalicelib.authz.refs import PLATFORM, is_client, is_source, kind_of, tenant_ref
 from chalicelib.grants.records import name_key
 from chalicelib.store import table
-from chalicelib.store.items.access import GRANT, Grant
+from chalicelib.store.items.access import GRANT, Grant, Source
 from chalicelib.store.items.audit import AuditEntry, subject_feed
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Profile
@@ -49,14 +49,19 @@ class Names:
         users = [ref for ref in new if kind_of(ref) == "user"]
         clients = [ref for ref in new if is_client(ref)]
         nodes = [ref for ref in new if kind_of(ref) in ("tenant", "device")]
-        work.read.fetch(map(name_key, [*users, *clients]))
+        work.read.fetch(map(name_key, [*users, *clients, *filter(is_source, new)]))
+        sources = [work.read.get(Source, name_key(ref)) for ref in filter(is_source, new)]
         homes = dict(zip(users, parallel.each(_tenants_of, users), strict=True))
         for ref in clients:
             if client := work.read.get(Client, Client.key_of(ref)):
                 homes[ref] = [client.tenant]
+        homes |= {source.ref: [source.tenant] for source in sources if source}
         work.access.load(PLATFORM, *nodes, *(place for each in homes.values() for place in each))
 
         self._known |= dict.fromkeys(new, Known()) | {ref: self._node(ref) for ref in nodes}
+        for source in filter(None, sources):
+            if work.access.allows_once_restored("group:read", source.tenant):
+                self._known[source.ref] = Known(source.name)
         gone = []
         for ref in (*users, *clients):
             if ref in homes and (ref == work.actor or self._may_read(ref, homes[ref])):

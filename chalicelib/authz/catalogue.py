@@ -42,6 +42,11 @@ _OWN = {
         "restore": "Restore deleted users",
     },
     "member": {"add": "Invite or add members", "remove": "Remove members, or leave"},
+    "group": _crudl("a group, its members and its grants", "groups")
+    | {
+        "setMembers": "Add people to groups, and take them out",
+        "restore": "Restore deleted groups",
+    },
     "role": _crudl("a role", "roles") | {"restore": "Restore deleted roles"},
     "request": {
         "readOwn": "Read one's own requests",
@@ -141,6 +146,7 @@ _DELEGATES = {
 _RESERVED: dict[str, Reserved] = {
     "tenant:restore": "company-admin",
     "user:restore": "company-admin",
+    "group:restore": "company-admin",
     "role:restore": "company-admin",
     "deviceId:restore": "company-admin",
     "request:read": "company-admin",

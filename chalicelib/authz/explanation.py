@@ -6,6 +6,7 @@ from chalicelib.authz.catalogue import NARROWED_BY_KIND
 from chalicelib.authz.decision import Decision, Reason
 from chalicelib.authz.facts import Facts
 from chalicelib.authz.liveness import sight
+from chalicelib.authz.refs import kind_of
 
 _WORDS: dict[Reason, str] = {
     "granted": "{grant} carries {carried}{through}.",
@@ -19,9 +20,10 @@ _WORDS: dict[Reason, str] = {
     "expired": "{grant} has expired.",
     "not_started": "{grant} has not started yet.",
     "suspended": "The principal is suspended at {blocked_at}.",
-    "membership_inactive": "{grant} needs a live membership of the device's tenant.",
+    "membership_inactive": "{grant} needs a live membership of the {rests_on}'s tenant.",
     "deleted": "It is switched off, because {blocked_at} is deleted.",
 }
+_THROUGH = {"group": "through the group {name}"}  # by kind of source
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,7 @@ class Explanation:
     permission: str | None
     blocked_at: str | None
     path: list[str]  # from the highest place that the viewer sees down to the resource
+    through: str | None = None  # the source of the grant, shown when its scope is
 
 
 def visible_path(facts: Facts, viewer: str | None, resource: str, now: int) -> list[str]:
@@ -51,12 +54,18 @@ def explain(
     scope = decision.grant.scope if decision.grant and decision.grant.scope in path else None
     role, carried = (decision.role, decision.permission) if scope else (None, None)
     blocked_at = decision.blocked_at if decision.blocked_at in path else None
+    source = decision.grant.through if decision.grant else None
+    through, grant = None, f"The grant on {scope}" if scope else "A grant higher up"
+    if source and scope:
+        words = _THROUGH[kind_of(source)].format(name=facts.principals[source].name)
+        through, grant = source, f"{grant}, held {words},"
     message = _WORDS[decision.reason].format(
         asked=asked,
         narrowed_by="kind of tenant" if asked in NARROWED_BY_KIND else "blueprint",
-        grant=f"The grant on {scope}" if scope else "A grant higher up",
+        grant=grant,
+        rests_on=kind_of(source) if source else "device",
         carried=carried or (asked if decision.allowed else f"a narrower {asked}"),
         through=f" through the role {role}" if role else "",
         blocked_at=blocked_at or "a place higher up",
     )
-    return Explanation(decision.reason, message, scope, role, carried, blocked_at, path)
+    return Explanation(decision.reason, message, scope, role, carried, blocked_at, path, through)

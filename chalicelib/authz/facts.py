@@ -38,6 +38,17 @@ class Grant:
     # so it ends for good when either ends, with no cleanup to depend on.
     membership: str | None = None
     stay: str | None = None
+    home: str | None = None  # a source's grant counts only at or beneath this tenant
+    through: str | None = None  # the source, where this is its grant as one of its users holds it
+
+
+@dataclass(frozen=True, slots=True)
+class Tie:
+    """Lets a user draw on a source's grants, for as long as this one membership lasts."""
+
+    source: str
+    tenant: str
+    membership: str | None = None
 
 
 @dataclass(slots=True)
@@ -46,6 +57,8 @@ class Principal:
     grants: dict[str, Grant] = field(default_factory=dict)  # by scope
     suspended_at: set[str] = field(default_factory=set)
     secret_holders: frozenset[str] = frozenset()  # API clients only: who was shown the secret
+    ties: tuple[Tie, ...] = ()  # users only
+    name: str | None = None  # sources only
 
 
 @dataclass(slots=True)

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import filterfalse
 from typing import NamedTuple
 
 from chalicelib.authz.facts import Facts, Grant
-from chalicelib.authz.liveness import live_grants, standings
+from chalicelib.authz.liveness import live_grants, standings, within_membership
 from chalicelib.authz.permissions import NOTHING, PermissionSet, void_for_clients
 from chalicelib.authz.refs import PLATFORM, is_client
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
@@ -33,11 +32,12 @@ def end_of(grant: Grant) -> float:
     return FOREVER if grant.expires_at is None else grant.expires_at
 
 
-def within_membership(grant: Grant, membership: Grant) -> Grant:
-    """A grant lasts no longer, and starts no sooner, than the membership that it rests on."""
-    starts = [at for at in (grant.starts_at, membership.starts_at) if at is not None]
-    ends = [at for at in (grant.expires_at, membership.expires_at) if at is not None]
-    return replace(grant, starts_at=max(starts, default=None), expires_at=min(ends, default=None))
+def with_true_dates(facts: Facts, grant: Grant) -> Grant:
+    """A grant that stands, cut to the membership that it rests on."""
+    if grant.home is not None:  # a source's rests on none, and a drawn one is cut already
+        return grant
+    holder = facts.principals[grant.principal]
+    return within_membership(grant, holder.grants[facts.nodes[grant.scope].tenant])
 
 
 class Span(NamedTuple):
@@ -51,8 +51,7 @@ class Span(NamedTuple):
 
 def _spans_of(facts: Facts, principal: str, grants: Iterable[Grant]) -> Iterator[Span]:
     for grant in grants:
-        membership = facts.principals[principal].grants[facts.nodes[grant.scope].tenant]
-        dated = within_membership(grant, membership)
+        dated = with_true_dates(facts, grant)
         for carried in carried_by(facts, grant):
             names = carried.names
             if is_client(principal):

@@ -1,8 +1,10 @@
 """Which of a principal's grants bear on a resource, and what keeps each from being live."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
-from chalicelib.authz.facts import LONGEST_PATH, Facts, Grant, Node, Principal
+from chalicelib.authz.facts import LONGEST_PATH, Facts, Grant, Node, Principal, Tie
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.roles import SUPER_ADMIN
 
@@ -29,21 +31,77 @@ def membership_of(principal: Principal, grant: Grant, device: Node) -> Grant | N
     return membership
 
 
+def within_membership(grant: Grant, membership: Grant) -> Grant:
+    """A grant lasts no longer, and starts no sooner, than the membership that it rests on."""
+    starts = [at for at in (grant.starts_at, membership.starts_at) if at is not None]
+    ends = [at for at in (grant.expires_at, membership.expires_at) if at is not None]
+    return replace(grant, starts_at=max(starts, default=None), expires_at=min(ends, default=None))
+
+
+def membership_behind(principal: Principal, tie: Tie) -> Grant | None:
+    """None when the tie has ended."""
+    membership = principal.grants.get(tie.tenant)
+    return membership if membership and membership.membership == tie.membership else None
+
+
+def draws_on(facts: Facts, principal: str, source: str) -> bool:
+    """Whether it has a tie to the source that has not ended, live or not."""
+    holder = facts.principals.get(principal)
+    ties = (tie for tie in holder.ties if tie.source == source) if holder else ()
+    return any(holder and membership_behind(holder, tie) for tie in ties)
+
+
+def is_at_home(facts: Facts, grant: Grant) -> bool:
+    """Whether a source's grant stands. It follows a device from tenant to tenant within its home,
+    but not onto a portal, where rule 5 might have refused it."""
+    path = facts.path(grant.scope)
+    if grant.role == SUPER_ADMIN or all(node.ref != grant.home for node in path):
+        return False
+    return grant.stay == path[0].stay or facts.nodes[path[0].tenant].kind != "portal"
+
+
+def as_drawn(grant: Grant, membership: Grant) -> Grant:
+    """A source's grant, as the holder of this membership has it."""
+    dated = within_membership(grant, membership)
+    return replace(dated, principal=membership.principal, through=grant.principal)
+
+
+def _drawn(facts: Facts, principal: Principal, node: Node, now: int) -> Iterator[Standing]:
+    """What the principal has through its ties, on and above the node."""
+    path = [each.ref for each in facts.path(node.ref)]
+    for tie in principal.ties:
+        membership = membership_behind(principal, tie) if tie.tenant in path else None
+        source = facts.principals.get(tie.source) if membership else None
+        if membership is None or source is None:
+            continue
+        for grant in filter(None, map(source.grants.get, path)):
+            if grant.home == tie.tenant and is_at_home(facts, grant):
+                if out_of_date(membership, now):
+                    yield as_drawn(grant, membership), "membership_inactive", tie.tenant
+                else:
+                    yield as_drawn(grant, membership), out_of_date(grant, now), None
+
+
 def standings(
     facts: Facts, principal: Principal, node: Node, now: int
 ) -> tuple[list[Standing], Node | None]:
     """The grants on and above `node`, nearest first, and the highest deleted node on the way.
 
+    At each scope the principal's own comes first, and then those that it draws from sources.
     A path that is broken, circular or crosses tenants between devices gives no grants at all.
     """
     nodes, grants, suspended_at = facts.nodes, principal.grants, principal.suspended_at
     found: list[Standing] = []
     deleted = None
+    drawn = list(_drawn(facts, principal, node, now)) if principal.ties else None
     for _ in _STEPS:
         ref = node.ref
         if ref in grants:
             grant = grants[ref]
-            if grant.role == SUPER_ADMIN and ref != PLATFORM:
+            if grant.home is not None:
+                if is_at_home(facts, grant):
+                    found.append((grant, out_of_date(grant, now), None))
+            elif grant.role == SUPER_ADMIN and ref != PLATFORM:
                 pass
             elif node.blueprint is None:
                 found.append((grant, out_of_date(grant, now), None))
@@ -52,6 +110,8 @@ def standings(
                     found.append((grant, "membership_inactive", node.tenant))
                 else:
                     found.append((grant, out_of_date(grant, now), None))
+        if drawn:
+            found += [each for each in drawn if each[0].scope == ref]
         if node.deleted:
             deleted = node
             found = [(below[0], "deleted", ref) for below in found]

@@ -1,6 +1,8 @@
 """References such as `tenant:ID` and `user:ID`: how principals and resources are named."""
 
 PLATFORM = "tenant:platform"
+# How the references begin of sources: principals that never act, and whose grants users draw on.
+SOURCE_KINDS = ("group:",)
 
 
 def tenant_ref(tenant_id: str) -> str:
@@ -19,6 +21,10 @@ def client_ref(client_id: str) -> str:
     return f"client:{client_id}"
 
 
+def group_ref(group_id: str) -> str:
+    return f"group:{group_id}"
+
+
 def role_ref(name: str) -> str:
     return f"role:{name}"
 
@@ -33,6 +39,14 @@ def id_of(ref: str) -> str:
 
 def is_device(ref: str) -> bool:
     return ref.startswith("device:")
+
+
+def is_group(ref: str) -> bool:
+    return ref.startswith("group:")
+
+
+def is_source(ref: str) -> bool:
+    return ref.startswith(SOURCE_KINDS)
 
 
 def is_client(ref: str) -> bool:

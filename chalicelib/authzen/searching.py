@@ -87,7 +87,7 @@ def subjects(call: Call, body: SubjectSearch, batch: int) -> Rows[FoundEntity]:
 
 def _where_one_may_check(call: Call) -> list[str]:
     """The highest places where the caller holds `access:check`. None lies within another."""
-    scopes = [grant.scope for grant in records.grants_of(call, call.actor)]
+    scopes = [grant.scope for grant in records.own_and_drawn(call, call.actor)]
     call.access.load(*scopes)
     held = {scope for scope in scopes if call.access.allows("access:check", scope)}
     if not held:

@@ -11,8 +11,9 @@ from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, DELEGATE, DEVICE_SECTI
 from chalicelib.authz.decision import decide, narrowing
 from chalicelib.authz.explanation import visible_path
 from chalicelib.authz.holdings import Holdings, carried_by
+from chalicelib.authz.liveness import draws_on
 from chalicelib.authz.permissions import PermissionSet, form_of, section_delegate, section_of
-from chalicelib.authz.refs import is_device
+from chalicelib.authz.refs import is_device, kind_of
 from chalicelib.authz.rules import ceiling
 from chalicelib.checks import disclosure, effective
 from chalicelib.checks.grid_schemas import (
@@ -33,8 +34,9 @@ from chalicelib.store.items.people import Invitation
 from chalicelib.web import inputs
 from chalicelib.web.call import Call
 
-# Where it comes from, the scope of that grant, and what it carries.
-Giver = tuple[Source, str, PermissionSet]
+# Where it comes from, that grant, and what it carries.
+Giver = tuple[Source, facts.Grant, PermissionSet]
+_THROUGH: dict[str, Source] = {"group": "group"}  # by kind of source
 
 
 def sections_of(scope: str, chosen: list[str] | None) -> list[GridSection]:
@@ -84,8 +86,9 @@ class Columns:
         grant = records.current(call, principal, scope)
         givers = self._givers(grant.fact()) if grant else []
         for above in Holdings(self._facts, principal, scope, call.now).grants:
-            if above.scope != scope:
-                givers += [("inherited", above.scope, c) for c in carried_by(self._facts, above)]
+            if above.through or above.scope != scope:
+                source = _THROUGH[kind_of(above.through)] if above.through else "inherited"
+                givers += [(source, above, each) for each in carried_by(self._facts, above)]
         changeable = self._changeable(grant, partial(self._try_grant, principal))
         cells = {
             name: self._cell(
@@ -100,7 +103,7 @@ class Columns:
             principal=principal,
             status=records.status_of(call, principal, scope),
             version=grant.version if grant else None,
-            needs_approval=principal == call.actor,
+            needs_approval=principal == call.actor or draws_on(self._facts, call.actor, principal),
             sections=self._marks(cells),
             cells=cells,
             **records.who_is(call, principal),
@@ -136,23 +139,28 @@ class Columns:
 
     def _givers(self, grant: facts.Grant) -> list[Giver]:
         *by_role, direct = carried_by(self._facts, grant)
-        givers: list[Giver] = [("direct", grant.scope, direct)]
-        return givers + [("role", grant.scope, carried) for carried in by_role]
+        givers: list[Giver] = [("direct", grant, direct)]
+        return givers + [("role", grant, carried) for carried in by_role]
 
     def _cell(self, name: str, givers: list[Giver], *, allowed: bool, may_change: bool) -> Cell:
         _, base, kind, _ = form_of(name)
         here = narrowing(self._facts, self._facts.nodes[self._scope], base, kind)
         sources: dict[Source, str] = {}
         narrowed: set[str] = set()
-        for source, scope, carried in givers:
+        through: set[str] = set()
+        for source, grant, carried in givers:
+            scope = grant.scope
             if carried.match(base, *here) is not None:
                 sources.setdefault(source, scope)
+                if grant.through and scope in self._seen:
+                    through.add(grant.through)
             if forms := _parts_of(name, carried):
                 narrowed.update(forms if scope in self._seen else disclosure.masked(forms))
         origin = sources.get("inherited")
         return Cell(
             allowed=allowed,
             sources=list(sources),
+            through=sorted(through) or None,
             inherited_from=origin if origin in self._seen else None,
             narrowed=sorted(narrowed),
             may_change=may_change,

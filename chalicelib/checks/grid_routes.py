@@ -1,8 +1,8 @@
 from collections.abc import Callable, Iterator
 
-from chalicelib import limits
+from chalicelib import limits, parallel
 from chalicelib.authz.liveness import live_grants
-from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.authz.refs import device_ref, group_ref, is_device, is_source, tenant_ref
 from chalicelib.authz.rules.ceiling import ASSIGNING
 from chalicelib.checks import grid
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
@@ -10,6 +10,7 @@ from chalicelib.grants import records
 from chalicelib.store import table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import HOLDER, Grant
+from chalicelib.store.items.groups import GROUP
 from chalicelib.store.items.people import INVITATION, Invitation
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided
@@ -41,7 +42,8 @@ def _grid(
                 scope, principals=people.values(), also=map(records.name_key, people.values())
             )
             for position, who in people.items():
-                shown = records.current(call, who, holders_at) and (only is None or only(who))
+                is_member = not is_source(who) and records.current(call, who, holders_at)
+                shown = is_member and (only is None or only(who))
                 yield position, columns.of_member(who) if shown else None
 
     def invitees(after: str | None) -> Iterator[tuple[str, Column | None]]:
@@ -59,8 +61,27 @@ def _grid(
         if only is None and scope == holders_at:
             yield from invitees(after)
 
-    page = call.page(query, rows)
+    def groups(after: str | None) -> Iterator[tuple[str, Column | None]]:
+        later = [ref for ref in _groups_for(call, scope) if ref > (after or "")]
+        for part in table.chunks(later, query.limit + 1):
+            call.access.load(scope, principals=part)
+            for ref in part:
+                yield ref, columns.of_member(ref) if ref in call.read.facts.principals else None
+
+    page = call.page(query, groups if query.of == "groups" else rows)
     return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)
+
+
+def _groups_for(call: Call, scope: str) -> list[str]:
+    """Those with a grant here, and those that the caller could give one."""
+    access = call.access
+    lists = (
+        [(scope, HOLDER + group_ref(""))] if any(access.allows(p, scope) for p in _OPENING) else []
+    )
+    tenants = (ref for ref in access.path(scope) if not is_device(ref))
+    lists += [(ref, GROUP) for ref in tenants if access.allows("group:read", ref)]
+    found = parallel.each(lambda at: list(table.query(Link, *at, page_size=500)), lists)
+    return sorted({link.to_pk for links in found for link in links})
 
 
 def _shares_a_site(call: Call, portal: str) -> Callable[[str], bool]:

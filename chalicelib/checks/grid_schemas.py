@@ -4,9 +4,9 @@ from pydantic import AfterValidator, Field
 
 from chalicelib import limits
 from chalicelib.authz.catalogue import DELEGATE, SECTIONS
-from chalicelib.web.schemas import PageQuery, Reply, TimeOut
+from chalicelib.web.schemas import PageQuery, Reply, TimeOut, only_if_set
 
-Source = Literal["direct", "role", "inherited"]
+Source = Literal["direct", "role", "inherited", "group"]
 Mark = Literal["none", "some", "all"]
 
 GRID_SECTIONS = (*SECTIONS, DELEGATE)
@@ -29,6 +29,11 @@ class GridQuery(PageQuery):
     sections: Annotated[str, AfterValidator(_known_sections)] | None = Field(
         None, description="Separated by commas. By default all, or on a device those about devices."
     )
+    of: Literal["people", "groups"] = Field(
+        "people",
+        description="With `groups`, a column for each that has a grant here, and for each of this "
+        "tenant or above that the caller may read.",
+    )
 
 
 class GridPermission(Reply):
@@ -44,8 +49,10 @@ class GridSection(Reply):
 class Cell(Reply):
     allowed: bool = Field(description="What a check says now.")
     sources: list[Source] = Field(
-        description="What gives it: the grant here, live or not, and live grants above."
+        description="What gives it: the grant here, live or not, live grants above, and the live "
+        "grants of their groups."
     )
+    through: list[str] | None = only_if_set("Those groups, as far as the caller sees their grants.")
     inherited_from: str | None = Field(description="The nearest, if the caller may see it.")
     narrowed: list[str] = Field(
         description="Forms that give a part of it: for some blueprints or kinds of tenant, or for "
@@ -59,7 +66,7 @@ class Cell(Reply):
 
 
 class Column(Reply):
-    """One person, and their grant at the grid's scope."""
+    """One person or group, and their grant at the grid's scope."""
 
     principal: str | None = Field(description="Null for someone who is only invited.")
     invitation_id: str | None = None

@@ -7,7 +7,7 @@ from functools import cache
 
 from chalicelib.authz.catalogue import COVERS, DEVICE_SECTIONS
 from chalicelib.authz.decision import decide, narrowing
-from chalicelib.authz.facts import Facts, Grant, Node
+from chalicelib.authz.facts import Facts, Grant, Node, Tie
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.permissions import Form, PermissionSet, form_of, section_of
 from chalicelib.authz.roles import Role
@@ -41,50 +41,77 @@ class GrantAfter:
         grants = {scope: grant for scope, grant in holder.grants.items() if scope != self.scope}
         if self.grant is not None:
             grants[self.scope] = self.grant
-        return replace(facts, principals={holder.ref: replace(holder, grants=grants)})
+        changed = replace(holder, grants=grants)
+        return replace(facts, principals=facts.principals | {holder.ref: changed})
+
+
+@dataclass(frozen=True)
+class TieAfter:
+    """A user who has come to draw on a source, or has ceased to."""
+
+    principal: str
+    tie: Tie
+    is_there: bool
+
+    def applied_to(self, facts: Facts) -> Facts:
+        holder = facts.principals[self.principal]
+        ties = [tie for tie in holder.ties if tie.source != self.tie.source]
+        changed = replace(holder, ties=(*ties, self.tie) if self.is_there else tuple(ties))
+        return replace(facts, principals=facts.principals | {holder.ref: changed})
 
 
 class Preview:
     """Works out one change's effect, grant by grant. It stages nothing and asks no permission."""
 
-    def __init__(self, work: Work, change: RoleAfter | GrantAfter) -> None:
+    def __init__(self, work: Work, change: RoleAfter | GrantAfter | TieAfter) -> None:
         self._work, self._change = work, change
         self._survey = Survey(work)
-        self._load_principal = cache(self._load_all_grants)
+        self._scopes: dict[str, set[str]] = {}  # by principal
 
-    def _load_all_grants(self, principal: str) -> None:
-        """A grant lower down may give already what the changed one would."""
-        grants = records.grants_of(self._work, principal)
-        self._work.read.load((principal, grant.scope) for grant in grants)
+    def prepare(self, users: list[str]) -> None:
+        """Load all their grants: one lower down may give already what the changed one would."""
+        work, new = self._work, [user for user in users if user not in self._scopes]
+        for user, grants in zip(new, records.own_and_drawn_of_each(work, new), strict=True):
+            self._scopes[user] = {grant.scope for grant in grants}
+        work.read.load((user, scope) for user in new for scope in self._scopes[user])
 
-    def of(self, principal: str, scope: str) -> GrantImpact | None:
-        """What this grant would start and stop giving. None if it is not there before or after."""
+    def of(self, principal: str, scope: str, through: str | None = None) -> GrantImpact | None:
+        """What this grant would start and stop giving: their own, or one that they draw from the
+        source `through`. None if it is not there before or after."""
         work = self._work
-        self._load_principal(principal)
-        status = records.status_of(work, principal, scope)
+        self.prepare([principal])
+        status = records.status_of(work, principal, scope, through)
         before = work.read.facts
         if principal not in before.principals or scope not in before.nodes:
             return None
         after = self._change.applied_to(before)
-        is_new = isinstance(self._change, GrantAfter) and scope == self._change.scope
+        change = self._change
+        is_new = isinstance(change, TieAfter) or (
+            isinstance(change, GrantAfter)
+            and (through or principal, scope) == (change.principal, change.scope)
+        )
         if status is None and not is_new:
             return None
 
-        gains = _Difference(before, after, principal, scope, work.now)
-        losses = _Difference(after, before, principal, scope, work.now)
+        gains = _Difference(before, after, principal, (scope, through), work.now)
+        losses = _Difference(after, before, principal, (scope, through), work.now)
         forms = [*gains.since, *losses.since]
         nodes: list[Node] = []
         complete = True
         if forms:
             nodes, complete = self._survey.beneath(scope, devices=any(map(_for_devices, forms)))
-        alike = _alike(before, nodes, {scope, *before.principals[principal].grants})
+        alike = _alike(
+            before, nodes, {scope, *self._scopes[principal], *_drawn_at(after, principal)}
+        )
         gained, lost = gains.counted(alike), losses.counted(alike)
         touched = gains.touched | losses.touched
         named = principal == work.actor or disclosure.sees_holders(work, scope)
         return GrantImpact(
             principal=principal,
             scope=scope,
-            scope_name=disclosure.scope_name(work, scope),
+            scope_name=records.scope_name(work, scope),
+            through=through,
+            through_name=through and records.who_is(work, through)["name"],
             status=status,
             gains=gained,
             losses=lost,
@@ -92,6 +119,16 @@ class Preview:
             counts_complete=complete,
             **(records.who_is(work, principal) if named else {}),
         )
+
+
+def _drawn_at(facts: Facts, principal: str) -> dict[str, list[Grant]]:
+    """The grants of its sources, by scope."""
+    found: dict[str, list[Grant]] = {}
+    for tie in facts.principals[principal].ties:
+        source = facts.principals.get(tie.source)
+        for grant in source.grants.values() if source else ():
+            found.setdefault(grant.scope, []).append(grant)
+    return found
 
 
 def _for_devices(form: Form) -> bool:
@@ -124,9 +161,13 @@ class _Difference:
     """What one grant gives in the world `having` that nothing gives in the world `lacking`, now or
     at any later time: a change that starts tomorrow must not look harmless today."""
 
-    def __init__(self, lacking: Facts, having: Facts, principal: str, scope: str, now: int) -> None:
+    def __init__(
+        self, lacking: Facts, having: Facts, principal: str, which: tuple[str, str | None], now: int
+    ) -> None:
+        """`which` is the grant's scope, and the source that it is drawn from."""
         self._lacking, self._having = lacking, having
-        self._principal, self._scope, self._now = principal, scope, now
+        self._principal, self._which, self._now = principal, which, now
+        scope = which[0]
         self.touched: set[Node] = set()
         self.since: dict[Form, int] = {}
         for at in self._turning_points(scope):
@@ -138,7 +179,7 @@ class _Difference:
 
     def _given(self, holdings: Holdings) -> Iterator[str]:
         for grant in holdings.grants:
-            if grant.scope == self._scope:
+            if (grant.scope, grant.through) == self._which:
                 for name in (name for each in carried_by(self._having, grant) for name in each):
                     yield name
                     if (base := form_of(name).base) in COVERS:
@@ -148,9 +189,9 @@ class _Difference:
         """Now, and each later moment at which a grant on or above this node starts or ends."""
         moments = {self._now}
         for facts in (self._lacking, self._having):
-            grants = facts.principals[self._principal].grants
+            own, drawn = facts.principals[self._principal].grants, _drawn_at(facts, self._principal)
             for node in facts.path(ref):
-                if grant := grants.get(node.ref):
+                for grant in filter(None, (own.get(node.ref), *drawn.get(node.ref, ()))):
                     moments |= {at for at in (grant.starts_at, grant.expires_at) if at}
         return sorted(at for at in moments if at >= self._now)
 
@@ -183,7 +224,6 @@ class _Difference:
         """Where two changed grants give it, the nearer one counts it."""
         question = self._principal, form.base, node.ref, at, form.blueprint, self._principal
         given = decide(self._having, *question)
-        through_this = (
-            given.allowed and given.grant is not None and given.grant.scope == self._scope
-        )
-        return through_this and not decide(self._lacking, *question).allowed
+        grant = given.grant if given.allowed else None
+        by_this = grant is not None and (grant.scope, grant.through) == self._which
+        return by_this and not decide(self._lacking, *question).allowed

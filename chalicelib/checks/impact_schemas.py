@@ -7,17 +7,26 @@ from chalicelib.roles.schemas import InTenant
 from chalicelib.web.schemas import (
     Body,
     GrantablePermissions,
+    HolderRef,
+    Id,
     PrincipalRef,
     Reply,
     ResourceRef,
     RoleName,
     TimeOut,
     Warned,
+    only_if_set,
 )
 
 
-class GrantTrial(Body):
+class GroupMemberTrial(Body):
+    group_id: Id
     principal: PrincipalRef
+    action: Literal["add", "remove"] = "add"
+
+
+class GrantTrial(Body):
+    principal: HolderRef
     scope: ResourceRef
     terms: Terms | None = Field(description="The body of the PUT, or null for the DELETE.")
 
@@ -51,6 +60,8 @@ class GrantImpact(Reply):
     email: str | None = None
     scope: str
     scope_name: str | None = Field(description="Null for a device that one may not read or list.")
+    through: str | None = only_if_set("Such as `group:ID`, where the grant is not their own.")
+    through_name: str | None = only_if_set("With `through`.")
     status: str | None = Field(description="The grant's, today. Null for a new grant.")
     gains: list[Shift]
     losses: list[Shift]

@@ -72,7 +72,7 @@ def _names(call: Call, nodes: list[Node]) -> dict[str, str]:
         return any(_holds_already(call, f"{kind_of(ref)}:{action}", ref) for action in actions)
 
     call.read.load([(call.actor, node.ref) for node in nodes if not known(node.ref)])
-    return {node.ref: disclosure.name_of(call, node.ref) for node in nodes if known(node.ref)}
+    return {node.ref: records.name_of(call, node.ref) for node in nodes if known(node.ref)}
 
 
 @api.get("/v1/access/devices", _OWN_OR_CHECK)
@@ -132,6 +132,8 @@ def list_permission_holders(call: Call, query: HoldersQuery) -> Page[PermissionH
             scope=grant.scope,
             role=decision.role,
             permission=decision.permission,
+            through=grant.through,
+            through_name=grant.through and call.read.facts.principals[grant.through].name,
             **records.who_is(call, grant.principal),
         )
         if grant.principal in seen

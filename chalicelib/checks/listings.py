@@ -4,7 +4,7 @@ These ask nothing of `work.actor`. Links only propose rows; the core decides eac
 with the position after which to go on, and None in its place means "looked, and found nothing".
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from chalicelib.authz.decision import ON_DELETED_TENANT, PURGE, Decision, decide
 from chalicelib.authz.facts import Facts, Node
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.permissions import Form
-from chalicelib.authz.refs import is_device, tenant_ref
+from chalicelib.authz.refs import is_device, is_source, tenant_ref
+from chalicelib.grants import records, ties
 from chalicelib.store import table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import GRANT, HOLDER, Grant
@@ -95,25 +96,56 @@ def principal_rows(
     batch: int = table.KEYS_PER_READ,
 ) -> Iterator[tuple[Position, Decision | None]]:
     """Each principal once, with the decision that allows them, under the nearest grant to do so."""
-    for position, principal in holders_along(work, work.access.path(resource), after, batch):
-        decision = asked.decide(work.read.facts, principal, resource, work.now)
-        here = decision.allowed and decision.grant and decision.grant.scope == position[0]
+    facts, path = work.read.facts, work.access.path(resource)
+
+    def gives(source: str) -> bool:
+        as_its_own = replace(asked, owner=source)
+        return as_its_own.decide(facts, source, resource, work.now).allowed
+
+    for position, who, through in holders_along(work, path, after, batch, opens=gives):
+        if who is None or is_source(who):
+            yield position, None
+            continue
+        decision = asked.decide(facts, who, resource, work.now)
+        grant = decision.grant if decision.allowed else None
+        here = grant and (grant.scope, grant.through) == (position[0], through)
         yield position, decision if here else None
 
 
 def holders_along(
-    work: Work, path: list[str], after: Position | None, batch: int
-) -> Iterator[tuple[Position, str]]:
-    """Who has a grant at each step of a path, loaded into the facts for the path's first step."""
+    work: Work,
+    path: list[str],
+    after: Position | None,
+    batch: int,
+    *,
+    opens: Callable[[str], bool] = lambda source: True,
+    named: bool = False,
+) -> Iterator[tuple[Position, str | None, str | None]]:
+    """Who has a grant at each step of a path, loaded into the facts for the path's first step.
+
+    A source that `opens` is followed by its users, each with that source as the third value.
+    """
+
+    def users(scope: str, at: str, last: str | None) -> Iterator[tuple[Position, str | None, str]]:
+        source = at.removeprefix(HOLDER)
+        if is_source(source) and records.status_of(work, source, scope) and opens(source):
+            for position, user in ties.users_of(work, source, path[0], last, batch, named=named):
+                yield [scope, at, position], user, source
+
     # Ordered by name rather than depth, so that a move between pages leaves a position meaningful.
     for scope in sorted(path):
         if after and scope < after[0]:
             continue
         start = after[1] if after and scope == after[0] else None
+        if after and start:
+            work.read.load([(start.removeprefix(HOLDER), path[0])])
+            yield from users(scope, start, after[2] if after[2:] else None)
         for items in table.query_pages(scope, HOLDER, after=start, page_size=batch):
             links = [table.expect(Link, item) for item in items]
             work.read.load((link.to_pk, path[0]) for link in links)
-            yield from (([scope, link.sk], link.to_pk) for link in links)
+            for link in links:
+                yield [scope, link.sk], link.to_pk, None
+                yield from users(scope, link.sk, None)
 
 
 class _Share:
@@ -135,8 +167,12 @@ class _Share:
     def _only(self, scopes: list[str]) -> Facts:
         facts = self._work.read.facts
         holder = facts.principals[self._principal]
-        grants = {scope: holder.grants[scope] for scope in scopes if scope in holder.grants}
-        return replace(facts, principals={holder.ref: replace(holder, grants=grants)})
+        sources = (facts.principals.get(tie.source) for tie in holder.ties)
+        cut = {
+            each.ref: replace(each, grants={s: each.grants[s] for s in scopes if s in each.grants})
+            for each in (holder, *filter(None, sources))
+        }
+        return replace(facts, principals=cut)
 
     def _added_forms(self) -> list[Form]:
         """The forms of the permission that start here. They choose what to read, nothing more."""
@@ -223,10 +259,24 @@ def _shares(
     if interrupted is not None:
         yield from share_at(interrupted)
     start = None if interrupted in (None, within) else f"{GRANT}{interrupted}"
-    for items in table.query_pages(principal, GRANT + kind, after=start):
-        work.read.adopt(items)
-        scopes = [table.expect(Grant, item).scope for item in items]
+    for scopes in _scopes(work, principal, kind, start):
         work.read.load((principal, scope) for scope in scopes)
         for scope in scopes:
             if scope != within:
                 yield from share_at(scope)
+
+
+def _scopes(work: Work, principal: str, kind: str, after: str | None) -> Iterator[list[str]]:
+    """Where it has a grant, its own or a source's: in order, each once, a page at a time."""
+    drawn = {
+        grant.scope
+        for grant in records.drawn_grants(work, principal)
+        if grant.scope.startswith(kind) and grant.sk > (after or "")
+    }
+    for items in table.query_pages(principal, GRANT + kind, after=after):
+        work.read.adopt(items)
+        own = [table.expect(Grant, item).scope for item in items]
+        due = {scope for scope in drawn if own and scope <= own[-1]}
+        drawn -= due
+        yield sorted({*own, *due})
+    yield sorted(drawn)

@@ -30,3 +30,7 @@ class ReviewRow(Reply):
     expires_at: TimeOut | None = None
     granted_by: str | None = None
     created_at: TimeOut | None = None
+    through: str | None = Field(
+        None, description="Such as `group:ID`, in the row of someone who holds that one's grant."
+    )
+    through_name: str | None = None

@@ -14,6 +14,7 @@ from chalicelib.web.schemas import (
     Query,
     Reply,
     ResourceRef,
+    only_if_set,
 )
 
 
@@ -41,6 +42,7 @@ class Why(Reply):
     permission: str | None = Field(description="As the grant carries it, perhaps narrowed.")
     blocked_at: str | None = Field(description="Where a suspension or deletion lies.")
     path: list[str] = Field(description="Tenants and devices, from the top down to the resource.")
+    through: str | None = only_if_set("Such as `group:ID`, where the grant is not their own.")
 
 
 class Answer(Reply):
@@ -139,3 +141,5 @@ class PermissionHolder(Reply):
     scope: str | None = Field(None, description="Where the nearest grant that allows it is.")
     role: str | None = None
     permission: str | None = Field(None, description="As the grant carries it, perhaps narrowed.")
+    through: str | None = only_if_set("Such as `group:ID`, where the grant is not their own.")
+    through_name: str | None = only_if_set("With `through`.")

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from chalicelib import parallel
+from chalicelib.authz.liveness import is_at_home
 from chalicelib.ids import new_id
 from chalicelib.store import jobs, table
 from chalicelib.store.item import Item, Link
@@ -56,6 +57,14 @@ def _items_of(arrived: _Arrived) -> list[Item]:
     return next(pages)
 
 
+def _comes_along(work: Work, grant: Grant) -> bool:
+    """A group's grant does, from one tenant in its home to another."""
+    if grant.home is None or grant.home not in work.access.path(grant.tenant):
+        return False
+    work.read.load([(None, grant.scope)])
+    return is_at_home(work.read.facts, grant.fact())
+
+
 def _deal_with(
     work: Work, job: Job, arrived: _Arrived, page: list[Item], children: list[_Arrived]
 ) -> _Arrived | None:
@@ -77,6 +86,9 @@ def _deal_with(
         elif isinstance(item, Grant | GatewayBinding) and item.stay != parent.stay:
             if not jobs.has_room(work, 1 + len(list(item.links()))):
                 return arrived
-            work.write.delete(item)
+            if isinstance(item, Grant) and _comes_along(work, item):
+                work.write.save(item, item.but(tenant=parent.tenant, stay=parent.stay))
+            else:
+                work.write.delete(item)
         arrived = arrived._replace(after=entry.sk)
     return arrived if len(page) == _ITEMS_AT_ONCE else None

@@ -7,9 +7,10 @@ whoever made it.
 from dataclasses import dataclass, replace
 
 from chalicelib.authz.facts import Grant as GrantFact
-from chalicelib.authz.holdings import Holdings, within_membership
+from chalicelib.authz.holdings import Holdings
+from chalicelib.authz.liveness import as_drawn, within_membership
 from chalicelib.authz.permissions import NOTHING, custom_named_by
-from chalicelib.authz.refs import PLATFORM, is_client, is_device
+from chalicelib.authz.refs import PLATFORM, is_client, is_device, is_source
 from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
 from chalicelib.authz.rules import ceiling, clients, keepers, portals
 from chalicelib.authz.rules.grant_change import GrantChange, everything_in
@@ -18,7 +19,7 @@ from chalicelib.grants import records
 from chalicelib.grants.schemas import Terms
 from chalicelib.ids import new_id
 from chalicelib.store.item import Key
-from chalicelib.store.items.access import CustomPermission, Grant, Role
+from chalicelib.store.items.access import CustomPermission, Grant, Principal, Role, Source
 from chalicelib.store.work import Work
 
 
@@ -100,7 +101,7 @@ def _content(of: Grant | Terms) -> tuple[object, ...]:
 
 
 def _check_role(work: Work, principal: str, scope: str, name: str | None) -> None:
-    if name == SUPER_ADMIN and (scope != PLATFORM or is_client(principal)):
+    if name == SUPER_ADMIN and (scope != PLATFORM or is_client(principal) or is_source(principal)):
         raise Invalid("Only a user, on the platform, can be Super Admin.", field="role")
     if name == COMPANY_ADMIN and is_device(scope):
         raise Invalid("Company Admin is held on a tenant, not on a device.", field="role")
@@ -119,6 +120,12 @@ def _check_role(work: Work, principal: str, scope: str, name: str | None) -> Non
 
 def _blank(work: Work, principal: str, scope: str) -> Grant:
     grant = Grant(principal=principal, scope=scope, created_at=work.now)
+    if is_source(principal):
+        key = Principal.key_of(principal)
+        source = work.write.staged(Source, key) or work.read.get(Source, key)
+        assert source is not None
+        node = work.read.facts.nodes[scope]
+        return grant.but(tenant=node.tenant, membership="", stay=node.stay, home=source.tenant)
     if not is_device(scope):
         return grant.but(tenant=scope, membership=new_id())
     device = work.access.device(scope)
@@ -138,14 +145,41 @@ def check(
     """Rules 1, 2 and 5. `authorized_by` is as in `ceiling.check`."""
     change = proposed.change
     _check_change(work, actor, change, authorized_by)
-    # A membership's dates switch its device grants on and off, so those are handed out too.
+    # A membership's dates switch what rests on it on and off, so that is handed out too.
     before = proposed.before
-    if before and _dates(before) != _dates(change.after) and not is_device(proposed.scope):
-        for grant in records.device_grants_standing(work, before):
+    if before and _dates(before) != _dates(change.after) and _is_membership(before):
+        resting = records.device_grants_standing(work, before)
+        resting += records.drawn_grants(work, before.principal, before.scope)
+        work.read.load((actor, grant.scope) for grant in resting)
+        for grant in resting:
             # Restoring a device asks no ceiling, so one that is deleted is asked about from above.
             asked = replace(grant.fact(), scope=work.read.facts.governing(grant.scope))
             windows = (within_membership(asked, each) for each in (before.fact(), change.after))
             _check_change(work, actor, GrantChange(*windows), authorized_by, rely=False)
+
+
+def _is_membership(grant: Grant) -> bool:
+    return grant.home is None and not is_device(grant.scope)
+
+
+def check_drawing(
+    work: Work, actor: str, grants: list[Grant], membership: Grant, by: str, *, gained: bool
+) -> None:
+    """Rules 1, 2 and 5 at each scope of a source's grants, for a user who comes to draw on them,
+    or ceases to. `by` is the permission that opened this path."""
+    work.read.load((actor, grant.scope) for grant in grants)
+    work.read.load_roles(grant.role for grant in grants)
+    for stored in grants:
+        # In what is deleted nobody holds anything, so that is asked about from above.
+        asked = replace(stored.fact(), scope=work.read.facts.governing(stored.scope))
+        grant = as_drawn(asked, membership.fact())
+        emptied = replace(grant, role=None, permissions=NOTHING)
+        change = GrantChange(None, grant) if gained else GrantChange(grant, emptied)
+        portals.check(
+            work.read.facts, actor, stored.scope, change.touched(work.read.facts), work.now
+        )
+        _check_change(work, actor, change, (by,), rely=False)
+        work.access.count_on(actor, stored.scope)
 
 
 def _check_change(
@@ -177,7 +211,7 @@ def check_switching(work: Work, actor: str, membership: Grant) -> None:
     work.read.load([(actor, tenant)])
     clients.check_not_for_secret_holder(facts, actor, membership.principal)
     switched = [membership]
-    if facts.nodes[tenant].kind == "portal":
+    if facts.nodes[tenant].kind == "portal" and _is_membership(membership):
         switched += records.device_grants_standing(work, membership)
     work.read.load_roles(grant.role for grant in switched)
     for grant in switched:
@@ -185,6 +219,23 @@ def check_switching(work: Work, actor: str, membership: Grant) -> None:
     if membership.principal != actor:
         asked = replace(membership.fact(), scope=facts.governing(tenant))
         keepers.check_could_assign(facts, actor, asked, work.now)
+    drawn = records.drawn_grants(work, membership.principal, tenant)
+    check_switching_drawn(work, actor, drawn, own=membership.principal == actor)
+
+
+def check_switching_drawn(
+    work: Work, actor: str, grants: list[Grant], *, own: bool = False
+) -> None:
+    """The same for grants of sources: switched with a membership, or with the source itself."""
+    facts = work.read.facts
+    work.read.load((actor, grant.scope) for grant in grants)
+    work.read.load_roles(grant.role for grant in grants)
+    for grant in map(Grant.fact, grants):
+        portals.check(facts, actor, grant.scope, everything_in(facts, grant), work.now)
+        if not own:
+            asked = replace(grant, scope=facts.governing(grant.scope))
+            keepers.check_could_assign(facts, actor, asked, work.now)
+        work.access.count_on(actor, grant.scope)
 
 
 def check_reviving(work: Work, actor: str, grant: GrantFact, asked_of: str, by: str) -> None:

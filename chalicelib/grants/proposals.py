@@ -1,18 +1,22 @@
 """What a caller asks of one grant, turned into a draft that has passed every rule but approval."""
 
-from chalicelib.authz.refs import is_client, is_device
+from chalicelib import limits
+from chalicelib.authz.refs import is_client, is_device, is_group, is_source
 from chalicelib.authz.rules import leaving, own_grant
 from chalicelib.authz.rules.ceiling import ASSIGNING
-from chalicelib.errors import NotFound
+from chalicelib.errors import Conflict, NotFound, OverLimit
 from chalicelib.grants import drafts, records
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.reach import require_may_add_directly
 from chalicelib.grants.schemas import Terms
 from chalicelib.store.items.clients import Client
+from chalicelib.store.items.groups import Group
 from chalicelib.store.work import Work
 
 
 def to_set(work: Work, principal: str, scope: str, terms: Terms) -> Draft:
+    if is_source(principal):
+        return _to_set_for_group(work, principal, scope, terms)
     access, actor = work.access, work.actor
     # Asked before looking, so that a refusal does not tell whether they are a member.
     access.require(ASSIGNING if is_device(scope) else (*ASSIGNING, "member:add"), scope)
@@ -29,6 +33,35 @@ def to_set(work: Work, principal: str, scope: str, terms: Terms) -> Draft:
         require_may_add_directly(work, principal)
     drafts.check(work, actor, proposed, authorized_by=authorized_by)
     return proposed
+
+
+def _to_set_for_group(work: Work, ref: str, scope: str, terms: Terms) -> Draft:
+    work.access.require(ASSIGNING, scope)
+    group = work.read.get(Group, Group.key_of(ref)) if is_group(ref) else None
+    if group is None or group.deleted_at is not None:
+        raise NotFound("group")
+    if records.current(work, ref, scope) is None:
+        _check_new_place(work, group, scope)
+    proposed = drafts.draft(work, work.actor, ref, scope, terms)
+    drafts.check(work, work.actor, proposed)
+    return proposed
+
+
+def _check_new_place(work: Work, group: Group, scope: str) -> None:
+    """Whoever brings a group in can read who is in it. To others it looks absent."""
+    if not work.access.allows("group:read", group.tenant):
+        raise NotFound("group")
+    if group.tenant not in work.access.path(scope):
+        raise Conflict(
+            "A group takes grants only on its own tenant, and on what is beneath that.",
+            code="outside_group_tenant",
+        )
+    if len(records.held_by(work, [group.ref])) >= limits.GRANTS_PER_GROUP:
+        raise OverLimit(
+            f"A group holds at most {limits.GRANTS_PER_GROUP} grants. Grant on something higher "
+            "up, or use a second group.",
+            limit="grants_per_group",
+        )
 
 
 def _require_own_client(work: Work, principal: str, tenant: str) -> None:
@@ -65,4 +98,6 @@ def needs_approval(work: Work, proposed: Draft) -> bool:
     leaves = proposed.after is None and not is_device(proposed.scope)
     if leaves or proposed.changes_nothing:
         return False
+    if is_source(proposed.principal):
+        return own_grant.widens_own_group(work.read.facts, work.actor, proposed.change)
     return own_grant.needs_approval(work.actor, proposed.change)

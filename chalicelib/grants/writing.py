@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from itertools import islice
 
-from chalicelib.authz.refs import is_device
+from chalicelib.authz.refs import is_device, is_source
 from chalicelib.authz.rules import keepers
 from chalicelib.grants import records
 from chalicelib.grants.drafts import Draft
@@ -75,7 +75,8 @@ def stage(work: Work, proposed: Draft) -> None:
     if proposed.changes_nothing:
         return
     before, after = proposed.before, proposed.after
-    if before is not None and not is_device(proposed.scope):
+    of_membership = not is_device(proposed.scope) and not is_source(proposed.principal)
+    if before is not None and of_membership:
         still_keeps = after and after.role == before.role and keepers.could_keep(after.fact())
         if not still_keeps:
             require_another_keeper(work, proposed.principal, proposed.scope)
@@ -83,14 +84,24 @@ def stage(work: Work, proposed: Draft) -> None:
     stored = work.read.get(Grant, Grant.key_of(proposed.principal, proposed.scope))
     if after is not None:
         work.write.save(stored, after)
-        if before is None and not is_device(proposed.scope):
+        if before is None and of_membership:
             end_invitation(work, proposed.principal, proposed.scope)
     elif stored is not None:
         work.write.delete(stored)
-        if not is_device(stored.scope) and any(True for _ in records.device_grants_under(stored)):
+        if of_membership:
+            _forget_ties(work, stored)
+        if of_membership and any(True for _ in records.device_grants_under(stored)):
             ended = {name: getattr(stored, name) for name in ("principal", "scope", "membership")}
             work.then("grants.clear_ended", ended)
     touch(work, proposed.principal)
+
+
+def _forget_ties(work: Work, membership: Grant) -> None:
+    """Housekeeping only: a tie is dead from the moment that its membership ends."""
+    account = account_of(work, membership.principal)
+    if account is not None and account.ties:
+        kept = {ref: tie for ref, tie in account.ties.items() if tie["tenant"] != membership.scope}
+        touch(work, account.ref, ties=kept or None)
 
 
 def end_invitation(work: Work, principal: str, tenant: str) -> None:

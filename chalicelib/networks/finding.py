@@ -2,7 +2,7 @@
 
 from chalicelib.authz.holdings import carried_by
 from chalicelib.errors import Forbidden, NotFound
-from chalicelib.grants.records import grants_of
+from chalicelib.grants.records import own_and_drawn
 from chalicelib.networks import records
 from chalicelib.store.items.networks import Network
 from chalicelib.store.items.tree import Device
@@ -25,7 +25,7 @@ def require_by_alias(work: Work, network_id: str, alias: str) -> Device:
 
 def _has_it_in_any_grant(work: Work) -> bool:
     """Only chooses between two refusals, so it need not ask which grants are live."""
-    grants = [grant.fact() for grant in grants_of(work, work.actor)]
+    grants = [grant.fact() for grant in own_and_drawn(work, work.actor)]
     work.read.load_roles(grant.role for grant in grants)
     return any(
         carried.covers(BY_ALIAS) or carried.narrowed(BY_ALIAS)

@@ -1,7 +1,7 @@
 """Rule 10: deleting a user pauses the memberships within the actor's reach, and can be undone."""
 
 from chalicelib import limits, parallel
-from chalicelib.authz.holdings import within_membership
+from chalicelib.authz.liveness import within_membership
 from chalicelib.authz.refs import PLATFORM, tenant_ref
 from chalicelib.authz.rules import clients, portals, suspending
 from chalicelib.authz.rules.grant_change import everything_in
@@ -182,13 +182,15 @@ def _require_bare_account(work: Work, user: str, paused: list[Grant]) -> None:
 
 
 def _check_ceiling(work: Work, membership: Grant, device_grants: list[Grant]) -> None:
-    """Rules 1, 2 and 5, for the membership and the device grants that come back with it."""
+    """Rules 1, 2 and 5, for the membership and all that comes back with it."""
     facts, outer = work.read.facts, membership.fact()
     place = facts.governing(membership.scope)
     for stored in (membership, *device_grants):
         grant = within_membership(stored.fact(), outer)
         drafts.check_reviving(work, work.actor, grant, place, "user:restore")
         portals.check(facts, work.actor, membership.scope, everything_in(facts, grant), work.now)
+    drawn = records.drawn_grants(work, membership.principal, membership.scope)
+    drafts.check_drawing(work, work.actor, drawn, membership, "user:restore", gained=True)
 
 
 def _audit(work: Work, action: str, user: str, memberships: list[Grant], *, account: bool) -> None:

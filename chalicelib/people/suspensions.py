@@ -1,9 +1,9 @@
 """Rule 10: a suspension switches off a principal's grants at one tenant and beneath it."""
 
-from chalicelib.authz.refs import PLATFORM, id_of, is_client
+from chalicelib.authz.refs import PLATFORM, id_of, is_client, is_source
 from chalicelib.authz.rules import suspending
 from chalicelib.errors import NotFound
-from chalicelib.grants import reach, records, writing
+from chalicelib.grants import drafts, reach, records, writing
 from chalicelib.people import sign_in, switching
 from chalicelib.people.schemas import SuspensionRecord
 from chalicelib.store.items.access import Grant, Suspension
@@ -30,10 +30,12 @@ def suspend(work: Work, principal: str, tenant: str, reason: str) -> Suspension:
     memberships = records.memberships_of(work, principal)
     switching.hold_keepers(work, memberships)
     affected = _at_or_beneath(work, memberships, tenant)
-    known_here = affected or earlier or tenant == PLATFORM
-    if not known_here or reach.is_deleted(work, principal):
+    drawn = _at_or_beneath(work, records.drawn_grants(work, principal), tenant)
+    known_here = affected or drawn or earlier or tenant == PLATFORM
+    if not known_here or is_source(principal) or reach.is_deleted(work, principal):
         raise NotFound("member")
     switching.check_authority(work, affected)
+    drafts.check_switching_drawn(work, work.actor, drawn)
     switching.check_keepers_remain(work, affected)
 
     base = earlier or Suspension(principal=principal, tenant=tenant, created_at=work.now)
@@ -52,6 +54,8 @@ def reinstate(work: Work, principal: str, tenant: str) -> None:
         raise NotFound("suspension")
     memberships = records.memberships_of(work, principal)
     switching.check_authority(work, _at_or_beneath(work, memberships, tenant))
+    drawn = _at_or_beneath(work, records.drawn_grants(work, principal), tenant)
+    drafts.check_switching_drawn(work, work.actor, drawn)
     work.write.delete(suspension)
     _count(work, suspension, -1)
     work.audit("user.reinstate", principal, tenant, before=record(suspension))

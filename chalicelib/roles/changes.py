@@ -9,7 +9,7 @@ from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.authz.rules import clients, requests
 from chalicelib.errors import Conflict, NotFound
 from chalicelib.grants.drafts import require_declared
-from chalicelib.grants.records import grants_of
+from chalicelib.grants.records import own_and_drawn
 from chalicelib.roles import records
 from chalicelib.store import table
 from chalicelib.store.item import Link
@@ -100,7 +100,7 @@ def usable_grants(work: Work, principal: str, name: str) -> list[Grant]:
     if principal not in facts.principals:
         return []
     acting = sorted(clients.shown_to(facts, principal))
-    own = [grant for each in acting for grant in grants_of(work, each) if grant.role == name]
+    own = [grant for each in acting for grant in own_and_drawn(work, each) if grant.role == name]
     standing = (grant for grant in of_clients if grant.principal in facts.principals)
     return own + [grant for grant in standing if clients.overlap(facts, principal, grant.principal)]
 

@@ -147,10 +147,16 @@ class Access:
         fit its transaction are confirmed just before it."""
         self._counted_on.add((principal, resource))
 
+    def _sources_of(self, principal: str) -> list[str]:
+        accounts = self._reader.in_hand([Principal.key_of(principal)])
+        return [ref for each in accounts if isinstance(each, Principal) for ref in each.ties or ()]
+
     def _confirm(self, transaction: Transaction) -> None:
         """The grants themselves, of those relied on and of those whose access is changed."""
         keys: list[Key] = []
-        for principal, resource in sorted(self._relied_on | self._counted_on):
+        asked = self._relied_on | self._counted_on
+        asked |= {(source, ref) for who, ref in asked for source in self._sources_of(who)}
+        for principal, resource in sorted(asked):
             path = self.path(resource)
             grants = self._reader.in_hand(Grant.key_of(principal, ref) for ref in path)
             keys += [Principal.key_of(principal), *(grant.key() for grant in grants)]
@@ -175,8 +181,8 @@ class Access:
     def guard(self, transaction: Transaction) -> None:
         """Have the transaction fail if what was relied on has changed.
 
-        Tenants and roles are shared by many, and transactions that share an item collide, so only
-        changes to access guard those.
+        Tenants, roles and groups are shared by many, and transactions that share an item collide,
+        so only changes to access guard those.
         """
         if transaction.changes_access:
             self._confirm(transaction)

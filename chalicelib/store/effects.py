@@ -9,11 +9,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from chalicelib import parallel
 from chalicelib.authz.facts import Facts
 from chalicelib.authz.facts import Principal as Holder
 from chalicelib.authz.holdings import FOREVER, is_admin_for_good
+from chalicelib.authz.liveness import draws_on
 from chalicelib.authz.refs import PLATFORM, client_ref, is_device, role_ref
-from chalicelib.authz.rules import clients, effects
+from chalicelib.authz.rules import clients, effects, own_grant, suspending
 from chalicelib.authz.rules.effects import Cause, Change, Gain
 from chalicelib.authz.rules.exemptions import Exemption
 from chalicelib.store import table
@@ -30,6 +32,7 @@ from chalicelib.store.items.access import (
     Suspension,
 )
 from chalicelib.store.items.clients import Client
+from chalicelib.store.items.groups import Group
 from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
@@ -110,18 +113,34 @@ class Effects:
 
     def _scopes_of(self, who: str) -> list[str]:
         """Everywhere that they have or are getting a grant, loaded for them and for the actor."""
-        stored = list(table.query(Grant, who, GRANT, page_size=500))
+        holders = self._with_sources(who)
+        self._read.fetch(map(Principal.key_of, holders))
+        stored = [grant for found in parallel.each(_grants_of, holders) for grant in found]
         self._read.adopt(stored)
         staged = [new for _, new in self._write.access_changes() if isinstance(new, Grant)]
-        grants = [grant for grant in (*stored, *staged) if grant.principal == who]
+        grants = [grant for grant in (*stored, *staged) if grant.principal in holders]
         self._read.load_roles(grant.role for grant in grants)
         scopes = sorted({grant.scope for grant in grants})
         above = [
             n.parent for _, n in self._write.access_changes() if isinstance(n, Tenant | Device)
         ]
         places = [*scopes, *filter(None, above)]
-        self._read.load((each, ref) for each in (who, self._actor) for ref in places)
+        self._read.load((each, ref) for each in (*holders, self._actor) for ref in places)
         return scopes
+
+    def _with_sources(self, who: str) -> list[str]:
+        """With those that they draw on, or will."""
+        key = Principal.key_of(who)
+        accounts = self._read.get(Principal, key), self._write.staged(Principal, key)
+        return [who, *sorted({ref for each in accounts if each for ref in each.ties or ()})]
+
+    def _drawing_on(self, source: str, home: str) -> list[str]:
+        """Those of the actor's own who do. The commit fails if another of them joins meanwhile."""
+        selves = self._selves()
+        self._read.load((each, home) for each in selves)
+        for each in selves:
+            self._access.count_on(each, home)
+        return [each for each in selves if draws_on(self._read.facts, each, source)]
 
     def _survey(self, circle: Iterable[str], since: float, cause: Cause = "holdings") -> None:
         for who in circle:
@@ -138,7 +157,10 @@ class Effects:
     def _grant(self, old: Grant | None, new: Grant | None, since: float) -> None:
         grant = new or old
         assert grant is not None
-        self._switched(grant.principal, since, may_gain=bool(new and new.deleted_at is None))
+        for who in (
+            self._drawing_on(grant.principal, grant.home) if grant.home else [grant.principal]
+        ):
+            self._switched(who, since, may_gain=bool(new and new.deleted_at is None))
 
     def _suspension(self, old: Suspension | None, new: Suspension | None, since: float) -> None:
         suspension = new or old
@@ -152,6 +174,16 @@ class Effects:
             self._switched(new.ref, since, may_gain=new.deleted_at is None)
         if set(new.secret_holders) - set(old.secret_holders):
             self._secret_shown(new.ref, since)
+        if (had := set(old.tie_facts())) != (has := set(new.tie_facts())):
+            if has - had and new.ref == self._actor:  # even to a group that holds nothing yet
+                own_grant.refuse_own_tie()
+            self._switched(new.ref, since, may_gain=bool(has - had))
+
+    def _group(self, old: Group | None, new: Group | None, since: float) -> None:
+        if old and new and old.deleted_at != new.deleted_at:
+            for who in self._drawing_on(new.ref, new.tenant):
+                clients.check_not_for_secret_holder(self._read.facts, self._actor, who)
+                suspending.check_not_own_group(self._read.facts, who, new.ref)
 
     def _client(self, old: Client | None, new: Client | None, since: float) -> None:
         if old and new and old.secret_digest != new.secret_digest:
@@ -255,7 +287,10 @@ class Effects:
 
     def _footholds(self, circle: list[str], tenant: str) -> list[str]:
         """The tenant's devices on which they have a grant. Any may come to take children."""
-        found = (table.query(Link, tenant, f"{DEVICE_HOLDER}{who}#") for who in circle)
+        holders = dict.fromkeys(each for who in circle for each in self._with_sources(who))
+        found = parallel.each(
+            lambda who: list(table.query(Link, tenant, f"{DEVICE_HOLDER}{who}#")), list(holders)
+        )
         refs = sorted({link.to_sk.removeprefix(GRANT) for links in found for link in links})
         self._load(circle, *refs)
         nodes = self._read.facts.nodes
@@ -265,6 +300,10 @@ class Effects:
 def _refuse(change: Change, gain: Gain | None, cause: Cause) -> None:
     if gain is not None:
         effects.refuse(change, gain, cause)
+
+
+def _grants_of(principal: str) -> list[Grant]:
+    return list(table.query(Grant, principal, GRANT, page_size=500))
 
 
 def _with_secrets(partition: str, prefix: str) -> list[str]:
@@ -292,7 +331,9 @@ def _enter_suspension(facts: Facts, suspension: Suspension, exists: bool) -> Non
 
 
 def _enter_principal(facts: Facts, principal: Principal, exists: bool) -> None:
-    _copied(facts, principal.ref).secret_holders = frozenset(principal.secret_holders)
+    holder = _copied(facts, principal.ref)
+    holder.secret_holders = frozenset(principal.secret_holders)
+    holder.ties = principal.tie_facts()
 
 
 def _enter_node(facts: Facts, item: Tenant | Device, exists: bool) -> None:
@@ -315,6 +356,7 @@ KINDS: dict[type[Item | None], Kind] = {
     Client: Kind(lambda *_: None, Effects._client),
     Device: Kind(_enter_node, Effects._device),
     Grant: Kind(_enter_grant, Effects._grant),
+    Group: Kind(lambda *_: None, Effects._group),
     Principal: Kind(_enter_principal, Effects._principal),
     Role: Kind(_enter_role, Effects._role),
     Suspension: Kind(_enter_suspension, Effects._suspension),

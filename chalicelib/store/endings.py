@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from chalicelib import clock
 from chalicelib.authz.decision import decide
-from chalicelib.authz.refs import PLATFORM, tenant_ref
+from chalicelib.authz.refs import PLATFORM, is_source, tenant_ref
 from chalicelib.store import table
 from chalicelib.store.item import position_at
 from chalicelib.store.items.access import GRANT, Grant, Principal
@@ -28,6 +28,8 @@ def record(work: "Work") -> None:
     ended: dict[str, set[str]] = defaultdict(set)
     deleted: dict[str, set[str]] = defaultdict(set)
     for key in work.write.changed_keys():
+        if is_source(key.pk):
+            continue
         if key.sk.startswith(GRANT + tenant_ref("")):
             grant = work.write.staged(Grant, key)
             if grant is None:

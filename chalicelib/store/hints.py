@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from chalicelib.authz.facts import Tie
 from chalicelib.process import kept
 
 K = TypeVar("K")
@@ -38,6 +39,7 @@ class Hints:
     roles: Guesses[tuple[str, str], str] = field(default_factory=Guesses)  # by principal and scope
     grant_marks: Guesses[str, str] = field(default_factory=Guesses)
     suspended: Guesses[str, bool] = field(default_factory=Guesses)
+    ties: Guesses[str, tuple[Tie, ...]] = field(default_factory=Guesses)
 
 
 @kept

@@ -13,7 +13,7 @@ from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.store import grant_marks, table
 from chalicelib.store.hints import hints
 from chalicelib.store.item import Item, Key
-from chalicelib.store.items.access import Grant, Principal, Role, Suspension
+from chalicelib.store.items.access import Grant, Principal, Role, Source, Suspension
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.loaded import Loaded
 from chalicelib.store.table import ItemT
@@ -88,9 +88,12 @@ class Reader:
         if self.for_change:
             # A batch is no snapshot. Read first, a principal's revision vouches for all that
             # is read after it.
-            self.fetch({Principal.key_of(principal) for principal, _ in wanted if principal})
+            accounts = {Principal.key_of(principal) for principal, _ in wanted if principal}
+            self.fetch(accounts)
+            tied = (each.ties for each in self.in_hand(accounts) if isinstance(each, Principal))
+            self.fetch({Principal.key_of(source) for ties in tied for source in ties or ()})
         while True:
-            plan = _Plan(self._items)
+            plan = _Plan(self._items, every_tie=self.for_change)
             for principal, resource in wanted:
                 plan.cover(principal, resource)
             if not plan.needed and not extra:
@@ -116,6 +119,9 @@ class Reader:
                 holder.grants = Loaded(holder.grants, lambda ref: ref in nodes and ref not in read)
             self._scopes_read[account.ref].update(path)
         holder.secret_holders = frozenset(account.secret_holders)
+        holder.ties = account.tie_facts()
+        holder.name = account.name if isinstance(account, Source) else None
+        self._hints.ties.note(account.ref, holder.ties or None)
         self._hints.grant_marks.note(account.ref, account.grant_marks)
         self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
         pausing = account.pausing
@@ -161,7 +167,9 @@ def _released(item: Item | None) -> bool:
 class _Plan:
     """What one round must read (`needed`), and what it may as well (`guessed`)."""
 
-    def __init__(self, items: dict[Key, Item | None]) -> None:
+    def __init__(self, items: dict[Key, Item | None], *, every_tie: bool) -> None:
+        """`every_tie` is for a change, which may put the resource within a source's home."""
+        self._every_tie = every_tie
         self.needed: set[Key] = set()
         self.guessed: set[Key] = set()
         self.paths: list[tuple[str | None, list[str]]] = []
@@ -185,7 +193,20 @@ class _Plan:
         self.paths.append((principal, path))
         if principal is None:
             return
-        account = self._want(Principal.key_of(principal), certain=True)
+        self._cover_grants(principal, path, proven, sure=True)
+        key = Principal.key_of(principal)
+        account, known = self._items.get(key), key in self._items
+        ties = () if known else self._hints.ties.get(principal) or ()
+        if isinstance(account, Principal):
+            ties = account.tie_facts()
+        for tie in ties:
+            if self._every_tie or tie.tenant in path:
+                self.paths.append((tie.source, path))
+                self._cover_grants(tie.source, path, proven, sure=known)
+
+    def _cover_grants(self, principal: str, path: list[str], proven: int, *, sure: bool) -> None:
+        """Not `sure` of a source that only a hint names."""
+        account = self._want(Principal.key_of(principal), certain=sure)
         suspended = isinstance(account, Principal) and account.suspensions > 0
         perhaps_suspended = suspended or (account is None and self._hints.suspended.get(principal))
         known = Principal.key_of(principal) in self._items
@@ -193,7 +214,7 @@ class _Plan:
         if known:
             marks = account.grant_marks if isinstance(account, Principal) else ""
         for position, scope in enumerate(path):
-            certain = position < proven or scope == PLATFORM
+            certain = sure and (position < proven or scope == PLATFORM)
             if (principal, scope) in self._covered:
                 continue
             if certain:

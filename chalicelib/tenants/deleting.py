@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from chalicelib.authz.facts import Grant as GrantFact
-from chalicelib.authz.holdings import FOREVER, Holdings, end_of, within_membership
+from chalicelib.authz.holdings import FOREVER, Holdings, end_of, with_true_dates
 from chalicelib.authz.refs import is_client
 from chalicelib.authz.rules import portals
 from chalicelib.authz.rules.grant_change import everything_in
@@ -69,6 +69,6 @@ def _grants_in(work: Work, tenant: str) -> Iterator[GrantFact]:
             work.read.load((grant.principal, grant.scope) for _, grant in page)
             for _, stored in page:
                 if grant_records.status_of(work, stored.principal, stored.scope) is not None:
-                    membership = work.read.facts.principals[stored.principal].grants[tenant]
-                    if end_of(grant := within_membership(stored.fact(), membership)) > work.now:
+                    grant = with_true_dates(work.read.facts, stored.fact())
+                    if end_of(grant) > work.now:
                         yield grant

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from chalicelib.authz.liveness import live_grants
+from chalicelib.authz.refs import is_device
 from chalicelib.grants import records as grant_records
 from chalicelib.store.items.tree import Tenant
 from chalicelib.store.work import Work
@@ -13,10 +15,13 @@ Row = tuple[list[str], TenantInTree | None]
 
 
 def own_tops(work: Work) -> list[Tenant]:
-    """Where the actor's tree begins: each live membership that no listing from above covers."""
-    scopes = [grant.scope for grant in grant_records.memberships_of(work, work.actor)]
+    """Where the actor's tree begins: each tenant with a live grant that no listing above covers."""
+    actor = work.actor
+    grants = [*grant_records.memberships_of(work, actor), *grant_records.drawn_grants(work, actor)]
+    scopes = sorted({grant.scope for grant in grants if not is_device(grant.scope)})
     work.access.load(*scopes)
-    live = (ref for ref in scopes if grant_records.status_of(work, work.actor, ref) == "live")
+    held = {ref: live_grants(work.read.facts, actor, ref, work.now) for ref in scopes}
+    live = (ref for ref in scopes if any(grant.scope == ref for grant in held[ref]))
     tenants = map(work.access.tenant, live)
     return [t for t in tenants if not (t.parent and work.access.allows("tenant:list", t.parent))]
 

@@ -5,7 +5,7 @@ from chalicelib.authz.rules import clients, keepers, moving
 from chalicelib.devices.leaving_behind import LeftBehind
 from chalicelib.errors import Conflict
 from chalicelib.grants import records as grant_records
-from chalicelib.grants import writing
+from chalicelib.grants import strays, writing
 from chalicelib.store import jobs, table
 from chalicelib.store.item import Key, Link
 from chalicelib.store.items.access import HOLDER, KEEPERS_LATCH, SUSPENSION, Grant
@@ -69,6 +69,7 @@ def _move(work: Work, ref: str, new_parent: str, progress: surveying.Progress | 
     before, after = records.record(tenant), records.record(moved)
     parents = [old_parent, new_parent]
     work.audit(_MOVE, ref, ref, before=before, after=after, also_under=parents)
+    strays.follow_move(work, ref, leaving=leaving, entering=newly_above)
     work.then("audit.follow_move", {"tenant": ref})
     return moved
 

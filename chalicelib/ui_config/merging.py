@@ -34,8 +34,11 @@ def _roles_in(work: Work, tenant: str) -> list[str]:
     membership = records.current(work, actor, tenant)
     on_devices = list(records.device_grants_under(membership)) if membership else []
     work.read.adopt(on_devices)
+    drawn = records.drawn_grants(work, actor)
+    on_devices += [each for each in drawn if each.tenant == tenant and each.scope != tenant]
     work.access.load(*(grant.scope for grant in on_devices))
-    live = (each for each in on_devices if records.status_of(work, actor, each.scope) == "live")
+    scopes = {grant.scope for grant in on_devices}
+    live = [g for ref in scopes for g in live_grants(facts, actor, ref, work.now) if g.scope == ref]
     names = [*(each.role for each in reversed(grants)), *sorted(each.role or "" for each in live)]
     roles = (facts.roles.get(name) for name in dict.fromkeys(names) if name)
     return [role.name for role in roles if role and not role.deleted]

@@ -62,6 +62,11 @@ class Warned(Reply):
     )
 
 
+def only_if_set(description: str) -> Any:
+    """A reply's field that is left out, not null, where it does not apply."""
+    return Field(default=None, exclude_if=lambda value: value is None, description=description)
+
+
 class PageQuery(Query):
     limit: int = Field(100, ge=1, json_schema_extra={"maximum": limits.PAGE_ITEMS})
     cursor: str | None = Field(None, max_length=4096, description="A page's `next_cursor`.")
@@ -139,6 +144,9 @@ ZoneName = Annotated[str, AfterValidator(_zone_name)]
 
 Id = Annotated[str, matching(ID, "an id")]
 PrincipalRef = Annotated[str, matching(f"(?:user|client):{ID}", "user:ID or client:ID")]
+HolderRef = Annotated[
+    str, matching(f"(?:user|client|group):{ID}", "user:ID, client:ID or group:ID")
+]
 ResourceRef = Annotated[str, matching(f"(?:tenant|device):{ID}", "tenant:ID or device:ID")]
 RoleName = Annotated[
     str, matching(ROLE_NAME, "a lower-case letter or digit, then up to 63 of those, - and _")

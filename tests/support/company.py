@@ -11,7 +11,7 @@ from chalicelib.ids import new_id
 from chalicelib.people import letters
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.telemetry import ServerSetting
-from tests.support import approvals, clients, people
+from tests.support import approvals, clients, groups, people
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
 from tests.support.world import ok
@@ -36,6 +36,7 @@ class Company:
         self._add_people()
         self._add_roles_and_requests()
         self._add_devices()
+        self._add_groups()
         self._add_job()
         self._add_hardware()
         self._add_telemetry()
@@ -142,6 +143,15 @@ class Company:
         names["alias"] = f"tag-{self.marker}"
         fleet.alias(self["network"], self["calf"], self["alias"])
         fleet.gateway(self["network"], self["barn"])
+
+    def _add_groups(self):
+        admin, names = self.admin, self.names
+        for name in ("group", "deleted_group"):
+            names[name] = groups.create(admin, self["tenant"], self._text(name)).id
+        group = groups.Group(self["group"])
+        ok(groups.grant(admin, group, f"device:{self['calf']}", permissions=["device:beacon"]))
+        ok(groups.add(admin, group, self.callers["colleague"]))
+        ok(admin.delete(f"/v1/groups/{self['deleted_group']}"))
 
     def _add_job(self):
         """Stored outright, with no intent, so that it is still running after any sweep."""

@@ -19,6 +19,7 @@ _IN_PATH = {
     "device_id": "<cow>",
     "event_id": "<event>",
     "file_id": "<file>",
+    "group_id": "<group>",
     "hardware_id": "<hardware>",
     "invitation_id": "<invitation>",
     "job_id": "<job>",
@@ -134,6 +135,16 @@ _GRANTS = [
     _call("set_tenant_grant[client]", {"role": "member"}, principal="client:<client>"),
     _call("set_tenant_grant[own]", {"role": "end-user"}, principal="user:<admin>"),
     _call("set_device_grant", {"permissions": ["device:beacon"]}),
+    *_plain("list_groups get_group delete_group list_group_members list_group_grants"),
+    *_plain("list_user_groups remove_group_member"),
+    _call("create_group", {"name": "New"}),
+    _call("update_group", {"name": "Renamed"}),
+    _call("restore_group", {}, group_id="<deleted_group>"),
+    _call("add_group_member", principal="user:<member>"),
+    _call("add_group_member[own]", principal="user:<admin>"),
+    _call("set_tenant_grant[group]", {"role": "member"}, principal="group:<group>"),
+    _call("get_device_grid[groups]", query={"of": "groups"}),
+    _call("preview_group_member_change", {"group_id": "<group>", "principal": "user:<member>"}),
 ]
 
 _ROLES_AND_REQUESTS = [

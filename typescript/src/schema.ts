@@ -166,6 +166,28 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/access/impact/group-member": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * A dry run of adding someone to a group, or taking them out: what they would gain and lose.
+         * @description Nothing is written. A change that would be refused gets the error that it would get.
+         *
+         *     Access: As the change itself.
+         */
+        post: operations["preview_group_member_change"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/access/impact/role": {
         parameters: {
             query?: never;
@@ -1140,6 +1162,120 @@ export interface paths {
          *     Access: `device:deleteRelationship` on the device.
          */
         post: operations["unlink_device"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/groups/{group_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * One group.
+         * @description Access: `group:read` on the group's tenant.
+         */
+        get: operations["get_group"];
+        put?: never;
+        post?: never;
+        /**
+         * Switch off all that a group gives. Its members and grants are kept, for a restore.
+         * @description Access: `group:delete` on the group's tenant.
+         */
+        delete: operations["delete_group"];
+        options?: never;
+        head?: never;
+        /**
+         * Change a group's name or description.
+         * @description Access: `group:update` on the group's tenant.
+         */
+        patch: operations["update_group"];
+        trace?: never;
+    };
+    "/v1/groups/{group_id}/grants": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * All that a group holds, on tenants and on devices.
+         * @description Access: `group:read` on the group's tenant.
+         */
+        get: operations["list_group_grants"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/groups/{group_id}/members": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The people in a group.
+         * @description Access: `group:read` on the group's tenant.
+         */
+        get: operations["list_group_members"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/groups/{group_id}/members/{principal}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Put a member of the group's tenant in the group, which hands them all that it holds.
+         * @description Adding oneself becomes a request. `If-Match` takes the group's version.
+         *
+         *     Access: `group:setMembers` on the group's tenant. The ceiling applies at each of the group's grants.
+         */
+        put: operations["add_group_member"];
+        post?: never;
+        /**
+         * Take someone out of a group, and so take away all that it holds.
+         * @description Access: `group:setMembers` on the group's tenant. The ceiling applies at each of the group's grants.
+         */
+        delete: operations["remove_group_member"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/groups/{group_id}/restore": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Bring a deleted group back, with its members and grants.
+         * @description Access: `group:restore` on the group's tenant. Its grants are under the ceiling.
+         */
+        post: operations["restore_group"];
         delete?: never;
         options?: never;
         head?: never;
@@ -2317,6 +2453,30 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tenants/{tenant_id}/groups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * A tenant's groups, oldest first.
+         * @description Access: `group:list` on the tenant.
+         */
+        get: operations["list_groups"];
+        put?: never;
+        /**
+         * Create a group. As `group:ID` it takes grants on this tenant and on anything beneath it.
+         * @description Access: `group:create` on the tenant.
+         */
+        post: operations["create_group"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants/{tenant_id}/hardware-ids": {
         parameters: {
             query?: never;
@@ -2733,6 +2893,26 @@ export interface paths {
         patch: operations["update_user"];
         trace?: never;
     };
+    "/v1/users/{user_id}/groups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The groups that someone is in.
+         * @description Access: Anyone about themselves. About another, `user:read` on them, and it shows the groups where the caller has `group:read`.
+         */
+        get: operations["list_user_groups"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/users/{user_id}/restore": {
         parameters: {
             query?: never;
@@ -2996,9 +3176,15 @@ export interface components {
             narrowed: string[];
             /**
              * Sources
-             * @description What gives it: the grant here, live or not, and live grants above.
+             * @description What gives it: the grant here, live or not, live grants above, and the live grants of their groups.
              */
-            sources: ("direct" | "role" | "inherited")[];
+            sources: ("direct" | "role" | "inherited" | "group")[];
+            /**
+             * Through
+             * @description Those groups, as far as the caller sees their grants.
+             * @default null
+             */
+            through?: string[] | null;
         };
         /** CertificateRecord */
         CertificateRecord: {
@@ -3211,7 +3397,7 @@ export interface components {
         };
         /**
          * Column
-         * @description One person, and their grant at the grid's scope.
+         * @description One person or group, and their grant at the grid's scope.
          */
         Column: {
             /** Cells */
@@ -3907,6 +4093,18 @@ export interface components {
              * @description The grant's, today. Null for a new grant.
              */
             status: string | null;
+            /**
+             * Through
+             * @description Such as `group:ID`, where the grant is not their own.
+             * @default null
+             */
+            through?: string | null;
+            /**
+             * Through Name
+             * @description With `through`.
+             * @default null
+             */
+            through_name?: string | null;
         };
         /** GrantRecord */
         GrantRecord: {
@@ -3974,6 +4172,139 @@ export interface components {
             name: string;
             /** Permissions */
             permissions: components["schemas"]["GridPermission"][];
+        };
+        /** GroupEdit */
+        GroupEdit: {
+            /**
+             * Description
+             * @default null
+             */
+            description?: string | null;
+            /**
+             * Name
+             * @default null
+             */
+            name?: string | null;
+        };
+        /** GroupGrant */
+        GroupGrant: {
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Email */
+            email: string | null;
+            /** Expires At */
+            expires_at: string | null;
+            /** Granted By */
+            granted_by: string;
+            /** Name */
+            name: string | null;
+            /** Permissions */
+            permissions: string[];
+            /** Principal */
+            principal: string;
+            /** Role */
+            role: string | null;
+            /** Scope */
+            scope: string;
+            /**
+             * Scope Name
+             * @description Null for a device that one may not read or list.
+             */
+            scope_name: string | null;
+            /** Starts At */
+            starts_at: string | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "live" | "expired" | "not_started" | "suspended" | "membership_inactive" | "deleted";
+            /** Tenant Id */
+            tenant_id: string;
+            /** Version */
+            version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
+        };
+        /** GroupMember */
+        GroupMember: {
+            /**
+             * Added At
+             * Format: date-time
+             */
+            added_at: string;
+            /** Added By */
+            added_by: string;
+            /** Email */
+            email: string | null;
+            /** Name */
+            name: string | null;
+            /** Principal */
+            principal: string;
+            /**
+             * Status
+             * @description Of their membership of the group's tenant.
+             * @enum {string}
+             */
+            status: "live" | "expired" | "not_started" | "suspended" | "deleted";
+        };
+        /** GroupMemberTrial */
+        GroupMemberTrial: {
+            /**
+             * Action
+             * @default add
+             * @enum {string}
+             */
+            action?: "add" | "remove";
+            /** Group Id */
+            group_id: string;
+            /** Principal */
+            principal: string;
+        };
+        /** GroupRecord */
+        GroupRecord: {
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Created By */
+            created_by: string;
+            /** Deleted At */
+            deleted_at: string | null;
+            /** Description */
+            description: string;
+            /** Id */
+            id: string;
+            /** Name */
+            name: string;
+            /**
+             * Principal
+             * @description `group:ID`, under which it takes grants.
+             */
+            principal: string;
+            /** Tenant Id */
+            tenant_id: string;
+            /**
+             * Version
+             * @description Also counts changes to its grants, but not to its members.
+             */
+            version: number;
+        };
+        /** GroupRestoration */
+        GroupRestoration: {
+            /**
+             * Name
+             * @description A new one, should its own have been taken.
+             * @default null
+             */
+            name?: string | null;
         };
         /**
          * HardwareRecord
@@ -4753,6 +5084,19 @@ export interface components {
              */
             size: number;
         };
+        /** NewGroup */
+        NewGroup: {
+            /**
+             * Description
+             * @default
+             */
+            description?: string;
+            /**
+             * Name
+             * @description Unique in its tenant, whatever the case.
+             */
+            name: string;
+        };
         /**
          * NewHardwareIds
          * @description Give the ids, such as serial numbers, or how many to make.
@@ -4883,6 +5227,27 @@ export interface components {
         Page_GatewayRecord_: {
             /** Items */
             items: components["schemas"]["GatewayRecord"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[GroupGrant] */
+        Page_GroupGrant_: {
+            /** Items */
+            items: components["schemas"]["GroupGrant"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[GroupMember] */
+        Page_GroupMember_: {
+            /** Items */
+            items: components["schemas"]["GroupMember"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[GroupRecord] */
+        Page_GroupRecord_: {
+            /** Items */
+            items: components["schemas"]["GroupRecord"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
@@ -5154,7 +5519,7 @@ export interface components {
              * Action
              * @enum {string}
              */
-            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove";
+            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member";
             /**
              * Added
              * @description The permissions that the role or grant would gain.
@@ -5183,6 +5548,18 @@ export interface components {
              * Format: date-time
              */
             expires_at: string;
+            /**
+             * Group
+             * @description The group to join, or whose grant it is.
+             * @default null
+             */
+            group?: string | null;
+            /**
+             * Group Name
+             * @description With `group`.
+             * @default null
+             */
+            group_name?: string | null;
             /** Id */
             id: string;
             /**
@@ -5262,6 +5639,18 @@ export interface components {
              * @default null
              */
             scope: string | null;
+            /**
+             * Through
+             * @description Such as `group:ID`, where the grant is not their own.
+             * @default null
+             */
+            through?: string | null;
+            /**
+             * Through Name
+             * @description With `through`.
+             * @default null
+             */
+            through_name?: string | null;
         };
         /** PermissionRecord */
         PermissionRecord: {
@@ -5637,7 +6026,7 @@ export interface components {
              * Action
              * @enum {string}
              */
-            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove";
+            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member";
             /**
              * Added
              * @description The permissions that the role or grant would gain.
@@ -5666,6 +6055,18 @@ export interface components {
              * Format: date-time
              */
             expires_at: string;
+            /**
+             * Group
+             * @description The group to join, or whose grant it is.
+             * @default null
+             */
+            group?: string | null;
+            /**
+             * Group Name
+             * @description With `group`.
+             * @default null
+             */
+            group_name?: string | null;
             /** Id */
             id: string;
             /**
@@ -5800,6 +6201,17 @@ export interface components {
              * @default null
              */
             tenant_name: string | null;
+            /**
+             * Through
+             * @description Such as `group:ID`, in the row of someone who holds that one's grant.
+             * @default null
+             */
+            through: string | null;
+            /**
+             * Through Name
+             * @default null
+             */
+            through_name: string | null;
         };
         /** RoleContent */
         RoleContent: {
@@ -6524,6 +6936,12 @@ export interface components {
              * @description Where the grant that decided it, or came nearest, is.
              */
             scope: string | null;
+            /**
+             * Through
+             * @description Such as `group:ID`, where the grant is not their own.
+             * @default null
+             */
+            through?: string | null;
         };
     };
     responses: {
@@ -7157,6 +7575,42 @@ export interface operations {
         requestBody: {
             content: {
                 "application/json": components["schemas"]["GrantTrial"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Impact"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    preview_group_member_change: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["GroupMemberTrial"];
             };
         };
         responses: {
@@ -8738,6 +9192,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 limit?: number;
+                of?: "people" | "groups";
                 sections?: string;
             };
             header?: never;
@@ -9406,6 +9861,294 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    get_group: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    delete_group: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    update_group: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["GroupEdit"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_group_grants: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_GroupGrant_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_group_members: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_GroupMember_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    add_group_member: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                group_id: string;
+                principal: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupMember"];
+                };
+            };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PendingRequest"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    remove_group_member: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                group_id: string;
+                principal: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    restore_group: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["GroupRestoration"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupRecord"];
+                };
             };
             400: components["responses"]["Problem400"];
             401: components["responses"]["Problem401"];
@@ -11896,6 +12639,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 limit?: number;
+                of?: "people" | "groups";
                 sections?: string;
             };
             header?: never;
@@ -11920,6 +12664,79 @@ export interface operations {
             403: components["responses"]["Problem403"];
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_groups: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                deleted?: boolean;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_GroupRecord_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    create_group: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewGroup"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];
@@ -12889,6 +13706,40 @@ export interface operations {
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
             412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_user_groups: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_GroupRecord_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];

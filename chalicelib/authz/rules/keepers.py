@@ -21,6 +21,7 @@ def could_keep(grant: Grant) -> bool:
         and grant.starts_at is None
         and grant.expires_at is None
         and not is_client(grant.principal)
+        and grant.home is None
         and not is_device(grant.scope)
     )
 

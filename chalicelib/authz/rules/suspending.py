@@ -2,6 +2,7 @@
 
 from chalicelib.authz.decision import decide
 from chalicelib.authz.facts import Facts
+from chalicelib.authz.liveness import draws_on
 from chalicelib.errors import Forbidden
 
 
@@ -9,6 +10,15 @@ def check_not_self(actor: str, target: str) -> None:
     if actor == target:
         raise Forbidden(
             "Nobody suspends, reinstates, deletes or restores themselves.",
+            code="own_account",
+            rule="suspending",
+        )
+
+
+def check_not_own_group(facts: Facts, actor: str, group: str) -> None:
+    if draws_on(facts, actor, group):
+        raise Forbidden(
+            "Nobody deletes or restores a group that they are in. Leave it first.",
             code="own_account",
             rule="suspending",
         )

@@ -6,7 +6,7 @@ from chalicelib.authz import facts, roles
 from chalicelib.authz.permissions import NOTHING, PermissionSet
 from chalicelib.authz.refs import is_device, role_ref
 from chalicelib.authz.rules.keepers import could_keep
-from chalicelib.store.attributes import Integer, OptionalInteger, OptionalText, Text, Texts
+from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key
 
 GRANT = "GRANT#"  # grants, under their principal
@@ -14,6 +14,8 @@ SUSPENSION = "SUSPENSION#"  # suspensions, under their principal
 HOLDER = "HOLDER#"  # links to grants, under their scope and under their custom role
 DEVICE_HOLDER = "DEVICE_HOLDER#"  # links to device grants, under the device's tenant
 KEEPER = "KEEPER#"  # links to the grants that could make a keeper, under their tenant, by role
+TIED = "TIED#"  # links to the users who draw on a source, under that source
+AT_HOME = "AT_HOME#"  # links to the grants of sources, under their home tenant
 ROLES = "system:roles"  # links to every custom role
 
 # Tripped whenever a keeper goes, and held by changes that may affect any number of keepers.
@@ -36,6 +38,8 @@ class Principal(Item, discriminator="principal"):
     # A user's tokens from before this are void. Format 1 has it only as `Profile.reopened_at`.
     tokens_from = OptionalInteger()
     deleted_at = OptionalInteger()
+    # A user's, by source: `tenant` and `membership` as in `facts.Tie`, `added_by` and `added_at`.
+    ties = Json()
 
     @staticmethod
     def key_of(ref: str) -> Key:
@@ -43,6 +47,22 @@ class Principal(Item, discriminator="principal"):
 
     def key(self) -> Key:
         return self.key_of(self.ref)
+
+    def links(self) -> Iterator[Key]:
+        return (Key(source, TIED + self.ref) for source in self.ties or ())
+
+    def tie_facts(self) -> tuple[facts.Tie, ...]:
+        if not self.ties:
+            return ()
+        stored = sorted(self.ties.items())
+        return tuple(facts.Tie(source, tie["tenant"], tie["membership"]) for source, tie in stored)
+
+
+class Source(Principal):
+    """A principal that never acts. Users draw on its grants, each by a tie on their own item."""
+
+    tenant = Text()  # its home
+    name = Text()
 
 
 class Grant(Item, discriminator="grant"):
@@ -57,6 +77,7 @@ class Grant(Item, discriminator="grant"):
     expires_at = OptionalInteger()
     membership = Text()
     stay = OptionalText()
+    home = OptionalText()  # of a source's grant
     granted_by = Text()
     created_at = Integer()
     # Paused by deleting its user, until that is undone. Decisions do not see it.
@@ -75,6 +96,8 @@ class Grant(Item, discriminator="grant"):
             yield Key(self.tenant, f"{DEVICE_HOLDER}{self.principal}#{self.scope}")
         if self.role and self.role not in roles.BUILT_IN_ROLES:
             yield Key(role_ref(self.role), f"{HOLDER}{self.principal}#{self.scope}")
+        if self.home:
+            yield Key(self.home, f"{AT_HOME}{self.principal}#{self.scope}")
         if could_keep(self.fact()):
             yield Key(self.scope, f"{KEEPER}{self.role}#{self.principal}")
 
@@ -89,6 +112,7 @@ class Grant(Item, discriminator="grant"):
             self.expires_at,
             self.membership,
             self.stay,
+            self.home,
         )
 
 

@@ -37,10 +37,10 @@ class Request(Item, discriminator="request"):
     """What is asked for never changes. Only `status` and the fields after it do."""
 
     id = Text()
-    action = Text()  # role.create, role.update, role.delete, role.restore, grant.set, grant.remove
+    action = Text()  # one of `RequestRecord.action`
     requester = Text()
     tenant = Text()
-    subject = Text()  # the role's reference, or for a grant the requester's
+    subject = Text()  # the role, the grant's holder, or the group to join
     scope = OptionalText()  # of the grant
     # A role's title, description and permissions, or a grant's terms. None: absent or deleted.
     before = Json()

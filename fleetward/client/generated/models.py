@@ -79,7 +79,9 @@ class Cell(TrueIfAllowed):
     allowed: bool
     """What a check says now."""
     sources: list[str]
-    """What gives it: the grant here, live or not, and live grants above."""
+    """What gives it: the grant here, live or not, live grants above, and the live grants of their groups."""
+    through: list[str] | None = None
+    """Those groups, as far as the caller sees their grants."""
     inherited_from: str | None
     """The nearest, if the caller may see it."""
     narrowed: list[str]
@@ -101,7 +103,7 @@ class Claimable(Model):
 
 
 class Column(Model):
-    """One person, and their grant at the grid's scope."""
+    """One person or group, and their grant at the grid's scope."""
 
     principal: str | None
     """Null for someone who is only invited."""
@@ -306,6 +308,30 @@ class GridSection(Model):
     permissions: list[GridPermission]
 
 
+class GroupMember(Model):
+    principal: str
+    name: str | None
+    email: str | None
+    status: str
+    """Of their membership of the group's tenant."""
+    added_by: str
+    added_at: datetime
+
+
+class GroupRecord(Model):
+    id: str
+    principal: str
+    """`group:ID`, under which it takes grants."""
+    tenant_id: str
+    name: str
+    description: str
+    created_by: str
+    created_at: datetime
+    deleted_at: datetime | None
+    version: int
+    """Also counts changes to its grants, but not to its members."""
+
+
 class HardwareRecord(Model):
     """What the tenant that an id was issued to may know. It says nothing of any owner."""
 
@@ -456,6 +482,10 @@ class PermissionHolder(Model):
     role: str | None
     permission: str | None = None
     """As the grant carries it, perhaps narrowed."""
+    through: str | None = None
+    """Such as `group:ID`, where the grant is not their own."""
+    through_name: str | None = None
+    """With `through`."""
 
 
 class PermissionRecord(Model):
@@ -532,6 +562,8 @@ class Reason(Model):
     """Where a suspension or deletion lies."""
     path: list[str]
     """Tenants and devices, from the top down to the resource."""
+    through: str | None = None
+    """Such as `group:ID`, where the grant is not their own."""
 
 
 class Reasoned(Model):
@@ -592,6 +624,10 @@ class Request(Model):
     """The role to change, in a request about a role."""
     scope: str | None
     """Where the grant is, in a request about a grant."""
+    group: str | None = None
+    """The group to join, or whose grant it is."""
+    group_name: str | None = None
+    """With `group`."""
     before: dict[str, Any] | None
     after: dict[str, Any] | None
     added: list[str]
@@ -628,6 +664,9 @@ class ReviewRow(Model):
     expires_at: datetime | None
     granted_by: str | None
     created_at: datetime | None
+    through: str | None
+    """Such as `group:ID`, in the row of someone who holds that one's grant."""
+    through_name: str | None
 
 
 class Role(Model):
@@ -905,6 +944,10 @@ class GrantImpact(Model):
     scope: str
     scope_name: str | None
     """Null for a device that one may not read or list."""
+    through: str | None = None
+    """Such as `group:ID`, where the grant is not their own."""
+    through_name: str | None = None
+    """With `through`."""
     status: str | None
     """The grant's, today. Null for a new grant."""
     gains: list[Shift]
@@ -922,6 +965,26 @@ class Grid(Model):
     sections: list[GridSection]
     items: list[Column]
     next_cursor: str | None
+
+
+class GroupGrant(Model):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    principal: str
+    scope: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    granted_by: str
+    created_at: datetime
+    version: int
+    name: str | None
+    email: str | None
+    status: str
+    scope_name: str | None
+    """Null for a device that one may not read or list."""
+    tenant_id: str
 
 
 class HeldGrant(Grant):

@@ -58,6 +58,30 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def add_group_member(
+        self,
+        group_id: str,
+        principal: str,
+        *,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.GroupMember | models.PendingRequest:
+        """Put a member of the group's tenant in the group, which hands them all that it holds.
+
+        Adding oneself becomes a request. `If-Match` takes the group's version.
+
+        Access: `group:setMembers` on the group's tenant. The ceiling applies at each of the
+        group's grants.
+        """
+        return self._call(
+            {200: models.GroupMember, 202: models.PendingRequest},
+            "PUT",
+            "/v1/groups/{group_id}/members/{principal}",
+            ids=[group_id, principal],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
     def approve_request(
         self, request_id: str, *, idempotency_key: str | None = None
     ) -> models.Request:
@@ -338,6 +362,27 @@ class Routes(Caller):
             "/v1/devices/{device_id}/events",
             ids=[device_id],
             body={"title": title, "severity": severity, "note": note, "raised_at": raised_at},
+            idempotency_key=idempotency_key,
+        )
+
+    def create_group(
+        self,
+        tenant_id: str,
+        *,
+        name: str,
+        description: str | Omitted = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.GroupRecord:
+        """Create a group. As `group:ID` it takes grants on this tenant and on anything beneath it.
+
+        Access: `group:create` on the tenant.
+        """
+        return self._call(
+            {201: models.GroupRecord},
+            "POST",
+            "/v1/tenants/{tenant_id}/groups",
+            ids=[tenant_id],
+            body={"name": name, "description": description},
             idempotency_key=idempotency_key,
         )
 
@@ -627,6 +672,22 @@ class Routes(Caller):
             "DELETE",
             "/v1/devices/{device_id}/files/{file_id}",
             ids=[device_id, file_id],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def delete_group(
+        self, group_id: str, *, version: int | None = None, idempotency_key: str | None = None
+    ) -> None:
+        """Switch off all that a group gives. Its members and grants are kept, for a restore.
+
+        Access: `group:delete` on the group's tenant.
+        """
+        self._call(
+            {204: None},
+            "DELETE",
+            "/v1/groups/{group_id}",
+            ids=[group_id],
             version=version,
             idempotency_key=idempotency_key,
         )
@@ -954,6 +1015,7 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
+        of: Literal["people", "groups"] | None = None,
     ) -> models.Grid:
         """The members of a device's tenant, by their permissions on the device.
 
@@ -968,7 +1030,7 @@ class Routes(Caller):
             "GET",
             "/v1/devices/{device_id}/grid",
             ids=[device_id],
-            query={"limit": limit, "cursor": cursor, "sections": sections},
+            query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
         )
 
     def get_email_change(self) -> models.PendingAddress:
@@ -1002,6 +1064,13 @@ class Routes(Caller):
             "/v1/devices/{device_id}/files/{file_id}",
             ids=[device_id, file_id],
         )
+
+    def get_group(self, group_id: str) -> models.GroupRecord:
+        """One group.
+
+        Access: `group:read` on the group's tenant.
+        """
+        return self._call({200: models.GroupRecord}, "GET", "/v1/groups/{group_id}", ids=[group_id])
 
     def get_health(self) -> models.Health:
         """Whether the API answers. It reads nothing, so strangers cannot run up the table's bill.
@@ -1153,6 +1222,7 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
+        of: Literal["people", "groups"] | None = None,
     ) -> models.Grid:
         """A tenant's members and pending invitees, by permissions.
 
@@ -1164,7 +1234,7 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/grid",
             ids=[tenant_id],
-            query={"limit": limit, "cursor": cursor, "sections": sections},
+            query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
         )
 
     def get_ui_config(self, tenant_id: str, audience: str) -> models.UiConfigRecord:
@@ -1562,6 +1632,51 @@ class Routes(Caller):
             "/v1/networks/{network_id}/gateways",
             ids=[network_id],
             query={"limit": page_size},
+        )
+
+    def list_group_grants(
+        self, group_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.GroupGrant]:
+        """All that a group holds, on tenants and on devices.
+
+        Access: `group:read` on the group's tenant.
+        """
+        return self._each(
+            models.GroupGrant,
+            "GET",
+            "/v1/groups/{group_id}/grants",
+            ids=[group_id],
+            query={"limit": page_size},
+        )
+
+    def list_group_members(
+        self, group_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.GroupMember]:
+        """The people in a group.
+
+        Access: `group:read` on the group's tenant.
+        """
+        return self._each(
+            models.GroupMember,
+            "GET",
+            "/v1/groups/{group_id}/members",
+            ids=[group_id],
+            query={"limit": page_size},
+        )
+
+    def list_groups(
+        self, tenant_id: str, *, deleted: bool | None = None, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.GroupRecord]:
+        """A tenant's groups, oldest first.
+
+        Access: `group:list` on the tenant.
+        """
+        return self._each(
+            models.GroupRecord,
+            "GET",
+            "/v1/tenants/{tenant_id}/groups",
+            ids=[tenant_id],
+            query={"deleted": deleted, "limit": page_size},
         )
 
     def list_hardware_ids(
@@ -2022,6 +2137,22 @@ class Routes(Caller):
             query={"limit": page_size},
         )
 
+    def list_user_groups(
+        self, user_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.GroupRecord]:
+        """The groups that someone is in.
+
+        Access: Anyone about themselves. About another, `user:read` on them, and it shows the
+        groups where the caller has `group:read`.
+        """
+        return self._each(
+            models.GroupRecord,
+            "GET",
+            "/v1/users/{user_id}/groups",
+            ids=[user_id],
+            query={"limit": page_size},
+        )
+
     def list_users(
         self, *, email: str | None = None, page_size: int = PAGE_ITEMS
     ) -> Iterator[models.User]:
@@ -2125,6 +2256,30 @@ class Routes(Caller):
             "POST",
             "/v1/access/impact/grant",
             body={"principal": principal, "scope": scope, "terms": terms},
+            query={"limit": limit, "cursor": cursor},
+        )
+
+    def preview_group_member_change(
+        self,
+        *,
+        group_id: str,
+        principal: str,
+        action: Literal["add", "remove"] | Omitted = OMITTED,
+        limit: int | None = None,
+        cursor: str | None = None,
+    ) -> models.Impact:
+        """A dry run of adding someone to a group, or taking them out: what they would gain and
+        lose.
+
+        Nothing is written. A change that would be refused gets the error that it would get.
+
+        Access: As the change itself.
+        """
+        return self._call(
+            {200: models.Impact},
+            "POST",
+            "/v1/access/impact/group-member",
+            body={"group_id": group_id, "principal": principal, "action": action},
             query={"limit": limit, "cursor": cursor},
         )
 
@@ -2311,6 +2466,28 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def remove_group_member(
+        self,
+        group_id: str,
+        principal: str,
+        *,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> None:
+        """Take someone out of a group, and so take away all that it holds.
+
+        Access: `group:setMembers` on the group's tenant. The ceiling applies at each of the
+        group's grants.
+        """
+        self._call(
+            {204: None},
+            "DELETE",
+            "/v1/groups/{group_id}/members/{principal}",
+            ids=[group_id, principal],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
     def remove_tenant_grant(
         self,
         tenant_id: str,
@@ -2440,6 +2617,26 @@ class Routes(Caller):
             "POST",
             "/v1/devices/{device_id}/restore",
             ids=[device_id],
+            idempotency_key=idempotency_key,
+        )
+
+    def restore_group(
+        self,
+        group_id: str,
+        *,
+        name: str | Omitted | None = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.GroupRecord:
+        """Bring a deleted group back, with its members and grants.
+
+        Access: `group:restore` on the group's tenant. Its grants are under the ceiling.
+        """
+        return self._call(
+            {200: models.GroupRecord},
+            "POST",
+            "/v1/groups/{group_id}/restore",
+            ids=[group_id],
+            body={"name": name},
             idempotency_key=idempotency_key,
         )
 
@@ -3164,6 +3361,29 @@ class Routes(Caller):
                 "acknowledged": acknowledged,
                 "cleared": cleared,
             },
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def update_group(
+        self,
+        group_id: str,
+        *,
+        name: str | Omitted | None = OMITTED,
+        description: str | Omitted | None = OMITTED,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.GroupRecord:
+        """Change a group's name or description.
+
+        Access: `group:update` on the group's tenant.
+        """
+        return self._call(
+            {200: models.GroupRecord},
+            "PATCH",
+            "/v1/groups/{group_id}",
+            ids=[group_id],
+            body={"name": name, "description": description},
             version=version,
             idempotency_key=idempotency_key,
         )
