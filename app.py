@@ -1,5 +1,6 @@
 """Wiring: the API and the three other Lambda functions."""
 
+import time
 from typing import Any
 
 from chalicelib import declarations
@@ -31,6 +32,9 @@ def ingest(event: dict[str, Any], context: Any) -> Any:
 @app.lambda_function(name="sweeper")
 def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
     from chalicelib.approvals import workflow
+    from chalicelib.fleet import watching
 
+    until = time.monotonic() + outbox.SWEEP_SECONDS
     workflow.report_waiting()
-    return outbox.sweep()
+    watching.sweep()
+    return outbox.sweep(until - time.monotonic())

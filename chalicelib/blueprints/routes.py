@@ -52,6 +52,7 @@ def stored(body: Definition) -> dict[str, Any]:
     return {
         "description": body.description,
         "strict": body.strict,
+        "offline_after_seconds": body.offline_after_seconds,
         "fields": {name: f.model_dump(exclude_defaults=True) for name, f in body.fields.items()},
         "relationships": {name: each.model_dump() for name, each in body.relationships.items()},
         "payload": body.payload.model_dump(exclude_defaults=True),
@@ -150,6 +151,8 @@ def update_blueprint(call: Call, blueprint_id: str, body: Definition) -> Bluepri
     if stranding.narrows(old, body):
         lanes.hold(call, old)
         stranding.check_change(old, body)
+    if new.offline_after_seconds != old.offline_after_seconds:
+        call.then(Blueprint.WATCH_AGAIN, {"blueprint_id": old.id})
     shown = _record(call, call.write.save(old, new))
     call.audit("blueprint.update", old.ref, old.tenant, before=_record(call, old), after=shown)
     return shown

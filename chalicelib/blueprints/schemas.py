@@ -35,6 +35,12 @@ class Definition(Body):
     strict: bool = Field(False, description="Whether readings may hold only these fields.")
     relationships: dict[RelationshipName, Relationship] = Field(default_factory=dict)
     payload: Payload = Field(default_factory=Payload, description="How its devices speak.")
+    offline_after_seconds: int | None = Field(
+        None,
+        ge=limits.SHORTEST_SILENCE_SECONDS,
+        le=366 * 86400,
+        description="After this long with no reading, a device is offline and raises an alert.",
+    )
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -80,6 +86,7 @@ class BlueprintRecord(Shape):
     tenant_id: str | None = Field(description="Null when that tenant is hidden from the caller.")
     description: str
     payload: Payload
+    offline_after_seconds: int | None
     retired: bool = Field(description="Its devices keep it, but its name means another blueprint.")
     created_at: TimeOut
     version: int

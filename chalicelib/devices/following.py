@@ -5,15 +5,17 @@ from typing import NamedTuple
 from chalicelib import parallel
 from chalicelib.authz.liveness import is_at_home
 from chalicelib.ids import new_id
-from chalicelib.store import jobs, table
+from chalicelib.store import fleet_index, jobs, table
 from chalicelib.store.item import Item, Link
 from chalicelib.store.items.access import HOLDER, Grant
+from chalicelib.store.items.fleet import Standing
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.networks import GatewayBinding
 from chalicelib.store.items.tree import CHILD, Device, node_key
 from chalicelib.store.work import Work
 
 _ITEMS_AT_ONCE = 32  # of one device. With two links each, about what one transaction holds
+_ITEMS_OF_A_MOVE = 6 + fleet_index.MOST_ITEMS  # the device, four links, a guard on its parent
 _MOSTLY_EMPTY = 50
 _MOST_WAITING = 500  # past this it goes deep before wide, so that its state fits an item
 
@@ -34,7 +36,8 @@ def step(work: Work, job: Job) -> jobs.State | None:
     pages = parallel.each(_items_of, turn)
     # Read after the items, so that no grant or binding is newer than its device's stay.
     targets = [item.target for page in pages for item in page if isinstance(item, Link)]
-    work.read.fetch([*(node_key(each.ref) for each in turn), *targets])
+    standings = [Standing.key_of(key.pk) for key in targets if key == node_key(key.pk)]
+    work.read.fetch([*(node_key(each.ref) for each in turn), *targets, *standings])
     children: list[_Arrived] = []
     unfinished = []
     for arrived, page in zip(turn, pages, strict=True):
@@ -76,11 +79,13 @@ def _deal_with(
         item = work.read.get(Item, entry.target) if isinstance(entry, Link) else entry
         if isinstance(item, Device) and item.parent == parent.ref:
             if item.tenant != parent.tenant:
-                if not jobs.has_room(work, 4):  # itself, two links and a guard on its parent
+                if not jobs.has_room(work, _ITEMS_OF_A_MOVE):
                     return arrived
                 work.write.guard(parent)
                 above = [parent.ref, *parent.above]
                 work.write.save(item, item.but(tenant=parent.tenant, stay=new_id(), above=above))
+                key = Standing.key_of(item.ref)
+                fleet_index.follow(work.write, {key: work.read.get(Standing, key)})
                 job.tally("moved")
             children.append(_Arrived(item.ref))
         elif isinstance(item, Grant | GatewayBinding) and item.stay != parent.stay:

@@ -37,6 +37,7 @@ def move(work: Work, old: Device, tenant: str) -> Header | Deferred:
     except surveying.Unfinished as rest:
         return surveying.defer(work, _MOVE, old, {"tenant": tenant}, rest)
     job = jobs.start(work, _MOVE, old.ref, following.beneath([old.ref]), tenant=tenant)
+    job = work.write.save(job, job.but(leaves=old.tenant))
     return _move_top(work, old, tenant, job)
 
 
@@ -54,7 +55,7 @@ def _step(work: Work, job: Job) -> jobs.State | None:
         _check(work, old, tenant, job.state["survey"])
     except surveying.Unfinished as rest:
         return surveying.carry_on(work, job, rest)
-    job.tenant, job.cancellable = tenant, False
+    job.tenant, job.leaves, job.cancellable = tenant, old.tenant, False
     _move_top(work, old, tenant, job)
     return following.beneath([old.ref])
 

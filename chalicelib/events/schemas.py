@@ -53,6 +53,7 @@ class EventRecord(Reply):
     note: str
     source: Source
     crossing: Crossing | None = Field(description="Set where a threshold raised it.")
+    silence: bool = Field(description="Whether it says that the device went offline.")
     raised_at: TimeOut
     raised_by: str | None
     acknowledged_at: TimeOut | None

@@ -51,7 +51,8 @@ def store(
             sealing.unseal(own)
             table.write_many(own)
             sealing.unseal(own)
-        changes = latest.advance(device, own, reporters[device].specs, known, require_time)
+        reporter = reporters[device]
+        changes = latest.advance(device, own, reporter.specs, known, require_time, reporter.device)
         outcome.to_seal.update(
             _days_to_seal(own, changes[0].before if changes else known.get(device))
         )

@@ -9,6 +9,7 @@ from chalicelib.store import table
 from chalicelib.store.items.migrations import MigrationState
 
 BUSY_CALLERS = "busy_callers"
+FLEET_INDEX = "fleet_index"
 
 
 @kept

@@ -19,6 +19,7 @@ Handler = Callable[[Payload], Payload | None]
 
 # Leaves the process that recorded an intent time to finish it first.
 GRACE = 30 * clock.SECOND
+SWEEP_SECONDS = 45  # of the sweeper's minute
 _LONGEST_PAUSE = clock.HOUR
 # One turn at long work. A request takes only the first, so this bounds what it reads.
 _PARTS_AT_ONCE = 8
@@ -91,7 +92,7 @@ def _reschedule(old: Intent, new: Intent) -> Intent | None:
     return new
 
 
-def sweep(seconds: float = 45) -> dict[str, int]:
+def sweep(seconds: float = SWEEP_SECONDS) -> dict[str, int]:
     """Give every intent that is due a turn, and share the time that is left among the unfinished.
     One that fails waits twice as long each time."""
     deadline = time.monotonic() + seconds

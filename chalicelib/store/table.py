@@ -119,6 +119,19 @@ def query(kind: type[ItemT], pk: str, prefix: str = "", **options: Any) -> Itera
             yield expect(kind, item)
 
 
+def count_pages(pk: str, prefix: str) -> Iterator[int]:
+    """How many items are under a prefix, a megabyte of them at a time. It costs as much as reading
+    them, but none is sent."""
+    request = expressions(KeyConditionExpression=(Item.pk == pk) & Item.sk.startswith(prefix))
+    request.update(ConsistentRead=True, Select="COUNT")
+    while True:
+        reply = send("Query", request)
+        yield reply["Count"]
+        if "LastEvaluatedKey" not in reply:
+            return
+        request = request | {"ExclusiveStartKey": reply["LastEvaluatedKey"]}
+
+
 def any_under(pk: str, prefix: str) -> bool:
     return any(query_pages(pk, prefix, page_size=1))
 

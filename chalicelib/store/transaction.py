@@ -11,7 +11,7 @@ from pynamodb.expressions.update import Action
 from chalicelib import limits, parallel
 from chalicelib.errors import OverLimit, Problem
 from chalicelib.ids import new_id
-from chalicelib.store import grant_marks, latches, sizes, table
+from chalicelib.store import fleet_index, grant_marks, latches, sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.access import Grant, Principal
@@ -66,9 +66,13 @@ class Transaction:
             for old, new in self.access_changes()
         )
 
+    def changes(self) -> list[tuple[Item | None, Item | None]]:
+        """Each item that it writes: as stored, and as it will be."""
+        return [(step.was, step.item) for step in self._steps.values() if step.was or step.item]
+
     def access_changes(self) -> list[tuple[Item | None, Item | None]]:
-        """Each item that it writes of a kind that decides access: as stored, and as it will be."""
-        pairs = ((step.was, step.item) for step in self._steps.values())
+        """Its `changes` to the kinds that decide access."""
+        pairs = self.changes()
         return [(old, new) for old, new in pairs if (item := new or old) and item.decides_access]
 
     def has_room(self, items: int) -> bool:
@@ -199,6 +203,7 @@ class Transaction:
         if not self.writes:
             return
         self._mark_grants()
+        fleet_index.follow(self)
         if len(self._steps) > limits.TRANSACTION_ITEMS:
             raise OverLimit(
                 "That changes too many records at once. Do it in smaller parts.",
@@ -233,6 +238,7 @@ class Transaction:
     def commit_plainly(self) -> None:
         """As `commit`, but a lone put is sent as a plain write, which costs half as much. After a
         lost reply it may raise Stale although it landed, so the work must be safe to repeat."""
+        fleet_index.follow(self)
         match list(self._steps.items()):
             case [(key, step)] if step.verb == "Put":
                 try:

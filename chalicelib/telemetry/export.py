@@ -1,12 +1,10 @@
 """History as CSV: a row for each reading."""
 
-from typing import Any
-
-from chalicelib import exact_json, limits, timestamps
+from chalicelib import limits, timestamps
 from chalicelib.errors import OverLimit
 from chalicelib.telemetry.schemas import HistoryQuery, Point
 from chalicelib.web.call import Raw
-from chalicelib.web.csv_replies import Cell, csv_reply
+from chalicelib.web.csv_replies import csv_reply, json_cell
 from chalicelib.web.schemas import Page
 
 _OWN_COLUMNS = ("timestamp", "source", "by", "received_at")
@@ -36,7 +34,7 @@ def reply(device_id: str, query: HistoryQuery, page: Page[Point]) -> Raw:
     rows = (
         [
             timestamps.rfc3339(point.timestamp),
-            *(map(_cell, map(point.data.get, fields)) if fields else [_cell(point.data)]),
+            *(map(json_cell, map(point.data.get, fields)) if fields else [json_cell(point.data)]),
             point.source,
             point.by,
             timestamps.rfc3339(point.received_at),
@@ -58,8 +56,3 @@ def _columns(query: HistoryQuery, points: list[Point]) -> list[str]:
     elif _is_whole(query):
         names = sorted({name for point in points for name in point.data})
     return names if len(names) <= _MOST_FIELD_COLUMNS else []
-
-
-def _cell(value: Any) -> Cell:
-    cell: Cell = exact_json.canonical(value).decode() if isinstance(value, dict | list) else value
-    return cell

@@ -6,17 +6,20 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from chalicelib import clock, exact_json, limits
-from chalicelib.store import table
-from chalicelib.store.announcing import announce_alerts
+from chalicelib.store import fleet_index, table
+from chalicelib.store.announcing import announce, announce_alerts
+from chalicelib.store.items.fleet import Standing
 from chalicelib.store.items.telemetry import Event, Latest, Reading
+from chalicelib.store.items.tree import Device
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
-from chalicelib.telemetry import overtaken, sealing
+from chalicelib.telemetry import overtaken, sealing, silence
 from chalicelib.telemetry.crossings import Crossings
 from chalicelib.telemetry.readings import Specs
 
-# One value can clear one event and raise another, and the latest data and the announcement go too.
-_EVENTS_AT_ONCE = limits.TRANSACTION_ITEMS - 4
+# One value can clear one event and raise another, and the latest data, the announcement, the end
+# of a silence and the index go too.
+_EVENTS_AT_ONCE = limits.TRANSACTION_ITEMS - 5 - fleet_index.MOST_ITEMS
 # Late readings change no value, so they move `last_seen_at` only this often.
 _LAST_SEEN_STEP = clock.MINUTE
 
@@ -59,6 +62,7 @@ def advance(
     specs: Specs,
     known: Mapping[str, Latest | None],
     require_time: Callable[[], None],
+    node: Device | None = None,
 ) -> list[Change]:
     """Fold in readings that are in history, starting from what is `known` if the device is there.
     Safe to repeat: events commit with the values that caused them, and a value that is there
@@ -66,6 +70,7 @@ def advance(
     in_hand = [known[device]] if device in known else []
 
     def step() -> Staged:
+        is_first = in_hand == [None]
         transaction, old = Transaction(), in_hand.pop() if in_hand else of(device)
         missed = overtaken.missed_events(old, readings, specs) if old else ()
         if old and (events := list(islice(missed, _EVENTS_AT_ONCE))):
@@ -75,6 +80,8 @@ def advance(
             staged = Staged(_stage_change(transaction, old, old.but(), events, events), False)
         else:
             staged = stage(transaction, device, old, readings, specs, _EVENTS_AT_ONCE)
+        if is_first and node:  # it most likely has no standing yet, so save the read
+            fleet_index.follow(transaction, {Standing.key_of(device): None, node.key(): node})
         transaction.commit_plainly()
         return staged
 
@@ -92,8 +99,24 @@ def _stage_change(
     raised: list[Event],
     cleared: list[Event],
 ) -> Change:
+    if before and before.silence and not after.silence:
+        at = (after.last_seen_at != before.last_seen_at and after.last_seen_at) or clock.now()
+        cleared = [*cleared, *silence.stage_clearing(transaction, before, at)]
+        announce(transaction, "device.online", after.device, at=at, event_id=before.silence)
     announce_alerts(transaction, raised, cleared)
     return Change(before, transaction.save(before, after), raised, cleared)
+
+
+def stage_silence(transaction: Transaction, old: Latest, seconds: int, now: int) -> None:
+    """The device is offline, having said nothing for this long."""
+    event = transaction.create(silence.raised(old, seconds, now))
+    announce(transaction, "device.offline", old.device, at=event.raised_at, event_id=event.id)
+    _stage_change(transaction, old, old.but(silence=event.id), [event], [])
+
+
+def stage_end_of_silence(transaction: Transaction, old: Latest) -> None:
+    """With no reading. One that comes ends it in `stage`."""
+    _stage_change(transaction, old, old.but(silence=None), [], [])
 
 
 def stage(
@@ -120,13 +143,16 @@ def stage(
     fields = _within_bounds(fields, specs)
     heard = [reading.received_at for reading in readings if reading.source == "device"]
     seen_at = max([before.last_seen_at or 0, *heard])
-    if fields == before.fields and seen_at - (before.last_seen_at or 0) < _LAST_SEEN_STEP:
+    step = 1 if before.silence else _LAST_SEEN_STEP
+    if fields == before.fields and seen_at - (before.last_seen_at or 0) < step:
         return Staged(None, finished)
     alarms = {name: alarm for name, alarm in crossings.alarms.items() if name in fields}
     unrolled, _ = sealing.note(before.unrolled, readings)
     after = before.but(
         fields=fields, alarms=alarms, last_seen_at=seen_at or None, unrolled=unrolled
     )
+    if seen_at > (before.last_seen_at or 0):
+        after.silence = None
     return Staged(_stage_change(transaction, old, after, *crossings.stage(transaction)), finished)
 
 

@@ -17,7 +17,11 @@ def rejected_ttl(received_at: int) -> int:
 
 def is_kept(item: Item, received_at: int, now: int) -> bool:
     """A shorter setting applies at once. A longer one cannot call back what is due for deletion."""
-    return now < min(item.ttl or 0, ttl(received_at)) * clock.SECOND
+    return now < kept_until(item.ttl or 0, received_at)
+
+
+def kept_until(stored_ttl: int, received_at: int) -> int:
+    return min(stored_ttl, ttl(received_at)) * clock.SECOND
 
 
 def _end(received_at: int, days: int) -> int:

@@ -15,7 +15,7 @@ from chalicelib.telemetry.schemas import (
     LatestData,
     Point,
     SummaryQuery,
-    Value,
+    values_of,
 )
 from chalicelib.telemetry.summary import Summary
 from chalicelib.web.call import Call, Raw
@@ -39,17 +39,7 @@ def get_data(call: Call, device_id: str) -> LatestData:
     """Each field's latest value: the one with the newest timestamp."""
     device = device_ref(device_id)
     stored, specs = latest.of(device), _specs(call, device)
-    fields = {
-        name: Value(
-            value=entry.get("value"),
-            timestamp=readings.time_of(entry["position"]),
-            source=entry["source"],
-            by=entry.get("by"),
-            unit=specs[name].unit if name in specs else None,
-            omitted="value" not in entry,
-        )
-        for name, entry in sorted(stored.fields.items() if stored else ())
-    }
+    fields = values_of(stored, specs)
     return LatestData(device_id=device_id, fields=fields, version=stored.version if stored else 0)
 
 

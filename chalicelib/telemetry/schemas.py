@@ -6,10 +6,10 @@ from pydantic import Field, WithJsonSchema
 from chalicelib import limits
 from chalicelib.blueprints.fields import FIELD_NAME, FieldName
 from chalicelib.errors import Invalid
-from chalicelib.store.items.telemetry import Reading
+from chalicelib.store.items.telemetry import Latest, Reading
 from chalicelib.telemetry import periods
 from chalicelib.telemetry.envelopes import Channel
-from chalicelib.telemetry.readings import Source, time_of
+from chalicelib.telemetry.readings import Source, Specs, time_of
 from chalicelib.web.schemas import Body, Id, PageQuery, Reply, TimeIn, TimeOut, ZoneName, matching
 
 Length = Annotated[
@@ -70,6 +70,20 @@ class Value(Reply):
     by: str | None = Field(description="Who wrote or simulated it.")
     unit: str | None
     omitted: bool = Field(description="The value was too large to keep here. History has it.")
+
+
+def values_of(latest: Latest | None, specs: Specs) -> dict[str, Value]:
+    return {
+        name: Value(
+            value=entry.get("value"),
+            timestamp=time_of(entry["position"]),
+            source=entry["source"],
+            by=entry.get("by"),
+            unit=specs[name].unit if name in specs else None,
+            omitted="value" not in entry,
+        )
+        for name, entry in sorted(latest.fields.items() if latest else ())
+    }
 
 
 class LatestData(Reply):

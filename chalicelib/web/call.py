@@ -82,11 +82,15 @@ class Call(Work):
         rate_limits.refund(name, subject, window)
 
     def page(
-        self, query: PageQuery, rows: Callable[[Any], Iterable[tuple[Any, T | None]]]
+        self,
+        query: PageQuery,
+        rows: Callable[[Any], Iterable[tuple[Any, T | None]]],
+        *,
+        enough: Callable[[], bool] = lambda: False,
     ) -> Page[T]:
         """One page of `rows(position)`, which yields what comes after that position (None at
         first): each row's own position as a JSON value, and its item, or None to hide it.
-        An item must not change once it has been yielded."""
+        An item must not change once it has been yielded. `enough` may end the page early."""
         asked = query.model_dump(exclude={"cursor", "limit"})
         if self.request.body is not None:
             asked["body"] = self.request.body.model_dump()
@@ -100,7 +104,7 @@ class Call(Work):
                 self.written[id(item)] = item, text
                 size += len(text)
             full = len(items) == query.limit or (bool(items) and size > limits.PAGE_BYTES)
-            late = last != first and clock.now() > deadline
+            late = last != first and (clock.now() > deadline or enough())
             if late or seen == _ROWS_PER_PAGE or (item is not None and full):
                 return Page(items=items, next_cursor=cursors.seal(last, binding))
             last = position

@@ -5,7 +5,9 @@ import io
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
+from chalicelib import exact_json
 from chalicelib.web.call import Raw
 
 CSV = "text/csv"
@@ -31,6 +33,11 @@ def csv_reply(
     if cursor:
         headers["X-Next-Cursor"] = cursor
     return Raw(text.getvalue(), f"{CSV}; charset=utf-8", headers=headers)
+
+
+def json_cell(value: Any) -> Cell:
+    cell: Cell = exact_json.canonical(value).decode() if isinstance(value, dict | list) else value
+    return cell
 
 
 def _text(value: Cell) -> str:

@@ -20,6 +20,7 @@ from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
 from chalicelib.store.items.access import Principal, Suspension
 from chalicelib.store.items.approvals import Callback, Request
 from chalicelib.store.items.devices import CertificatePem, Hardware
+from chalicelib.store.items.fleet import Standing
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.migrations import MigrationState
 from chalicelib.store.items.people import Profile
@@ -72,7 +73,8 @@ def in_use() -> bool:
 
 def _is_history(raw: RawItem) -> bool:
     """No decision reads it, and it grows with time rather than with the fleet."""
-    return snapshot.kind_of(raw) != "latest" and raw["pk"]["S"].startswith(("data:", *_LOGS))
+    is_present = snapshot.kind_of(raw) in ("latest", "standing")
+    return not is_present and raw["pk"]["S"].startswith(("data:", *_LOGS))
 
 
 class Restore:
@@ -224,8 +226,9 @@ class Restore:
                 parents[key.pk] = raw.get("parent", {}).get("S")
             elif kind == "hardware" and (item := snapshot.readable(raw)) is not None:
                 hardware[id_of(key.pk)] = table.expect(Hardware, item)
-            home = snapshot.subject_of(raw).pk
-            if home not in self._device_data and not home.startswith(_LOGS):
+            home, part = snapshot.subject_of(raw)
+            # A standing says where its device is, so it goes back with the device.
+            if part == Standing.SK or not (home in self._device_data or home.startswith(_LOGS)):
                 if kind not in ("cursor_secret", "restore_state"):
                     replaceable.add(key)
             elif kind == "latest":

@@ -277,6 +277,13 @@ _TELEMETRY = [
     _call("add_file", {"name": "firmware.bin", "size": 2}),
 ]
 
+_FLEET = [
+    *_plain("list_fleet summarize_fleet find_devices"),
+    _call("list_fleet[csv]", query={"format": "csv"}),
+    _call("list_fleet[beneath]", query={"parent_id": "<barn>", "alerting": "true"}),
+    _call("find_devices[alias]", query={"search": "<alias>"}),
+]
+
 SPECIMENS = {
     specimen.name: specimen
     for specimen in (
@@ -290,5 +297,6 @@ SPECIMENS = {
         *_BLUEPRINTS_AND_NETWORKS,
         *_DEVICES,
         *_TELEMETRY,
+        *_FLEET,
     )
 }

@@ -1168,6 +1168,28 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/fleet": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Search all the devices on which the caller holds anything, in whatever tenant.
+         * @description Those whose header the caller may not read come last, and no search by name finds them.
+         *
+         *     Access: It shows the devices on which the caller holds any permission, as a fleet's rows.
+         */
+        get: operations["find_devices"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/groups/{group_id}": {
         parameters: {
             query?: never;
@@ -2382,6 +2404,50 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tenants/{tenant_id}/fleet": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The devices in a tenant and beneath it, each with its status, latest data and open alerts.
+         * @description They come tenant by tenant, and within one in natural order of name. With `format=csv` the
+         *     reply is all of them, or an error if they do not fit. Given a `limit` or a `cursor` it is one
+         *     page, and the header `X-Next-Cursor` says if more follow.
+         *
+         *     Access: It covers the devices on which `device:list` holds. On each, the status takes `device:readData` or `device:readInformation`, the fields `device:readData`, and the alerts `device:readEvents`.
+         */
+        get: operations["list_fleet"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/tenants/{tenant_id}/fleet/summary": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * How many of the fleet's rows there are, by status, and how many have an open alert.
+         * @description Access: It covers the devices on which `device:list` holds. On each, the status takes `device:readData` or `device:readInformation`, the fields `device:readData`, and the alerts `device:readEvents`.
+         */
+        get: operations["summarize_fleet"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants/{tenant_id}/grants": {
         parameters: {
             query?: never;
@@ -3132,6 +3198,8 @@ export interface components {
             id: string;
             /** Name */
             name: string;
+            /** Offline After Seconds */
+            offline_after_seconds: number | null;
             payload: components["schemas"]["Payload"];
             /** Relationships */
             relationships: {
@@ -3631,6 +3699,12 @@ export interface components {
              * @default null
              */
             name?: string | null;
+            /**
+             * Offline After Seconds
+             * @description After this long with no reading, a device is offline and raises an alert.
+             * @default null
+             */
+            offline_after_seconds?: number | null;
             /** @description How its devices speak. */
             payload?: components["schemas"]["Payload"];
             /** Relationships */
@@ -3839,6 +3913,11 @@ export interface components {
              */
             severity: "info" | "warning" | "critical";
             /**
+             * Silence
+             * @description Whether it says that the device went offline.
+             */
+            silence: boolean;
+            /**
              * Source
              * @enum {string}
              */
@@ -4003,6 +4082,83 @@ export interface components {
             status: "uploading" | "ready";
             upload: components["schemas"]["Upload"];
         };
+        /** FleetRow */
+        FleetRow: {
+            /** Blueprint */
+            blueprint: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Deleted At */
+            deleted_at: string | null;
+            /** Description */
+            description: string;
+            /**
+             * Fields
+             * @description Null without `device:readData`.
+             */
+            fields: {
+                [key: string]: components["schemas"]["Value"];
+            } | null;
+            /** Id */
+            id: string;
+            /**
+             * Last Seen At
+             * @description Null if never, or where `status` is.
+             */
+            last_seen_at: string | null;
+            /** Name */
+            name: string;
+            /**
+             * Open Alerts
+             * @description How many of its events are not cleared. Null without `device:readEvents`.
+             */
+            open_alerts: number | null;
+            /** Parent Id */
+            parent_id: string | null;
+            /** Relationship */
+            relationship: string | null;
+            /**
+             * Status
+             * @description Null without `device:readData` or `device:readInformation`.
+             */
+            status: ("online" | "offline" | "never_seen") | null;
+            /** Tenant Id */
+            tenant_id: string;
+            /** Version */
+            version: number;
+        };
+        /**
+         * FleetSummary
+         * @description A count is null if there are devices, and the caller may read that of none of them.
+         */
+        FleetSummary: {
+            /**
+             * Alerting
+             * @description Devices with an open alert.
+             */
+            alerting: number | null;
+            /**
+             * Complete
+             * @description False if time ran out: each count is then a lower bound.
+             */
+            complete: boolean;
+            /** Never Seen */
+            never_seen: number | null;
+            /** Offline */
+            offline: number | null;
+            /** Online */
+            online: number | null;
+            /** Total */
+            total: number;
+            /**
+             * Unknown
+             * @description Those whose status the caller may not read.
+             */
+            unknown: number;
+        };
         /** FoundAction */
         FoundAction: {
             /** Name */
@@ -4013,6 +4169,79 @@ export interface components {
             page: components["schemas"]["PageGiven"];
             /** Results */
             results: components["schemas"]["FoundAction"][];
+        };
+        /**
+         * FoundDevice
+         * @description As a fleet's row. Of the header, only the ids of the device and its tenant are shown without
+         *     `device:list` or `device:read`.
+         */
+        FoundDevice: {
+            /**
+             * Blueprint
+             * @default null
+             */
+            blueprint: string | null;
+            /**
+             * Created At
+             * @default null
+             */
+            created_at: string | null;
+            /**
+             * Deleted At
+             * @default null
+             */
+            deleted_at: string | null;
+            /**
+             * Description
+             * @default null
+             */
+            description: string | null;
+            /**
+             * Fields
+             * @description Null without `device:readData`.
+             */
+            fields: {
+                [key: string]: components["schemas"]["Value"];
+            } | null;
+            /** Id */
+            id: string;
+            /**
+             * Last Seen At
+             * @description Null if never, or where `status` is.
+             */
+            last_seen_at: string | null;
+            /**
+             * Name
+             * @default null
+             */
+            name: string | null;
+            /**
+             * Open Alerts
+             * @description How many of its events are not cleared. Null without `device:readEvents`.
+             */
+            open_alerts: number | null;
+            /**
+             * Parent Id
+             * @default null
+             */
+            parent_id: string | null;
+            /**
+             * Relationship
+             * @default null
+             */
+            relationship: string | null;
+            /**
+             * Status
+             * @description Null without `device:readData` or `device:readInformation`.
+             */
+            status: ("online" | "offline" | "never_seen") | null;
+            /** Tenant Id */
+            tenant_id: string;
+            /**
+             * Version
+             * @default null
+             */
+            version: number | null;
         };
         /** FoundEntities */
         FoundEntities: {
@@ -4890,6 +5119,12 @@ export interface components {
             };
             /** Name */
             name: string;
+            /**
+             * Offline After Seconds
+             * @description After this long with no reading, a device is offline and raises an alert.
+             * @default null
+             */
+            offline_after_seconds?: number | null;
             /** @description How its devices speak. */
             payload?: components["schemas"]["Payload"];
             /** Relationships */
@@ -5220,6 +5455,20 @@ export interface components {
         Page_FileRecord_: {
             /** Items */
             items: components["schemas"]["FileRecord"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[FleetRow] */
+        Page_FleetRow_: {
+            /** Items */
+            items: components["schemas"]["FleetRow"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[FoundDevice] */
+        Page_FoundDevice_: {
+            /** Items */
+            items: components["schemas"]["FoundDevice"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
@@ -9874,6 +10123,43 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    find_devices: {
+        parameters: {
+            query?: {
+                alerting?: boolean;
+                blueprint?: string;
+                cursor?: string;
+                limit?: number;
+                parent_id?: string;
+                search?: string;
+                status?: "online" | "offline" | "never_seen";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_FoundDevice_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     get_group: {
         parameters: {
             query?: never;
@@ -12472,6 +12758,84 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Page_Header_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_fleet: {
+        parameters: {
+            query?: {
+                alerting?: boolean;
+                blueprint?: string;
+                cursor?: string;
+                format?: "json" | "csv";
+                limit?: number;
+                parent_id?: string;
+                search?: string;
+                status?: "online" | "offline" | "never_seen";
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_FleetRow_"];
+                    "text/csv": string;
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    summarize_fleet: {
+        parameters: {
+            query?: {
+                alerting?: boolean;
+                blueprint?: string;
+                parent_id?: string;
+                search?: string;
+                status?: "online" | "offline" | "never_seen";
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FleetSummary"];
                 };
             };
             400: components["responses"]["Problem400"];

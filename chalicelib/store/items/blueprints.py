@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from chalicelib.store.attributes import Flag, Integer, Json, Text
+from chalicelib.store.attributes import Flag, Integer, Json, OptionalInteger, Text
 from chalicelib.store.item import Item, Key
 
 BLUEPRINT = "BLUEPRINT#"  # links under a tenant to its blueprints, by name in small letters
@@ -15,6 +15,8 @@ def blueprint_ref(blueprint_id: str) -> str:
 
 
 class Blueprint(Item, discriminator="blueprint"):
+    WATCH_AGAIN = "fleet.watch_again"  # the intent that follows a change to how long silence may be
+
     id = Text()
     tenant = Text()
     name = Text()
@@ -23,6 +25,7 @@ class Blueprint(Item, discriminator="blueprint"):
     strict = Flag()  # whether a reading may hold only the fields declared
     relationships = Json(default=dict)  # by name: the child's `blueprint`, and `many`
     payload = Json(default=dict)  # see `blueprints.payloads`
+    offline_after_seconds = OptionalInteger()
     retired = Flag()  # it serves the devices that have it, and its name means another
     created_at = Integer()
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from chalicelib.store.attributes import Flag, Integer, Json, OptionalInteger, OptionalText, Text
 from chalicelib.store.item import Item, Key
+from chalicelib.store.items.fleet import label_partition
 
 HARDWARE = "HARDWARE#"  # links under a tenant to the hardware ids issued to it
 
@@ -47,6 +48,8 @@ class Hardware(Item, discriminator="hardware"):
     def links(self) -> Iterator[Key]:
         if self.issued_to:
             yield Key(self.issued_to, HARDWARE + self.id)
+        if serial := self.details.get("serial_number"):
+            yield Key(label_partition(serial), self.ref)
 
 
 class CertificatePem(Item, discriminator="certificate_pem"):

@@ -1,7 +1,10 @@
 """Work too large for one transaction."""
 
+from collections.abc import Iterator
+
 from chalicelib.store.attributes import Flag, Integer, Json, OptionalInteger, OptionalText, Text
 from chalicelib.store.item import Item, Key, position_at
+from chalicelib.store.items.fleet import LEAVING, fleet_partition
 
 
 class Job(Item, discriminator="job"):
@@ -16,6 +19,7 @@ class Job(Item, discriminator="job"):
     total = OptionalInteger()
     problem = Json()
     cancellable = Flag()  # a step clears it once there is no way back
+    leaves = OptionalText()  # the tenant out of which it is moving devices
     call_id = OptionalText()
     created_at = Integer()
     finished_at = OptionalInteger()
@@ -26,6 +30,10 @@ class Job(Item, discriminator="job"):
 
     def key(self) -> Key:
         return self.key_of(self.id)
+
+    def links(self) -> Iterator[Key]:
+        if self.leaves and self.status == "running":
+            yield Key(fleet_partition(self.leaves), LEAVING + self.id)
 
     def tally(self, outcome: str, number: int = 1) -> None:
         if number:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from chalicelib.store.attributes import Flag, Integer, Text
 from chalicelib.store.item import Item, Key
+from chalicelib.store.items.fleet import label_partition
 
 NETWORK = "NETWORK#"  # links under a tenant to its networks
 ALIAS = "ALIAS#"  # aliases under their device, and links to them under their network
@@ -60,6 +61,7 @@ class Alias(Item, discriminator="alias"):
 
     def links(self) -> Iterator[Key]:
         yield Key(network_ref(self.network_id), ALIAS + self.device)
+        yield Key(label_partition(self.text), f"{self.device}#{self.network_id}")
 
 
 class AliasTarget(Item, discriminator="alias_target"):

@@ -109,6 +109,7 @@ class Latest(Item, discriminator="latest"):
     fields = Json(default=dict)  # by name: value, position, source and by
     alarms = Json(default=dict)  # by name: the side of its threshold, and the open event
     last_seen_at = OptionalInteger()
+    silence = OptionalText()  # while the device is offline, the id of the event that says so
     unrolled = Json()  # how many readings came since rollups were last tried, and for which days
 
     @staticmethod
@@ -127,6 +128,7 @@ class Event(Item, discriminator="event"):
     severity = Text()
     note = Text(default="")
     crossing = Json()  # for a threshold's event: field, side, threshold and value
+    silence = Flag()  # it says that the device went offline
     raised_at = Integer()
     raised_by = OptionalText()
     acknowledged_at = OptionalInteger()

@@ -10,6 +10,7 @@ from chalicelib.authz.refs import device_ref, is_device, tenant_ref
 from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key
 from chalicelib.store.items.blueprints import RELATED, USER, blueprint_ref
+from chalicelib.store.items.fleet import NAMED, entry_of, fleet_partition
 
 CHILD = "CHILD#"  # links under a tenant to its tenants, and under a device to its devices
 DEVICES = "DEVICES#"  # links under a tenant to all its devices, by blueprint
@@ -85,6 +86,12 @@ class Device(Item, discriminator="device"):
     def key(self) -> Key:
         return node_key(self.ref)
 
+    @property
+    def entry(self) -> str | None:
+        """Its place in its tenant's fleet, if it has one."""
+        listed = self.released_at is None and self.deleted_at is None
+        return entry_of(self.name, self.id, self.blueprint) if listed else None
+
     def links(self) -> Iterator[Key]:
         if self.released_at is None:
             yield Key(self.tenant, f"{DEVICES}{self.blueprint}#{self.id}")
@@ -95,6 +102,8 @@ class Device(Item, discriminator="device"):
             if self.parent_blueprint_id:
                 place = f"{RELATED}{self.relationship}#{self.parent}#{self.id}"
                 yield Key(blueprint_ref(self.parent_blueprint_id), place)
+        if entry := self.entry:
+            yield Key(fleet_partition(self.tenant), NAMED + entry)
 
     def node(self, *, detached: bool = False) -> Node:
         return Node(

@@ -141,3 +141,5 @@ class Definition(TypedDict):
     relationships: NotRequired[Mapping[str, Relationship]]
     payload: NotRequired[Payload]
     """How its devices speak."""
+    offline_after_seconds: NotRequired[int | None]
+    """After this long with no reading, a device is offline and raises an alert."""

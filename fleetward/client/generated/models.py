@@ -218,6 +218,8 @@ class EventRecord(Model):
     source: str
     crossing: Crossing | None
     """Set where a threshold raised it."""
+    silence: bool
+    """Whether it says that the device went offline."""
     raised_at: datetime
     raised_by: str | None
     acknowledged_at: datetime | None
@@ -274,6 +276,21 @@ class FileToDownload(Model):
     download_url: str | None
     """Null until the file is ready."""
     download_expires_at: datetime | None
+
+
+class FleetSummary(Model):
+    """A count is null if there are devices, and the caller may read that of none of them."""
+
+    total: int
+    online: int | None
+    offline: int | None
+    never_seen: int | None
+    unknown: int
+    """Those whose status the caller may not read."""
+    alerting: int | None
+    """Devices with an open alert."""
+    complete: bool
+    """False if time ran out: each count is then a lower bound."""
 
 
 class FoundAction(Model):
@@ -894,6 +911,7 @@ class Blueprint(Shape):
     """Null when that tenant is hidden from the caller."""
     description: str | None = None
     payload: Payload | None = None
+    offline_after_seconds: int | None = None
     retired: bool | None = None
     """Its devices keep it, but its name means another blueprint."""
     created_at: datetime | None = None
@@ -911,9 +929,56 @@ class FileToUpload(Model):
     upload: Upload
 
 
+class FleetRow(Model):
+    id: str
+    tenant_id: str
+    parent_id: str | None
+    relationship: str | None
+    blueprint: str
+    name: str
+    description: str
+    created_at: datetime
+    deleted_at: datetime | None
+    version: int
+    status: str | None
+    """Null without `device:readData` or `device:readInformation`."""
+    last_seen_at: datetime | None
+    """Null if never, or where `status` is."""
+    fields: dict[str, Value] | None
+    """Null without `device:readData`."""
+    open_alerts: int | None
+    """How many of its events are not cleared. Null without `device:readEvents`."""
+
+
 class FoundActions(Model):
     page: PageGiven
     results: list[FoundAction]
+
+
+class FoundDevice(Model):
+    """
+    As a fleet's row. Of the header, only the ids of the device and its tenant are shown without
+    `device:list` or `device:read`.
+    """
+
+    status: str | None
+    """Null without `device:readData` or `device:readInformation`."""
+    last_seen_at: datetime | None
+    """Null if never, or where `status` is."""
+    fields: dict[str, Value] | None
+    """Null without `device:readData`."""
+    open_alerts: int | None
+    """How many of its events are not cleared. Null without `device:readEvents`."""
+    id: str
+    tenant_id: str
+    parent_id: str | None
+    relationship: str | None
+    blueprint: str | None
+    name: str | None
+    description: str | None
+    created_at: datetime | None
+    deleted_at: datetime | None
+    version: int | None
 
 
 class FoundEntities(Model):

@@ -254,6 +254,7 @@ class Routes(Caller):
         strict: bool | Omitted = OMITTED,
         relationships: Mapping[str, inputs.Relationship] | Omitted = OMITTED,
         payload: inputs.Payload | Omitted = OMITTED,
+        offline_after_seconds: int | Omitted | None = OMITTED,
         idempotency_key: str | None = None,
     ) -> models.Blueprint:
         """Define a type of device, for this tenant and all beneath it.
@@ -275,6 +276,7 @@ class Routes(Caller):
                 "strict": strict,
                 "relationships": relationships,
                 "payload": payload,
+                "offline_after_seconds": offline_after_seconds,
             },
             idempotency_key=idempotency_key,
         )
@@ -906,6 +908,36 @@ class Routes(Caller):
                 "resource": resource,
                 "evaluations": evaluations,
                 "options": options,
+            },
+        )
+
+    def find_devices(
+        self,
+        *,
+        status: Literal["online", "offline", "never_seen"] | None = None,
+        alerting: bool | None = None,
+        blueprint: str | None = None,
+        parent_id: str | None = None,
+        search: str | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.FoundDevice]:
+        """Search all the devices on which the caller holds anything, in whatever tenant.
+
+        Those whose header the caller may not read come last, and no search by name finds them.
+
+        Access: It shows the devices on which the caller holds any permission, as a fleet's rows.
+        """
+        return self._each(
+            models.FoundDevice,
+            "GET",
+            "/v1/fleet",
+            query={
+                "status": status,
+                "alerting": alerting,
+                "blueprint": blueprint,
+                "parent_id": parent_id,
+                "search": search,
+                "limit": page_size,
             },
         )
 
@@ -1616,6 +1648,83 @@ class Routes(Caller):
             "/v1/devices/{device_id}/files",
             ids=[device_id],
             query={"limit": page_size},
+        )
+
+    def list_fleet(
+        self,
+        tenant_id: str,
+        *,
+        status: Literal["online", "offline", "never_seen"] | None = None,
+        alerting: bool | None = None,
+        blueprint: str | None = None,
+        parent_id: str | None = None,
+        search: str | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.FleetRow]:
+        """The devices in a tenant and beneath it, each with its status, latest data and open
+        alerts.
+
+        They come tenant by tenant, and within one in natural order of name. With `format=csv`
+        the reply is all of them, or an error if they do not fit. Given a `limit` or a `cursor`
+        it is one page, and the header `X-Next-Cursor` says if more follow.
+
+        Access: It covers the devices on which `device:list` holds. On each, the status takes
+        `device:readData` or `device:readInformation`, the fields `device:readData`, and the
+        alerts `device:readEvents`.
+        """
+        return self._each(
+            models.FleetRow,
+            "GET",
+            "/v1/tenants/{tenant_id}/fleet",
+            ids=[tenant_id],
+            query={
+                "status": status,
+                "alerting": alerting,
+                "blueprint": blueprint,
+                "parent_id": parent_id,
+                "search": search,
+                "format": "json",
+                "limit": page_size,
+            },
+        )
+
+    def list_fleet_csv(
+        self,
+        tenant_id: str,
+        *,
+        status: Literal["online", "offline", "never_seen"] | None = None,
+        alerting: bool | None = None,
+        blueprint: str | None = None,
+        parent_id: str | None = None,
+        search: str | None = None,
+        limit: int | None = None,
+        cursor: str | None = None,
+    ) -> httpx.Response:
+        """The devices in a tenant and beneath it, each with its status, latest data and open
+        alerts.
+
+        They come tenant by tenant, and within one in natural order of name. With `format=csv`
+        the reply is all of them, or an error if they do not fit. Given a `limit` or a `cursor`
+        it is one page, and the header `X-Next-Cursor` says if more follow.
+
+        Access: It covers the devices on which `device:list` holds. On each, the status takes
+        `device:readData` or `device:readInformation`, the fields `device:readData`, and the
+        alerts `device:readEvents`.
+        """
+        return self._send(
+            "GET",
+            "/v1/tenants/{tenant_id}/fleet",
+            ids=[tenant_id],
+            query={
+                "status": status,
+                "alerting": alerting,
+                "blueprint": blueprint,
+                "parent_id": parent_id,
+                "search": search,
+                "limit": limit,
+                "cursor": cursor,
+                "format": "csv",
+            },
         )
 
     def list_gateways(
@@ -3130,6 +3239,36 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def summarize_fleet(
+        self,
+        tenant_id: str,
+        *,
+        status: Literal["online", "offline", "never_seen"] | None = None,
+        alerting: bool | None = None,
+        blueprint: str | None = None,
+        parent_id: str | None = None,
+        search: str | None = None,
+    ) -> models.FleetSummary:
+        """How many of the fleet's rows there are, by status, and how many have an open alert.
+
+        Access: It covers the devices on which `device:list` holds. On each, the status takes
+        `device:readData` or `device:readInformation`, the fields `device:readData`, and the
+        alerts `device:readEvents`.
+        """
+        return self._call(
+            {200: models.FleetSummary},
+            "GET",
+            "/v1/tenants/{tenant_id}/fleet/summary",
+            ids=[tenant_id],
+            query={
+                "status": status,
+                "alerting": alerting,
+                "blueprint": blueprint,
+                "parent_id": parent_id,
+                "search": search,
+            },
+        )
+
     def summarize_history(
         self,
         device_id: str,
@@ -3239,6 +3378,7 @@ class Routes(Caller):
         strict: bool | Omitted = OMITTED,
         relationships: Mapping[str, inputs.Relationship] | Omitted = OMITTED,
         payload: inputs.Payload | Omitted = OMITTED,
+        offline_after_seconds: int | Omitted | None = OMITTED,
         version: int | None = None,
         idempotency_key: str | None = None,
     ) -> models.Blueprint:
@@ -3258,6 +3398,7 @@ class Routes(Caller):
                 "strict": strict,
                 "relationships": relationships,
                 "payload": payload,
+                "offline_after_seconds": offline_after_seconds,
             },
             version=version,
             idempotency_key=idempotency_key,

@@ -1,0 +1,79 @@
+import pytest
+
+from chalicelib import limits
+from chalicelib.store import table
+from chalicelib.store.items.tree import Device, node_key
+from tests.fleet.depot import DATA, LIST
+from tests.support.fleet import claim, member
+from tests.support.world import ok
+
+INFORMATION = "device:readInformation"
+
+
+def test_exact_matches_come_first_and_each_device_once(depot):
+    names = ["A fridge 1", "Fridge 10", "Fridge 01", "FRÎDGE 1", "Other"]
+    first, *_, other = depot.copies(depot.fridge("Zed"), names)
+    depot.copies(first, ["fridge 1"], depot.world.tenant("site", "acme"))
+    depot.fleet.alias(depot.fleet.network("acme"), other, "fridge 1")
+    expected = ["Other", "FRÎDGE 1", "fridge 1", "A fridge 1", "Fridge 10"]
+    assert depot.names(search="fridge 1") == depot.names(search="fridge 1", limit=1) == expected
+    assert depot.names(search="0") == ["Fridge 01", "Fridge 10"]
+    assert depot.names(search=first) == ["A fridge 1"]
+
+
+@pytest.mark.parametrize("common", [False, True])
+def test_a_label_finds_a_device_only_for_whoever_may_read_it(depot, monkeypatch, common):
+    boxed = depot.fleet.register("acme", "fridge", details={"serial_number": "SN-0042"})
+    device = ok(claim(depot.admin, "acme", boxed, name="Cold"))["id"]
+    network = depot.fleet.network("acme", ignore_case=True, ignore_separators=True)
+    depot.fleet.alias(network, device, "AA:BB:01")
+    depot.fleet.alias(depot.fleet.network("acme"), depot.fridge("Strict"), "AA:BB:01")
+    if common:
+        monkeypatch.setattr(limits, "FLEET_SORTED", 0)
+    labels = (device, boxed["hardware_id"], "sn-0042", "aabb01")
+
+    def finds(name, *permissions):
+        caller = member(depot.world, name, "acme", [LIST, *permissions])
+        return [depot.names(caller, search=label) == ["Cold"] for label in labels]
+
+    assert finds("ida", INFORMATION) == [True, True, True, True]
+    assert finds("al", "device:readByNetworkAlias") == [True, False, False, True]
+    assert finds("lee") == [True, False, False, False]
+
+
+def test_an_exact_match_ends_the_page_before_the_rest_is_searched(depot, aws_calls):
+    wanted = depot.fridge("Zed")
+    depot.copies(wanted, [*(f"A {n}" for n in range(200)), f"Spare for {wanted}"])
+    page = ok(depot.admin.get("/v1/tenants/acme/fleet", params={"search": wanted, "limit": 2}))
+    assert ([row["name"] for row in page["items"]], bool(page["next_cursor"])) == (["Zed"], True)
+    assert depot.names(search=wanted, limit=2) == ["Zed", f"Spare for {wanted}"]
+
+
+def test_one_request_searches_every_tenant_and_leads_to_whatever_one_holds(depot):
+    world, fleet = depot.world, depot.fleet
+    room = fleet.device("acme", "room", "Kitchen")
+    inside, _ = depot.fridge("Inside", parent=room), depot.fridge("Outside")
+    depot.report(inside)
+    elsewhere = fleet.device(world.tenant("other"), "sensor", "Side door")
+    fleet.device(world.tenant("third"), "sensor", "Side gate")
+    pat = member(world, "pat", "acme", **{room: [DATA]})
+    world.grant(pat, "other", permissions=["device:read"])
+
+    rows = pat.all("/v1/fleet", limit=2)
+    assert [(row["id"], row["name"]) for row in rows] == [
+        (elsewhere, "Side door"),
+        (inside, None),
+        (room, None),
+    ]
+    assert (rows[1]["blueprint"], rows[1]["parent_id"]) == (None, None)
+    assert rows[1]["fields"]["temperature"]["value"] == 4
+
+    def ids(**query):
+        return [row["id"] for row in ok(pat.get("/v1/fleet", params=query))["items"]]
+
+    hardware_id = table.get(Device, node_key(f"device:{inside}")).hardware_id
+    assert ids(search="side") == [elsewhere]
+    assert ids(search=inside) == ids(status="online") == [inside]
+    assert ids(blueprint="fridge") == ids(parent_id=room) == ids(search=hardware_id) == []
+    assert depot.rows(pat) == []
+    assert len(world.root.all("/v1/fleet", search="side")) == 4
