@@ -25,6 +25,7 @@ WARNINGS = 20  # in one reply
 # What one request, or one step of a job, reads beneath a tenant or device that is to change place.
 SURVEY_QUERIES = 500
 SURVEY_NODES = 5000
+SURVEY_SECONDS = 20  # in all, for a caller who takes no job for an answer
 SURVEY_USERS = 500  # devices of the blueprints and networks that a move leaves behind
 MEMBERSHIPS_PER_DELETION = 5000
 JOB_DAYS = 7

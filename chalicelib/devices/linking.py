@@ -1,5 +1,7 @@
 """Putting a device, with all beneath it, under another."""
 
+from functools import partial
+
 from chalicelib import limits
 from chalicelib.authz.rules import effects
 from chalicelib.blueprints.offspring import Offspring
@@ -13,20 +15,19 @@ from chalicelib.store.items.tree import Device
 from chalicelib.store.transaction import Stale
 from chalicelib.store.work import Work
 from chalicelib.tree import surveying
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.call import Call
+from chalicelib.web.jobs import DeferredIfAsked
 
 _LINK = "device.link"
 
 
 def link(
-    work: Work, child: Device, parent: str, relationship: str | None, *, seen_by: str
-) -> Header | Deferred:
+    call: Call, child: Device, parent: str, relationship: str | None, *, seen_by: str
+) -> Header | DeferredIfAsked:
     """The caller has required the permission `seen_by` of the child where it stands."""
-    try:
-        return _link(work, child, parent, relationship, None)
-    except surveying.Unfinished as rest:
-        asked = {"parent": parent, "relationship": relationship, "seen_by": seen_by}
-        return surveying.defer(work, _LINK, child, asked, rest)
+    asked = {"parent": parent, "relationship": relationship, "seen_by": seen_by}
+    attempt = partial(_link, call, child, parent, relationship)
+    return surveying.now_or_later(call, _LINK, child, asked, attempt)
 
 
 @jobs.step(_LINK, as_actor=lambda job: True)

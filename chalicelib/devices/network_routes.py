@@ -23,7 +23,7 @@ from chalicelib.store.items.networks import (
 from chalicelib.store.items.tree import Device
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided, needs
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.jobs import DeferredIfAsked
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page, PageQuery
 
@@ -191,7 +191,7 @@ def look_up_alias(call: Call, network_id: str, query: Lookup) -> Header:
     ),
     action="device.link",
 )
-def pair_device(call: Call, device_id: str, body: Pairing) -> Header | Deferred:
+def pair_device(call: Call, device_id: str, body: Pairing) -> Header | DeferredIfAsked:
     """Link beneath this device the one that has an alias. The reply is that child."""
     parent = device_ref(device_id)
     call.access.require_sight(parent)

@@ -6,7 +6,7 @@ from chalicelib.devices.schemas import Header, NewParent, NewTenant
 from chalicelib.errors import Conflict
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, decided, needs
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.jobs import DeferredIfAsked
 from chalicelib.web.routing import Router
 
 api = Router("Devices")
@@ -24,7 +24,7 @@ api = Router("Devices")
     ),
     action="device.link",
 )
-def link_device(call: Call, device_id: str, body: NewParent) -> Header | Deferred:
+def link_device(call: Call, device_id: str, body: NewParent) -> Header | DeferredIfAsked:
     """Put a device, and all beneath it, under another in the same tenant."""
     ref, parent = device_ref(device_id), device_ref(body.parent_id)
     call.access.load(ref, parent)
@@ -62,7 +62,7 @@ def unlink_device(call: Call, device_id: str) -> Header | None:
     action="device.move",
     rule="device_move",
 )
-def move_device(call: Call, device_id: str, body: NewTenant) -> Header | Deferred:
+def move_device(call: Call, device_id: str, body: NewTenant) -> Header | DeferredIfAsked:
     """Move a device and all beneath it to another tenant of the same owner.
 
     Data, certificates and aliases go along. Grants on the devices and gateway bindings end.

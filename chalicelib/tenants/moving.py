@@ -16,17 +16,19 @@ from chalicelib.store.work import Work
 from chalicelib.tenants import records
 from chalicelib.tenants.schemas import TenantRecord
 from chalicelib.tree import surveying
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.call import Call
+from chalicelib.web.jobs import DeferredIfAsked
 
 _MOVE = "tenant.move"
 
 
-def move(work: Work, tenant: Tenant, new_parent: str) -> TenantRecord | Deferred:
+def move(call: Call, tenant: Tenant, new_parent: str) -> TenantRecord | DeferredIfAsked:
     """The caller has required `tenant:update` on the tenant."""
-    try:
-        return records.record(_move(work, tenant.ref, new_parent, None))
-    except surveying.Unfinished as rest:
-        return surveying.defer(work, _MOVE, tenant, {"parent": new_parent}, rest)
+
+    def attempt(progress: surveying.Progress | None) -> TenantRecord:
+        return records.record(_move(call, tenant.ref, new_parent, progress))
+
+    return surveying.now_or_later(call, _MOVE, tenant, {"parent": new_parent}, attempt)
 
 
 @jobs.step(_MOVE, as_actor=lambda job: True)

@@ -15,7 +15,7 @@ from chalicelib.tenants.schemas import (
 from chalicelib.tree import walking
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, decided, needs, signed_in
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.jobs import DeferredIfAsked
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page
 
@@ -121,7 +121,7 @@ def update_tenant(call: Call, tenant_id: str, body: TenantEdit) -> TenantRecord:
     action="tenant.move",
     rule="moving",
 )
-def move_tenant(call: Call, tenant_id: str, body: Destination) -> TenantRecord | Deferred:
+def move_tenant(call: Call, tenant_id: str, body: Destination) -> TenantRecord | DeferredIfAsked:
     """Move a tenant, with all beneath it, under another parent."""
     tenant = _to_change(call, tenant_id)
     return moving.move(call, tenant, tenant_ref(body.parent_id))
@@ -138,6 +138,6 @@ def delete_tenant(call: Call, tenant_id: str) -> None:
     needs("tenant:restore", on=TENANT, also="It must come from above, and the ceiling applies."),
     action="tenant.restore",
 )
-def restore_tenant(call: Call, tenant_id: str) -> TenantRecord:
+def restore_tenant(call: Call, tenant_id: str) -> TenantRecord | DeferredIfAsked:
     """Bring back a deleted tenant as it was, with its members and devices."""
-    return records.shown(call, deleting.restore(call, _to_change(call, tenant_id)))
+    return deleting.restore(call, _to_change(call, tenant_id))

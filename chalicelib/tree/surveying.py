@@ -1,21 +1,24 @@
-"""Checking all that lies beneath a tenant or a device, before it changes place.
+"""Checking all that lies beneath a tenant or a device, before it changes place or is restored.
 
 A survey reads many nodes' links side by side, enters only where its question leads, and stops when
-it has spent a request's worth of reads. The change then becomes a job, which holds the node and
-repeats the whole operation, step by step, with the survey resuming where it stopped.
+it has spent a request's worth of reads. The whole operation is then repeated, with the survey
+resuming where it stopped: by a job that holds the node, or in the request if its caller takes none.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from chalicelib import limits, parallel
+from chalicelib import clock, limits, parallel
+from chalicelib.errors import OverLimit
 from chalicelib.store import jobs, table
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.work import Work
-from chalicelib.web.jobs import Deferred
+from chalicelib.web.call import RESPOND_ASYNC, Call
+from chalicelib.web.jobs import DeferredIfAsked
 
+T = TypeVar("T")
 Node = Tenant | Device
 Progress = dict[str, Any]
 
@@ -31,6 +34,8 @@ class Question(NamedTuple):
     check: Callable[[list[Node], int], None]
     # All that the answer depends on besides the subtree. If it changes, the survey starts over.
     basis: Any
+    # Sees whatever else the leads point at, many pages at a time.
+    check_others: Callable[[list[Item]], None] = lambda items: None
 
 
 class Unfinished(Exception):
@@ -70,7 +75,10 @@ def survey(work: Work, top: Node, question: Question, progress: Progress | None 
             else:
                 room -= len(links)
                 taken.append((stop, lead, links))
-        work.read.fetch(link.target for _, _, links in taken for link in links)
+        work.read.fetch(targets := [link.target for _, _, links in taken for link in links])
+        others = [item for item in work.read.in_hand(targets) if not isinstance(item, Node)]
+        question.check_others(others)
+        seen += len(others)
         for stop, lead, links in taken:
             found = _nodes(work, [link.target for link in links])
             question.check(found, stop.level + 1)
@@ -100,15 +108,38 @@ def _read(going: tuple[_Stop, Key]) -> list[Link]:
     return [table.expect(Link, link) for link in page]
 
 
-def defer(work: Work, kind: str, top: Node, asked: jobs.State, rest: Unfinished) -> Deferred:
-    """Leave a change to a job. Its step gets back `asked`, with the survey under `survey`."""
+def now_or_later(
+    call: Call, kind: str, top: Node, asked: jobs.State, attempt: Callable[[Progress | None], T]
+) -> T | DeferredIfAsked:
+    """Make a change that surveys, or leave it to a job of this kind. The job's step gets back
+    `asked`, with the survey under `survey`."""
+    progress = None
+    while True:
+        try:
+            return attempt(progress)
+        except Unfinished as rest:
+            if call.prefers_async:
+                return _defer(call, kind, top, asked, rest)
+            progress = rest.progress
+        if clock.now() > call.now + limits.SURVEY_SECONDS * clock.SECOND:
+            raise OverLimit(
+                "There is too much beneath this to check in one request, and nothing has changed. "
+                f"Send it again with the header Prefer: {RESPOND_ASYNC}, and a job will do it.",
+                limit="survey_seconds",
+            )
+
+
+def _defer(
+    work: Work, kind: str, top: Node, asked: jobs.State, rest: Unfinished
+) -> DeferredIfAsked:
+    jobs.require_free(work, [top])
     tenant = top.tenant if isinstance(top, Device) else top.ref
     state = asked | {"survey": rest.progress}
     job = jobs.start(work, kind, top.ref, state, tenant=tenant, cancellable=True, at_once=False)
     job.tally("checked", rest.seen)
     work.write.save(top, top.but(job_id=job.id))
     work.audit("job.start", top.ref, tenant, after={"job_id": job.id, "kind": kind})
-    return Deferred.of(job)
+    return DeferredIfAsked.of(job)
 
 
 def carry_on(work: Work, job: Job, rest: Unfinished) -> jobs.State:

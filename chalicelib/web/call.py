@@ -13,6 +13,7 @@ from chalicelib.web.schemas import Page, PageQuery, Reply
 T = TypeVar("T")
 
 ANONYMOUS = "anonymous"
+RESPOND_ASYNC = "respond-async"
 # How many rows a page may look at, however few of them the caller may see.
 _ROWS_PER_PAGE = 5000
 _TIME_PER_PAGE = 10 * clock.SECOND
@@ -60,6 +61,12 @@ class Call(Work):
         self.version_checked = False
         # By `id`, the rows that `page` measured, each with its JSON: the reply uses that again.
         self.written: dict[int, tuple[Reply, str]] = {}
+
+    @property
+    def prefers_async(self) -> bool:
+        """RFC 7240."""
+        preferences = self.request.headers.get("prefer", "").lower().split(",")
+        return any(each.partition(";")[0].strip() == RESPOND_ASYNC for each in preferences)
 
     def check_version(self, version: int | None) -> None:
         """Honour If-Match. None says that the thing does not exist yet."""

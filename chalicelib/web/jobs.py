@@ -26,6 +26,11 @@ class JobRecord(Reply):
 
 
 class Deferred(JobRecord):
-    """The change has too much beneath it to check in a request. This job checks and makes it."""
+    """The job that makes the change."""
 
     http_status: ClassVar[int | None] = 202
+
+
+class DeferredIfAsked(Deferred):
+    """Only with `Prefer: respond-async`: there is much beneath the change to check, so this job
+    checks and makes it."""

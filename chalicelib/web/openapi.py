@@ -8,8 +8,9 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from chalicelib import limits
 from chalicelib.web import plain
-from chalicelib.web.call import Raw
+from chalicelib.web.call import RESPOND_ASYNC, Raw
 from chalicelib.web.inputs import FORM, PATH_VALUE
+from chalicelib.web.jobs import DeferredIfAsked
 from chalicelib.web.responses import JSON, PROBLEM_JSON, ProblemDetails
 from chalicelib.web.routing import Route, declared, find
 from chalicelib.web.schemas import Reply
@@ -118,6 +119,11 @@ def _parameters(route: Route, refs: dict[Model, Json], schemas: Json) -> list[Js
         found.append({"name": "Idempotency-Key", "in": "header", "schema": key})
     if route.method in ("PUT", "PATCH", "DELETE"):
         found.append({"name": "If-Match", "in": "header", "schema": {"type": "string"}})
+    if DeferredIfAsked in route.replies:
+        words = f"`{RESPOND_ASYNC}` allows a 202, with a job."
+        found.append(
+            {"name": "Prefer", "in": "header", "description": words, "schema": {"type": "string"}}
+        )
     return found
 
 

@@ -14,6 +14,7 @@ from chalicelib.web.schemas import Reply
 JSON = "application/json"
 PROBLEM_JSON = "application/problem+json"
 JOB_HEADER = "X-Job-Id"
+_ALLOWED_HEADERS = "Authorization, Content-Type, Idempotency-Key, If-Match, Prefer"
 _EXPOSED_HEADERS = f"ETag, Retry-After, {JOB_HEADER}, X-Next-Cursor, X-Request-Id"
 _LONGEST_ESCAPE = 12  # of one character, in JSON
 
@@ -95,7 +96,7 @@ def preflight(methods: list[str]) -> Raw:
     headers = {
         "Allow": ", ".join([*methods, "OPTIONS"]),
         "Access-Control-Allow-Methods": ", ".join(methods),
-        "Access-Control-Allow-Headers": "Authorization, Content-Type, Idempotency-Key, If-Match",
+        "Access-Control-Allow-Headers": _ALLOWED_HEADERS,
         "Access-Control-Max-Age": "7200",
     }
     return Raw("", JSON, 204, headers)

@@ -30,7 +30,11 @@ class Routes(Caller):
     """Every route, under its operation's id."""
 '''
 _SCALARS = {"string": "str", "integer": "int", "boolean": "bool", "null": "None"}
-_HEADERS = {"If-Match": ("version", "int"), "Idempotency-Key": ("idempotency_key", "str")}
+_HEADERS = {
+    "If-Match": ("version", "int"),
+    "Idempotency-Key": ("idempotency_key", "str"),
+    "Prefer": ("prefer", "str"),
+}
 
 
 @dataclass(frozen=True)

@@ -47,10 +47,16 @@ def breaks(old: Json, new: Json) -> Iterator[str]:
             for status in sorted(before.keys() | after.keys()):
                 if status in before and status in after:
                     yield from replies.of_content(before[status], after[status], f"{name} {status}")
-                else:
+                elif status in before or not _only_if_asked(status, was, now):
                     yield f"{name} {status} is {'gone' if status in before else 'a new status'}"
     problem = {"$ref": "ProblemDetails"}
     yield from replies.differences(problem, problem, "problem")
+
+
+def _only_if_asked(status: str, was: Json, now: Json) -> bool:
+    """A 202 that comes with the header Prefer reaches no program that never sent it."""
+    had, has = ("Prefer" in _parameters(each)["properties"] for each in (was, now))
+    return status == "202" and has and not had
 
 
 def _parameters(operation: Json) -> Json:

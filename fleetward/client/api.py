@@ -67,12 +67,15 @@ class Api:
         form: Fields | None = None,
         version: int | None = None,
         idempotency_key: str | None = None,
+        prefer: str | None = None,
     ) -> httpx.Response:
         """A successful reply. `version` is sent as If-Match; a change gets an Idempotency-Key."""
         method = method.upper()
         headers = {} if version is None else {"If-Match": f'"{version}"'}
         if method != "GET":
             headers["Idempotency-Key"] = idempotency_key or str(uuid.uuid4())
+        if prefer is not None:
+            headers["Prefer"] = prefer
         if body is not None:
             headers["Content-Type"] = "application/json"
         content = None if body is None else exact.dumps(body).encode()
@@ -129,9 +132,9 @@ class Api:
             else self.read(kind, response)
         )
 
-    def place(self, kind: type[T], thing: str, verb: str, body: Fields) -> T:
-        """A link or a move of the thing at that path. If it becomes a job, this waits for it."""
-        response = self.send("POST", f"{thing}/{verb}", body)
+    def place(self, kind: type[T], thing: str, verb: str, body: Fields | None = None) -> T:
+        """Link, move or restore the thing at that path. If that becomes a job, wait for it."""
+        response = self.send("POST", f"{thing}/{verb}", body, prefer="respond-async")
         if response.status_code != 202:
             return self.read(kind, response)
         job = self.read(JobRecord, response)

@@ -16,15 +16,6 @@ COMPARISONS = {
 ACCEPTED = {
     "api": {
         "claim_device does not go by device:claim": "Whoever holds it holds device:adopt.",
-        **dict.fromkeys(
-            [
-                "link_device 202 is a new status",
-                "move_device 202 is a new status",
-                "move_tenant 202 is a new status",
-                "pair_device 202 is a new status",
-            ],
-            "Only for a subtree too large to check in a request. The released methods wait for it.",
-        ),
     },
     "client": {},
     "command_line": {},

@@ -2,7 +2,7 @@
 
 import pytest
 
-from chalicelib import limits
+from chalicelib import clock, limits
 from chalicelib.devices import linking
 from chalicelib.store import jobs, outbox, table
 from chalicelib.store.items.access import Grant
@@ -32,9 +32,11 @@ def ada(world, fleet):
 
 
 @pytest.fixture
-def small_surveys(monkeypatch):
+def small_surveys(monkeypatch, ada):
+    """Ada takes a job for an answer."""
     for limit in ("SURVEY_QUERIES", "SURVEY_USERS"):
         monkeypatch.setattr(limits, limit, 1)
+    ada.headers["Prefer"] = "wait=5, Respond-Async"
 
 
 def nest(fleet, tenant, levels):
@@ -46,6 +48,11 @@ def nest(fleet, tenant, levels):
 
 def parent_of(caller, device):
     return ok(caller.get(f"/v1/devices/{device}"))["parent_id"]
+
+
+def devices_beneath(caller):
+    [entry] = caller.all("/v1/tenants/acme/audit", action="device.move", outcome="done")
+    return entry["after"]["devices_beneath"]
 
 
 @pytest.mark.deep
@@ -86,6 +93,7 @@ def test_nothing_overtakes_a_move_and_its_request_reads_only_a_part(world, fleet
     job = job_of(ada, moved)
     assert job["status"] == "running"
     assert 1 < job["counts"]["moved"] < len(cows)
+    assert devices_beneath(ada) is None
     for overtaking in (
         ada.post(f"/v1/devices/{barn}/release"),
         world.root.post(f"/v1/devices/{barn}/purge"),
@@ -100,6 +108,7 @@ def test_nothing_overtakes_a_move_and_its_request_reads_only_a_part(world, fleet
     assert [each for each in faults(world.items()) if each.check == "tree"] == []
 
     assert finished(world, ada, moved)["counts"] == {"moved": len(cows) + 1}
+    assert devices_beneath(ada) == len(cows)
     ok(ada.post(f"/v1/devices/{barn}/release"))
     refused(vet.get(f"/v1/devices/{last}"), 404)
     assert {device.tenant for device in world.items(Device)} == {"tenant:west"}
@@ -130,6 +139,58 @@ def test_a_link_with_too_much_to_check_is_made_by_a_job(world, fleet, ada, small
     assert finished(world, ada, asked)["status"] == "done"
     assert parent_of(ada, barn) == yard[3]
     assert (world.audit()[-1].action, world.audit()[-1].actor) == ("device.link", ada.ref)
+
+
+def test_a_caller_who_asks_for_no_job_gets_the_outcome_itself(
+    world, fleet, ada, small_surveys, monkeypatch
+):
+    del ada.headers["Prefer"]
+    [barn, *_, stall], yard = nest(fleet, "east", 4), nest(fleet, "east", 5)
+    with monkeypatch.context() as patched:
+        patched.setattr(limits, "SURVEY_SECONDS", -1)
+        late = link(ada, barn, yard[3])
+    refused(late, 400, limit="survey_seconds")
+    assert "Prefer: respond-async" in late.json()["detail"]
+    assert parent_of(ada, barn) is None
+
+    refused(link(ada, barn, yard[4]), 400, limit="device_depth")
+    assert ok(link(ada, barn, yard[3]), 200)["parent_id"] == yard[3]
+
+    network = fleet.network("east", name="Tags")
+    fleet.alias(network, stall, "7")
+    fleet.alias(network, fleet.device("east", "cow"), "stays")
+    refused(move(ada, yard[0], "west"), 409, "would_strand_devices")
+    ok(ada.delete(f"/v1/networks/{network}/aliases/{stall}"))
+    assert ok(move(ada, yard[0], "west"), 200)["tenant_id"] == "west"
+    assert devices_beneath(ada) == 8
+    world.tenant("pen", "east", kind="system")
+    assert ok(people.move(ada, "east", "west"), 200)["parent_id"] == "west"
+
+
+@pytest.mark.parametrize("prefer", ["", "respond-async"])
+def test_a_temporary_admins_restore_checks_every_grant_in_parts(world, small_surveys, prefer):
+    until = clock.now() + clock.DAY
+    tim = world.user("tim", "acme", "company-admin", expires_at=until)
+    tim.headers["Prefer"] = prefer
+    corner = world.tenant("corner", world.tenant("pen", "east", kind="system"), kind="system")
+    shed = world.tenant("shed", "east", kind="system")
+    world.user("stays-off", shed, "end-user")
+    bo = world.user("bo", corner, "end-user")
+    for tenant in (shed, "east"):
+        ok(world.root.delete(f"/v1/tenants/{tenant}"))
+
+    def refusal():
+        reply = tim.post("/v1/tenants/east/restore")
+        if not prefer:
+            return None if reply.status_code == 200 else reply.json()["code"]
+        ok(reply, 202)
+        return (finished(world, tim, reply)["problem"] or {}).get("code")
+
+    assert refusal() == "outlasts_authority"
+    assert not bo.may("device:list", corner)
+    world.grant(bo, corner, "end-user", expires_at=until)
+    assert refusal() is None
+    assert bo.may("device:list", corner)
 
 
 def test_the_client_waits_for_a_deferred_change(world, fleet, ada, small_surveys, monkeypatch):

@@ -3635,10 +3635,11 @@ export interface components {
             search_subject_endpoint: string;
         };
         /**
-         * Deferred
-         * @description The change has too much beneath it to check in a request. This job checks and makes it.
+         * DeferredIfAsked
+         * @description Only with `Prefer: respond-async`: there is much beneath the change to check, so this job
+         *     checks and makes it.
          */
-        Deferred: {
+        DeferredIfAsked: {
             /** Cancellable */
             cancellable: boolean;
             /**
@@ -9590,6 +9591,8 @@ export interface operations {
             query?: never;
             header?: {
                 "Idempotency-Key"?: string;
+                /** @description `respond-async` allows a 202, with a job. */
+                Prefer?: string;
             };
             path: {
                 device_id: string;
@@ -9617,7 +9620,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Deferred"];
+                    "application/json": components["schemas"]["DeferredIfAsked"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -9707,6 +9710,8 @@ export interface operations {
             query?: never;
             header?: {
                 "Idempotency-Key"?: string;
+                /** @description `respond-async` allows a 202, with a job. */
+                Prefer?: string;
             };
             path: {
                 device_id: string;
@@ -9734,7 +9739,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Deferred"];
+                    "application/json": components["schemas"]["DeferredIfAsked"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -9754,6 +9759,8 @@ export interface operations {
             query?: never;
             header?: {
                 "Idempotency-Key"?: string;
+                /** @description `respond-async` allows a 202, with a job. */
+                Prefer?: string;
             };
             path: {
                 device_id: string;
@@ -9781,7 +9788,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Deferred"];
+                    "application/json": components["schemas"]["DeferredIfAsked"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -13258,6 +13265,8 @@ export interface operations {
             query?: never;
             header?: {
                 "Idempotency-Key"?: string;
+                /** @description `respond-async` allows a 202, with a job. */
+                Prefer?: string;
             };
             path: {
                 tenant_id: string;
@@ -13285,7 +13294,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Deferred"];
+                    "application/json": components["schemas"]["DeferredIfAsked"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -13554,6 +13563,8 @@ export interface operations {
             query?: never;
             header?: {
                 "Idempotency-Key"?: string;
+                /** @description `respond-async` allows a 202, with a job. */
+                Prefer?: string;
             };
             path: {
                 tenant_id: string;
@@ -13569,6 +13580,15 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["TenantRecord"];
+                };
+            };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeferredIfAsked"];
                 };
             };
             400: components["responses"]["Problem400"];

@@ -161,8 +161,11 @@ class DecisionPoint(Model):
     search_action_endpoint: str
 
 
-class Deferred(Model):
-    """The change has too much beneath it to check in a request. This job checks and makes it."""
+class DeferredIfAsked(Model):
+    """
+    Only with `Prefer: respond-async`: there is much beneath the change to check, so this job
+    checks and makes it.
+    """
 
     id: str
     kind: str

@@ -1366,7 +1366,8 @@ class Routes(Caller):
         parent_id: str,
         relationship: str | Omitted | None = OMITTED,
         idempotency_key: str | None = None,
-    ) -> models.Device | models.Deferred:
+        prefer: str | None = None,
+    ) -> models.Device | models.DeferredIfAsked:
         """Put a device, and all beneath it, under another in the same tenant.
 
         Access: `device:createRelationship` on the new parent, `device:read` on the device, and
@@ -1374,12 +1375,13 @@ class Routes(Caller):
         link, also `device:createRelationship` where the device stands now.
         """
         return self._call(
-            {200: models.Device, 202: models.Deferred},
+            {200: models.Device, 202: models.DeferredIfAsked},
             "POST",
             "/v1/devices/{device_id}/link",
             ids=[device_id],
             body={"parent_id": parent_id, "relationship": relationship},
             idempotency_key=idempotency_key,
+            prefer=prefer,
         )
 
     def list_aliases(
@@ -2288,8 +2290,13 @@ class Routes(Caller):
         )
 
     def move_device(
-        self, device_id: str, *, tenant_id: str, idempotency_key: str | None = None
-    ) -> models.Device | models.Deferred:
+        self,
+        device_id: str,
+        *,
+        tenant_id: str,
+        idempotency_key: str | None = None,
+        prefer: str | None = None,
+    ) -> models.Device | models.DeferredIfAsked:
         """Move a device and all beneath it to another tenant of the same owner.
 
         Data, certificates and aliases go along. Grants on the devices and gateway bindings end.
@@ -2298,28 +2305,35 @@ class Routes(Caller):
         Access: Company Admin over both the old and the new tenant.
         """
         return self._call(
-            {200: models.Device, 202: models.Deferred},
+            {200: models.Device, 202: models.DeferredIfAsked},
             "POST",
             "/v1/devices/{device_id}/move",
             ids=[device_id],
             body={"tenant_id": tenant_id},
             idempotency_key=idempotency_key,
+            prefer=prefer,
         )
 
     def move_tenant(
-        self, tenant_id: str, *, parent_id: str, idempotency_key: str | None = None
-    ) -> models.Tenant | models.Deferred:
+        self,
+        tenant_id: str,
+        *,
+        parent_id: str,
+        idempotency_key: str | None = None,
+        prefer: str | None = None,
+    ) -> models.Tenant | models.DeferredIfAsked:
         """Move a tenant, with all beneath it, under another parent.
 
         Access: `tenant:update` on the tenant. Company Admin over its old and its new parent.
         """
         return self._call(
-            {200: models.Tenant, 202: models.Deferred},
+            {200: models.Tenant, 202: models.DeferredIfAsked},
             "POST",
             "/v1/tenants/{tenant_id}/move",
             ids=[tenant_id],
             body={"parent_id": parent_id},
             idempotency_key=idempotency_key,
+            prefer=prefer,
         )
 
     def pair_device(
@@ -2330,19 +2344,21 @@ class Routes(Caller):
         alias: str,
         relationship: str | Omitted | None = OMITTED,
         idempotency_key: str | None = None,
-    ) -> models.Device | models.Deferred:
+        prefer: str | None = None,
+    ) -> models.Device | models.DeferredIfAsked:
         """Link beneath this device the one that has an alias. The reply is that child.
 
         Access: As for linking, with `device:readByNetworkAlias` on the child in place of
         `device:read`.
         """
         return self._call(
-            {200: models.Device, 202: models.Deferred},
+            {200: models.Device, 202: models.DeferredIfAsked},
             "POST",
             "/v1/devices/{device_id}/pair",
             ids=[device_id],
             body={"network_id": network_id, "alias": alias, "relationship": relationship},
             idempotency_key=idempotency_key,
+            prefer=prefer,
         )
 
     def preview_grant_change(
@@ -2782,18 +2798,19 @@ class Routes(Caller):
         )
 
     def restore_tenant(
-        self, tenant_id: str, *, idempotency_key: str | None = None
-    ) -> models.Tenant:
+        self, tenant_id: str, *, idempotency_key: str | None = None, prefer: str | None = None
+    ) -> models.Tenant | models.DeferredIfAsked:
         """Bring back a deleted tenant as it was, with its members and devices.
 
         Access: `tenant:restore` on the tenant. It must come from above, and the ceiling applies.
         """
         return self._call(
-            {200: models.Tenant},
+            {200: models.Tenant, 202: models.DeferredIfAsked},
             "POST",
             "/v1/tenants/{tenant_id}/restore",
             ids=[tenant_id],
             idempotency_key=idempotency_key,
+            prefer=prefer,
         )
 
     def restore_user(

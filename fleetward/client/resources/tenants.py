@@ -45,4 +45,4 @@ class Tenants(Resource):
         self._api.send("DELETE", path_of("tenants", tenant_id), version=version)
 
     def restore(self, tenant_id: str) -> Tenant:
-        return self._api.post(Tenant, path_of("tenants", tenant_id, "restore"))
+        return self._api.place(Tenant, path_of("tenants", tenant_id), "restore")
