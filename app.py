@@ -31,10 +31,12 @@ def ingest(event: dict[str, Any], context: Any) -> Any:
 
 @app.lambda_function(name="sweeper")
 def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
+    from chalicelib.alerts import following
     from chalicelib.approvals import workflow
     from chalicelib.fleet import watching
 
     until = time.monotonic() + outbox.SWEEP_SECONDS
     workflow.report_waiting()
     watching.sweep()
+    following.raise_due()
     return outbox.sweep(until - time.monotonic())

@@ -185,7 +185,7 @@ Resources:
                 Action: [dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:BatchWriteItem]
                 Resource: !GetAtt Table.Arn
                 Condition:
-                  ForAllValues:StringLike: {dynamodb:LeadingKeys: ["announced:*", "data:*", "fleet:*", "rejected:*", "watch:*"]}
+                  ForAllValues:StringLike: {dynamodb:LeadingKeys: ["alerts:*", "announced:*", "data:*", "fleet:*", "rejected:*", "watch:*"]}
 
   WorkflowRole:
     Type: AWS::IAM::Role

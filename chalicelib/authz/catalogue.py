@@ -97,6 +97,7 @@ _OWN = {
     },
     "blueprint": _crudl("a blueprint", "blueprints"),
     "network": _crudl("a network", "networks"),
+    "alertRule": _crudl("an alert rule", "alert rules"),
     "apiAccess": _crudl("an API client", "API clients"),
     "uiResource": _crudl("a shared UI configuration", "shared UI configurations"),
     "audit": {"read": "Read the audit log"},
@@ -111,7 +112,6 @@ _EXTERNAL = {
     "settingsGroup": _crudl("a settings group", "settings groups"),
     "alert": _crudl("an alert", "alerts"),
     "alertHistory": _crudl("an alert history entry", "alert history entries"),
-    "alertRule": _crudl("an alert rule", "alert rules"),
     "endpoint": _crudl("an alert endpoint", "alert endpoints"),
     "vpnNetwork": _crudl("a VPN network", "VPN networks"),
     "vpnRoadwarrior": _crudl("a remote VPN user", "remote VPN users"),
@@ -131,6 +131,9 @@ _EXTERNAL = {
     "infoTemplate": _crudl("an information template", "information templates"),
     "monitoring": {"read": "See system monitoring"},
 }
+
+# Alerts are events, which take the device's permissions to read one by one and to change.
+_ALERT_LISTS = ("alert:list", "alertHistory:list")
 
 CUSTOM = "custom"
 DELEGATE = "delegate"
@@ -158,7 +161,12 @@ _RESERVED: dict[str, Reserved] = {
 
 CATALOGUE = {
     (name := f"{section}:{action}"): Entry(
-        name, section, action, description, _RESERVED.get(name), section in _EXTERNAL
+        name,
+        section,
+        action,
+        description,
+        _RESERVED.get(name),
+        section in _EXTERNAL and name not in _ALERT_LISTS,
     )
     for section, actions in (_OWN | _EXTERNAL | _DELEGATES).items()
     for action, description in actions.items()

@@ -1,6 +1,6 @@
 """Which live device a message speaks for. Ingest asks this of the table for every batch."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from chalicelib import parallel
@@ -8,6 +8,7 @@ from chalicelib.blueprints import records as blueprints
 from chalicelib.devices import things
 from chalicelib.networks import records as networks
 from chalicelib.store import table
+from chalicelib.store.item import Key
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.networks import GATEWAY, AliasTarget, GatewayBinding, Network
@@ -39,7 +40,13 @@ class UnknownSender(Exception):
 class Senders:
     """One batch's view. It reads each item once, so make a new one for each batch."""
 
-    def __init__(self, read: Reader | None = None) -> None:
+    def __init__(
+        self,
+        read: Reader | None = None,
+        along_with: Callable[[Device], Iterable[Key]] = lambda device: (),
+    ) -> None:
+        """`along_with` names more items to read in the call that reads what is above a device."""
+        self._along_with = along_with
         self._read = read or Reader()
         self._networks: dict[str, list[Network]] = {}
 
@@ -66,9 +73,10 @@ class Senders:
 
     def _prefetch_devices(self, refs: list[str]) -> None:
         self._read.fetch(map(node_key, refs))
-        devices = filter(None, (self._read.get(Device, node_key(ref)) for ref in refs))
+        devices = list(filter(None, (self._read.get(Device, node_key(ref)) for ref in refs)))
         kinds = [Blueprint.key_of(device.blueprint_id) for device in devices if device.blueprint_id]
-        self._read.load(((None, ref) for ref in refs), also=kinds)
+        more = [key for device in devices for key in self._along_with(device)]
+        self._read.load(((None, ref) for ref in refs), also=kinds + more)
 
     def _prefetch_networks(self, gateways: Iterable[str]) -> None:
         def bindings_of(gateway: str) -> list[GatewayBinding]:

@@ -45,6 +45,11 @@ class Crossing(Reply):
     value: Number | None = Field(description="Null without `device:readHistory`.")
 
 
+class Match(Reply):
+    field: str
+    value: Any = Field(description="Null without `device:readHistory`.")
+
+
 class EventRecord(Reply):
     id: str
     status: Status
@@ -54,6 +59,8 @@ class EventRecord(Reply):
     source: Source
     crossing: Crossing | None = Field(description="Set where a threshold raised it.")
     silence: bool = Field(description="Whether it says that the device went offline.")
+    match: Match | None = Field(description="Set where a rule with `equals` raised it.")
+    rule_id: str | None = Field(description="The alert rule that raised it, if one did.")
     raised_at: TimeOut
     raised_by: str | None
     acknowledged_at: TimeOut | None
@@ -65,8 +72,9 @@ class EventRecord(Reply):
     @classmethod
     def of(cls, event: Event, *, with_value: bool) -> "EventRecord":
         stored = {name: getattr(event, name) for name in cls.model_fields if name != "status"}
-        if event.crossing and not with_value:
-            stored["crossing"] = event.crossing | {"value": None}
+        for cause in ("crossing", "match"):
+            if stored[cause] and not with_value:
+                stored[cause] = stored[cause] | {"value": None}
         return cls(status=status_of(event), **stored)
 
 

@@ -21,6 +21,7 @@ from chalicelib.telemetry.envelopes import Published, Submitted
 from chalicelib.telemetry.messages import Dialect, Entry
 from chalicelib.telemetry.readings import Specs
 from chalicelib.telemetry.rejections import Message, Refusal
+from chalicelib.telemetry.rules import Books, InForce, probable_books
 
 _BEFORE_CLAIM = "before_claim"
 
@@ -41,6 +42,7 @@ class Reporter:
     blueprint: Blueprint | None
     specs: Specs
     tenants: list[str]  # its own, then those above it
+    in_force: InForce
 
 
 @dataclass
@@ -60,7 +62,8 @@ class Sorter:
 
     def __init__(self) -> None:
         self._read = Reader()
-        self._senders = Senders(self._read)
+        self._senders = Senders(self._read, along_with=probable_books)
+        self._books = Books(self._read)
         self._prefetched = False
         self.reporters: dict[str, Reporter] = {}
 
@@ -106,6 +109,7 @@ class Sorter:
         """As `prefetch`, for the aliases and commands that these messages name."""
         with contextlib.suppress(Exception):
             self._read_contents(opened)
+            self._books.prefetch(filter(is_device, list(self._read.facts.nodes)))
 
     def sort_opened(self, opened: Opened) -> Sorted:
         self._read_contents([opened])
@@ -207,7 +211,10 @@ class Sorter:
         ref, by = sender.device.ref, message.simulated_by
         if ref not in self.reporters:
             specs, tenants = fields_of(sender.blueprint), self._tenants(ref)
-            self.reporters[ref] = Reporter(sender.device, sender.blueprint, specs, tenants)
+            in_force = self._books.over(ref)
+            self.reporters[ref] = Reporter(
+                sender.device, sender.blueprint, specs, tenants, in_force
+            )
         strict = sender.blueprint is not None and sender.blueprint.strict
         data = entry.data(self.reporters[ref].specs, strict=strict)
         source: readings.Source = "simulation" if by else "device"

@@ -52,7 +52,9 @@ def store(
             table.write_many(own)
             sealing.unseal(own)
         reporter = reporters[device]
-        changes = latest.advance(device, own, reporter.specs, known, require_time, reporter.device)
+        changes = latest.advance(
+            device, own, reporter.specs, reporter.in_force, known, require_time, reporter.device
+        )
         outcome.to_seal.update(
             _days_to_seal(own, changes[0].before if changes else known.get(device))
         )

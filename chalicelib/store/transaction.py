@@ -11,13 +11,14 @@ from pynamodb.expressions.update import Action
 from chalicelib import limits, parallel
 from chalicelib.errors import OverLimit, Problem
 from chalicelib.ids import new_id
-from chalicelib.store import fleet_index, grant_marks, latches, sizes, table
+from chalicelib.store import alert_lists, fleet_index, grant_marks, latches, sizes, table
 from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.announcements import Announcement
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.system import Latch
+from chalicelib.store.items.telemetry import Event
 from chalicelib.store.items.tree import Device
 from chalicelib.store.table import ItemT
 
@@ -48,6 +49,7 @@ class Transaction:
     def __init__(self, too_late_to_hold: Container[Key] = ()) -> None:
         self.id = new_id()
         self.announcement: Announcement | None = None  # see `store.announcing`
+        self.located: dict[str, list[str]] = {}  # the tenants over a device, to save reading them
         self._steps: dict[Key, _Step] = {}
         self._to_confirm: dict[Key, str | None] = {}
         self._too_late_to_hold = too_late_to_hold
@@ -198,6 +200,20 @@ class Transaction:
                     note, added[principal], removed[principal]
                 )
 
+    def _list_events(self) -> None:
+        """An entry too many is harmless. So those that do not fit are put first, or not deleted."""
+        written = [
+            (table.expect(Event, step.was) if step.was else None, step.item)
+            for step in self._steps.values()
+            if isinstance(step.item, Event)
+        ]
+        if written:
+            changes = alert_lists.changes(written, self.located)
+            room = limits.TRANSACTION_ITEMS - len(self._steps)
+            for key, entry in changes[:room]:
+                self._steps[key] = _Step("Put" if entry else "Delete", _ANY, entry)
+            table.write_many(entry for _, entry in changes[room:] if entry)
+
     def commit(self) -> None:
         """Raises Stale, or the problem that labels the condition which failed."""
         if not self.writes:
@@ -209,6 +225,7 @@ class Transaction:
                 "That changes too many records at once. Do it in smaller parts.",
                 limit="transaction_items",
             )
+        self._list_events()
         apart = []
         for key, expected in self._to_confirm.items():
             if key in self._steps or len(self._steps) < limits.TRANSACTION_ITEMS:

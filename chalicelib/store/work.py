@@ -7,7 +7,15 @@ from typing import Any, TypeVar
 from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM, is_device
 from chalicelib.ids import new_id
-from chalicelib.store import endings, fleet_index, latches, migrations, outbox, right_of_way
+from chalicelib.store import (
+    alert_lists,
+    endings,
+    fleet_index,
+    latches,
+    migrations,
+    outbox,
+    right_of_way,
+)
 from chalicelib.store.access import Access
 from chalicelib.store.connection import Contended, attempts
 from chalicelib.store.effects import Effects
@@ -120,6 +128,8 @@ class Work:
         endings.record(self)
         self.effects.judge()
         fleet_index.follow(self.write)
+        if moved := alert_lists.moved(self.write.access_changes()):
+            self.then(alert_lists.FOLLOW_MOVE, {"moved": moved})
         changed = self.write.changed_keys()
         record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
         self.write.trip_latches()

@@ -3,11 +3,11 @@
 from chalicelib import clock, parallel
 from chalicelib.devices import clearing
 from chalicelib.files import bucket
-from chalicelib.store import jobs, outbox, table
+from chalicelib.store import alert_lists, jobs, outbox, table
 from chalicelib.store.items.files import files_partition
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.system import Intent
-from chalicelib.store.items.telemetry import data_partition, rejected_partition
+from chalicelib.store.items.telemetry import Event, data_partition, rejected_partition
 from chalicelib.store.work import Work
 
 _LAST_PASS = "telemetry.erase"
@@ -23,7 +23,7 @@ def _step(work: Work, job: Job) -> jobs.State | None:
             job.tally("detached", cleared)
             return state
         state = state | {"cleared": True}
-    if erased := _erase_some(job.subject):
+    if erased := _erase_some(job.subject, job.tenant):
         job.tally("erased", erased)
         return state
     work.write.create(_last_pass(job.subject))
@@ -45,11 +45,13 @@ def _erase_again(payload: outbox.Payload) -> outbox.Payload | None:
     return None
 
 
-def _erase_some(device: str) -> int:
+def _erase_some(device: str, tenant: str | None = None) -> int:
     """How many records went, counting a page of files' bytes as one. 0 when nothing is left."""
     partitions = (data_partition, rejected_partition, files_partition)
     pages = (table.query_pages(each(device), page_size=_ITEMS_AT_ONCE) for each in partitions)
     items = [item for page in parallel.each(next, pages) for item in page]
+    if events := [item for item in items if isinstance(item, Event)]:
+        alert_lists.enter(events, leaving=tenant)  # it is beneath no tenant, so none is entered
     table.write_many(deletes=[link for item in items for link in item.links()])
     table.write_many(deletes=[item.key() for item in items])
     return len(items) or int(bucket.remove_some(device))

@@ -8,6 +8,7 @@ from chalicelib.errors import Forbidden
 from chalicelib.telemetry import export, history, latest, readings
 from chalicelib.telemetry.moments import Moment
 from chalicelib.telemetry.readings import Specs
+from chalicelib.telemetry.rules import Books
 from chalicelib.telemetry.schemas import (
     DataChange,
     HistoryQuery,
@@ -66,7 +67,7 @@ def update_data(call: Call, device_id: str, body: DataChange) -> Point:
 
     reading = readings.new(device, Moment(call.now), body.data, call.now, "person", call.actor)
     call.write.create(reading)
-    latest.stage(call.write, device, old, [reading], specs)
+    latest.stage(call.write, device, old, [reading], specs, Books(call.read).over(device))
     # The values are in history. Reading the log takes no permission to see them.
     call.audit("device.update_data", device, device, after={"fields": sorted(body.data)})
     return Point.of(reading, body.data)

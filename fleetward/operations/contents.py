@@ -9,6 +9,7 @@ from chalicelib.authz.facts import Facts
 from chalicelib.errors import Unavailable
 from chalicelib.store.item import Item, Key, Link, RawItem, from_raw
 from chalicelib.store.items.access import Grant, Principal, Suspension
+from chalicelib.store.items.alerts import AlertEntry
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.telemetry import Command, Event, Reading, RejectedMessage, Rollup
 from chalicelib.store.items.tree import Device, Tenant, node_key
@@ -16,7 +17,7 @@ from chalicelib.store.table import ItemT
 from fleetward.operations.findings import Fault
 from fleetward.operations.snapshot import key_of
 
-_NOT_KEPT = (Link, AuditEntry, Reading, Rollup, Event, Command, RejectedMessage)
+_NOT_KEPT = (Link, AuditEntry, Reading, Rollup, Event, AlertEntry, Command, RejectedMessage)
 
 
 def name_of(key: Key) -> str:

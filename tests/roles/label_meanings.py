@@ -22,7 +22,9 @@ _ADD_DEVICES = "create_device create_device[child]"
 _ADD_TENANTS = "create_tenant create_tenant[site] create_tenant[system]"
 _SEE_EVENTS = "list_events get_event"
 _EDIT_EVENTS = "create_event update_event"
-_ALERTING = "alert alertHistory alertRule endpoint"
+_ALERTING = "alert alertHistory endpoint"
+_SEE_ALERTS = f"list_alerts list_alert_rules get_alert_rule {_SEE_EVENTS}"
+_EDIT_RULES = "create_alert_rule update_alert_rule delete_alert_rule"
 
 
 def _each(sections, actions):
@@ -116,22 +118,27 @@ MEANINGS = {
         "Companies: Delete": "delete_tenant",
         "Playbooks & Settings Groups: View": _each("playbook settingsGroup", "read list"),
         "Playbooks & Settings Groups: Manage": "playbook:* settingsGroup:*",
-        "Alerts History, Rules & Endpoints: View": f"{_each(_ALERTING, 'read list')} {_SEE_EVENTS}",
+        "Alerts History, Rules & Endpoints: View": f"{_each(_ALERTING, 'read list')} {_SEE_ALERTS}",
         "Alerts History, Rules & Endpoints: Manage": (
-            f"{_each(_ALERTING, '*')} {_SEE_EVENTS} {_EDIT_EVENTS}"
+            f"{_each(_ALERTING, '*')} {_SEE_ALERTS} {_EDIT_EVENTS} {_EDIT_RULES}"
         ),
         "App Store": "app:create app:*Own",
         "Device Management Server": "set_server",
         "Register Device": "register_hardware",
     },
     REMOTE_ACCESS: _COMPANY
-    | _four("Alerts, History, Rules & Endpoints", _ALERTING)
     | _four("VPN Networks", "vpnNetwork")
     | _four("VPN Roadwarriors", "vpnRoadwarrior")
     | {
         "Alerts, History, Rules & Endpoints: View": (
-            f"{_each(_ALERTING, 'read list')} {_SEE_EVENTS}"
+            f"{_each(_ALERTING, 'read list')} {_SEE_ALERTS}"
         ),
+        **{
+            f"Alerts, History, Rules & Endpoints: {label}": (
+                f"{_each(_ALERTING, to)} {to}_alert_rule"
+            )
+            for label, to in {"Create": "create", "Edit": "update", "Delete": "delete"}.items()
+        },
         "VPN Settings: View": "vpnSettings:read",
         "VPN Settings: Edit": "vpnSettings:update",
         "Fields": "field:*",

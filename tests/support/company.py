@@ -181,6 +181,9 @@ class Company:
         self.thing.report({"temperature": 41.5, "label": self.marker})
         event = admin.post(f"{cow}/events", json={"title": self._text("event")})
         names["event"] = ok(event, 201)["id"]
+        rule = {"name": self._text("rule"), "field": "pulse", "above": 100}
+        rules = f"/v1/tenants/{self['tenant']}/alert-rules"
+        names["alert_rule"] = ok(admin.post(rules, json=rule), 201)["id"]
         message = {"kind": "message", "parameters": {"text": self.marker}}
         names["command"] = ok(admin.post(f"{cow}/commands", json=message), 201)["id"]
         # Stored outright, or it would be sent again whenever a test moves the clock.

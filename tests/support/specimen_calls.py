@@ -29,6 +29,7 @@ _IN_PATH = {
     "principal": "user:<colleague>",
     "request_id": "<role_request>",
     "role_name": "<role>",
+    "rule_id": "<alert_rule>",
     "tenant_id": "<tenant>",
     "user_id": "<colleague>",
 }
@@ -270,6 +271,15 @@ _TELEMETRY = [
     _call("simulate_device", {"count": 2}),
     _call("create_event", {"title": "Limping"}),
     _call("update_event", {"acknowledged": True}),
+    *_plain("list_alerts list_alert_rules get_alert_rule delete_alert_rule"),
+    _call("list_alerts[device]", query={"device_id": "<cow>"}),
+    _call("create_alert_rule", {"name": "Fever", "field": "temperature", "above": 39}),
+    _call(
+        "create_alert_rule[device]",
+        {"name": "Out", "field": "in", "equals": False, "device_id": "<cow>"},
+    ),
+    _call("update_alert_rule", {"name": "Renamed"}),
+    _call("update_alert_rule[condition]", {"below": 1, "device_id": "<cow>"}),
     _call("send_command", {"kind": "beacon"}),
     _call("send_command[file]", {"kind": "file_transfer", "parameters": {"file_id": "<file>"}}),
     *_plain("get_server forget_server"),

@@ -94,7 +94,8 @@ def test_a_simulation_does_not_clear_a_real_alarm(site):
     site.thing.publish(*temperatures(45))
     ok(site.holder("device:runSimulation").post(f"{site.url}/simulate", json={"count": 1}))
     drain()
-    assert site.fields()["temperature"]["source"] == "simulation"
+    assert site.values()["temperature"] == 45
+    assert site.fields()["total"]["source"] == "simulation"
     assert [event["status"] for event in site.events()] == ["open"]
     site.world.advance(clock.SECOND)
     site.thing.report({"temperature": 20})

@@ -2251,6 +2251,80 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tenants/{tenant_id}/alert-rules": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * This tenant's own rules, oldest first. Those of the tenants above it apply here too.
+         * @description Access: `alertRule:list` on the tenant.
+         */
+        get: operations["list_alert_rules"];
+        put?: never;
+        /**
+         * Watch a field of the devices in this tenant and beneath it, from their next readings on.
+         * @description Access: `alertRule:create` on the tenant. Setting a condition takes `device:readData` over all that it covers.
+         */
+        post: operations["create_alert_rule"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/tenants/{tenant_id}/alert-rules/{rule_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * One rule.
+         * @description Access: `alertRule:read` on the tenant.
+         */
+        get: operations["get_alert_rule"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete a rule, and clear its open alerts. They stay in history.
+         * @description Access: `alertRule:delete` on the tenant.
+         */
+        delete: operations["delete_alert_rule"];
+        options?: never;
+        head?: never;
+        /**
+         * Edit a rule. A change to more than its name and severity clears its open alerts.
+         * @description The reply is empty without `alertRule:read`.
+         *
+         *     Access: `alertRule:update` on the tenant. Setting a condition takes `device:readData` over all that it covers.
+         */
+        patch: operations["update_alert_rule"];
+        trace?: never;
+    };
+    "/v1/tenants/{tenant_id}/alerts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * The events of the devices that are in this tenant or beneath it, newest first.
+         * @description Access: `alert:list` or `alertHistory:list` on the tenant. The first lists those that are not cleared, and the second those that are. Each takes `device:readEvents` on its device.
+         */
+        get: operations["list_alerts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants/{tenant_id}/ancestors": {
         parameters: {
             query?: never;
@@ -3057,6 +3131,192 @@ export interface components {
              * Format: email
              */
             email: string;
+        };
+        /**
+         * Alert
+         * @description An event, and the device that it is on.
+         */
+        Alert: {
+            /** Acknowledged At */
+            acknowledged_at: string | null;
+            /** Acknowledged By */
+            acknowledged_by: string | null;
+            /** Cleared At */
+            cleared_at: string | null;
+            /** Cleared By */
+            cleared_by: string | null;
+            /** @description Set where a threshold raised it. */
+            crossing: components["schemas"]["Crossing"] | null;
+            /** Device Id */
+            device_id: string;
+            /**
+             * Device Name
+             * @description Null without `device:read` or `device:list`.
+             */
+            device_name: string | null;
+            /** Id */
+            id: string;
+            /** @description Set where a rule with `equals` raised it. */
+            match: components["schemas"]["Match"] | null;
+            /** Note */
+            note: string;
+            /**
+             * Raised At
+             * Format: date-time
+             */
+            raised_at: string;
+            /** Raised By */
+            raised_by: string | null;
+            /**
+             * Rule Id
+             * @description The alert rule that raised it, if one did.
+             */
+            rule_id: string | null;
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "info" | "warning" | "critical";
+            /**
+             * Silence
+             * @description Whether it says that the device went offline.
+             */
+            silence: boolean;
+            /**
+             * Source
+             * @enum {string}
+             */
+            source: "device" | "person" | "simulation";
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "open" | "acknowledged" | "cleared";
+            /**
+             * Tenant Id
+             * @description Where the device is.
+             */
+            tenant_id: string;
+            /** Title */
+            title: string;
+            /** Version */
+            version: number;
+        };
+        /** AlertRule */
+        AlertRule: {
+            /**
+             * Above
+             * @default null
+             */
+            above: number | null;
+            /**
+             * Below
+             * @default null
+             */
+            below: number | null;
+            /** Blueprint */
+            blueprint: string | null;
+            /** Clear Margin */
+            clear_margin: number | null;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Created By */
+            created_by: string;
+            /** Device Id */
+            device_id: string | null;
+            /** Enabled */
+            enabled: boolean;
+            /**
+             * Equals
+             * @default null
+             */
+            equals: boolean | number | string | null;
+            /** Field */
+            field: string;
+            /** For Seconds */
+            for_seconds: number;
+            /** Id */
+            id: string;
+            /** Name */
+            name: string;
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "info" | "warning" | "critical";
+            /** Tenant Id */
+            tenant_id: string;
+            /** Version */
+            version: number;
+        };
+        /**
+         * AlertRuleChange
+         * @description One of `above`, `below` and `equals` replaces whichever the rule had. Null removes
+         *     `blueprint`, `device_id` or `clear_margin`.
+         */
+        AlertRuleChange: {
+            /**
+             * Above
+             * @default null
+             */
+            above?: number | null;
+            /**
+             * Below
+             * @default null
+             */
+            below?: number | null;
+            /**
+             * Blueprint
+             * @description Only devices of this name's kind.
+             * @default null
+             */
+            blueprint?: string | null;
+            /**
+             * Clear Margin
+             * @description How far back from `above` or `below` a value must come to clear the alert.
+             * @default null
+             */
+            clear_margin?: number | null;
+            /**
+             * Device Id
+             * @description Only this device.
+             * @default null
+             */
+            device_id?: string | null;
+            /**
+             * Enabled
+             * @default null
+             */
+            enabled?: boolean | null;
+            /**
+             * Equals
+             * @default null
+             */
+            equals?: boolean | number | string | null;
+            /**
+             * Field
+             * @default null
+             */
+            field?: string | null;
+            /**
+             * For Seconds
+             * @description How long the condition must hold before it raises an alert.
+             * @default null
+             */
+            for_seconds?: number | null;
+            /**
+             * Name
+             * @default null
+             */
+            name?: string | null;
+            /**
+             * Severity
+             * @default null
+             */
+            severity?: ("info" | "warning" | "critical") | null;
         };
         /** AliasMapping */
         AliasMapping: {
@@ -3899,6 +4159,8 @@ export interface components {
             crossing: components["schemas"]["Crossing"] | null;
             /** Id */
             id: string;
+            /** @description Set where a rule with `equals` raised it. */
+            match: components["schemas"]["Match"] | null;
             /** Note */
             note: string;
             /**
@@ -3908,6 +4170,11 @@ export interface components {
             raised_at: string;
             /** Raised By */
             raised_by: string | null;
+            /**
+             * Rule Id
+             * @description The alert rule that raised it, if one did.
+             */
+            rule_id: string | null;
             /**
              * Severity
              * @enum {string}
@@ -4943,6 +5210,16 @@ export interface components {
             /** Network Name */
             network_name: string;
         };
+        /** Match */
+        Match: {
+            /** Field */
+            field: string;
+            /**
+             * Value
+             * @description Null without `device:readHistory`.
+             */
+            value: unknown;
+        };
         /** Me */
         Me: {
             /** Email */
@@ -5101,6 +5378,66 @@ export interface components {
              * Format: email
              */
             email: string;
+        };
+        /** NewAlertRule */
+        NewAlertRule: {
+            /**
+             * Above
+             * @default null
+             */
+            above?: number | null;
+            /**
+             * Below
+             * @default null
+             */
+            below?: number | null;
+            /**
+             * Blueprint
+             * @description Only devices of this name's kind.
+             * @default null
+             */
+            blueprint?: string | null;
+            /**
+             * Clear Margin
+             * @description How far back from `above` or `below` a value must come to clear the alert.
+             * @default null
+             */
+            clear_margin?: number | null;
+            /**
+             * Device Id
+             * @description Only this device.
+             * @default null
+             */
+            device_id?: string | null;
+            /**
+             * Enabled
+             * @default true
+             */
+            enabled?: boolean;
+            /**
+             * Equals
+             * @default null
+             */
+            equals?: boolean | number | string | null;
+            /** Field */
+            field: string;
+            /**
+             * For Seconds
+             * @description How long the condition must hold before it raises an alert.
+             * @default 0
+             */
+            for_seconds?: number;
+            /**
+             * Name
+             * @description The title of its alerts.
+             */
+            name: string;
+            /**
+             * Severity
+             * @default warning
+             * @enum {string}
+             */
+            severity?: "info" | "warning" | "critical";
         };
         /** NewAlias */
         NewAlias: {
@@ -5402,6 +5739,20 @@ export interface components {
              * @default
              */
             title?: string;
+        };
+        /** Page[Alert] */
+        Page_Alert_: {
+            /** Items */
+            items: components["schemas"]["Alert"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[AlertRule] */
+        Page_AlertRule_: {
+            /** Items */
+            items: components["schemas"]["AlertRule"][];
+            /** Next Cursor */
+            next_cursor: string | null;
         };
         /** Page[AliasRecord] */
         Page_AliasRecord_: {
@@ -12437,6 +12788,232 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["Page_ReviewRow_"];
                     "text/csv": string;
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_alert_rules: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_AlertRule_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    create_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewAlertRule"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertRule"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    get_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                rule_id: string;
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertRule"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    delete_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                rule_id: string;
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    update_alert_rule: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                rule_id: string;
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["AlertRuleChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AlertRule"];
+                };
+            };
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_alerts: {
+        parameters: {
+            query?: {
+                cleared?: boolean;
+                cursor?: string;
+                device_id?: string;
+                from?: string;
+                limit?: number;
+                rule_id?: string;
+                severity?: "info" | "warning" | "critical";
+                status?: "open" | "acknowledged" | "cleared";
+                to?: string;
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_Alert_"];
                 };
             };
             400: components["responses"]["Problem400"];

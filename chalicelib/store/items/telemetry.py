@@ -1,5 +1,6 @@
 """What a device reports and is told. Ingest may write these partitions; no decision reads them."""
 
+import zlib
 from collections.abc import Iterator
 
 from chalicelib.authz.refs import device_ref, id_of
@@ -23,6 +24,7 @@ REJECTED = "REJECTED#"
 # Stands for the device where a rejected message belongs to none.
 NO_DEVICE = "unknown"
 
+_WAIT_SHARDS = 4
 _TIME_DIGITS = len(position_at(0))
 
 
@@ -108,6 +110,7 @@ class Latest(Item, discriminator="latest"):
     device = Text()
     fields = Json(default=dict)  # by name: value, position, source and by
     alarms = Json(default=dict)  # by name: the side of its threshold, and the open event
+    watches = Json()  # by rule, while its condition holds: see `telemetry.watches`
     last_seen_at = OptionalInteger()
     silence = OptionalText()  # while the device is offline, the id of the event that says so
     unrolled = Json()  # how many readings came since rollups were last tried, and for which days
@@ -119,6 +122,16 @@ class Latest(Item, discriminator="latest"):
     def key(self) -> Key:
         return self.key_of(self.device)
 
+    @staticmethod
+    def wait_partitions() -> list[str]:
+        """Links to the devices on which a rule is waiting, by when the first wait ends."""
+        return [f"alerts:due:{shard}" for shard in range(_WAIT_SHARDS)]
+
+    def links(self) -> Iterator[Key]:
+        if ends := [watch["due"] for watch in (self.watches or {}).values() if "due" in watch]:
+            partition = self.wait_partitions()[zlib.crc32(self.device.encode()) % _WAIT_SHARDS]
+            yield Key(partition, f"{position_at(min(ends))}#{id_of(self.device)}")
+
 
 class Event(Item, discriminator="event"):
     device = Text()
@@ -129,6 +142,8 @@ class Event(Item, discriminator="event"):
     note = Text(default="")
     crossing = Json()  # for a threshold's event: field, side, threshold and value
     silence = Flag()  # it says that the device went offline
+    match = Json()  # for that of a rule with `equals`: field and value
+    rule_id = OptionalText()
     raised_at = Integer()
     raised_by = OptionalText()
     acknowledged_at = OptionalInteger()

@@ -21,6 +21,28 @@ from fleetward.client.models.base import (
 )
 
 
+class AlertRule(Model):
+    model_config = ConfigDict(
+        arbitrary_types_allowed=True,
+    )
+    id: str
+    tenant_id: str
+    name: str
+    severity: str
+    field: str
+    above: Number | None
+    below: Number | None
+    equals: bool | Number | str | None
+    blueprint: str | None
+    device_id: str | None
+    for_seconds: int
+    clear_margin: Number | None
+    enabled: bool
+    created_at: datetime
+    created_by: str
+    version: int
+
+
 class Alias(Model):
     network_id: str
     device_id: str
@@ -210,26 +232,6 @@ class Device(DeviceRef):
 class EvaluationError(Model):
     status: int
     message: str
-
-
-class EventRecord(Model):
-    id: str
-    status: str
-    title: str
-    severity: str
-    note: str
-    source: str
-    crossing: Crossing | None
-    """Set where a threshold raised it."""
-    silence: bool
-    """Whether it says that the device went offline."""
-    raised_at: datetime
-    raised_by: str | None
-    acknowledged_at: datetime | None
-    acknowledged_by: str | None
-    cleared_at: datetime | None
-    cleared_by: str | None
-    version: int
 
 
 class Fault(Model):
@@ -434,6 +436,12 @@ class MaintenanceRecord(Model):
 class Mapping(Model):
     network_id: str
     network_name: str
+
+
+class Match(Model):
+    field: str
+    value: Any
+    """Null without `device:readHistory`."""
 
 
 class Membership(Terms):
@@ -898,6 +906,37 @@ class Verdicts(Model):
     evaluations: list[Verdict]
 
 
+class Alert(Model):
+    """An event, and the device that it is on."""
+
+    id: str
+    status: str
+    title: str
+    severity: str
+    note: str
+    source: str
+    crossing: Crossing | None
+    """Set where a threshold raised it."""
+    silence: bool
+    """Whether it says that the device went offline."""
+    match: Match | None
+    """Set where a rule with `equals` raised it."""
+    rule_id: str | None
+    """The alert rule that raised it, if one did."""
+    raised_at: datetime
+    raised_by: str | None
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    cleared_at: datetime | None
+    cleared_by: str | None
+    version: int
+    device_id: str
+    device_name: str | None
+    """Null without `device:read` or `device:list`."""
+    tenant_id: str
+    """Where the device is."""
+
+
 class Answer(TrueIfAllowed):
     allowed: bool
     reason: Reason
@@ -918,6 +957,30 @@ class Blueprint(Shape):
     retired: bool | None = None
     """Its devices keep it, but its name means another blueprint."""
     created_at: datetime | None = None
+    version: int
+
+
+class EventRecord(Model):
+    id: str
+    status: str
+    title: str
+    severity: str
+    note: str
+    source: str
+    crossing: Crossing | None
+    """Set where a threshold raised it."""
+    silence: bool
+    """Whether it says that the device went offline."""
+    match: Match | None
+    """Set where a rule with `equals` raised it."""
+    rule_id: str | None
+    """The alert rule that raised it, if one did."""
+    raised_at: datetime
+    raised_by: str | None
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    cleared_at: datetime | None
+    cleared_by: str | None
     version: int
 
 

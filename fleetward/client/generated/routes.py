@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, Literal
 
 import httpx
@@ -241,6 +242,49 @@ class Routes(Caller):
             "POST",
             "/v1/me/email-change/confirm",
             body={"email": email, "code": code},
+            idempotency_key=idempotency_key,
+        )
+
+    def create_alert_rule(
+        self,
+        tenant_id: str,
+        *,
+        above: float | Decimal | Omitted | None = OMITTED,
+        below: float | Decimal | Omitted | None = OMITTED,
+        equals: bool | float | Decimal | str | Omitted | None = OMITTED,
+        blueprint: str | Omitted | None = OMITTED,
+        device_id: str | Omitted | None = OMITTED,
+        name: str,
+        severity: Literal["info", "warning", "critical"] | Omitted = OMITTED,
+        field: str,
+        for_seconds: int | Omitted = OMITTED,
+        clear_margin: float | Decimal | Omitted | None = OMITTED,
+        enabled: bool | Omitted = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.AlertRule:
+        """Watch a field of the devices in this tenant and beneath it, from their next readings on.
+
+        Access: `alertRule:create` on the tenant. Setting a condition takes `device:readData`
+        over all that it covers.
+        """
+        return self._call(
+            {201: models.AlertRule},
+            "POST",
+            "/v1/tenants/{tenant_id}/alert-rules",
+            ids=[tenant_id],
+            body={
+                "above": above,
+                "below": below,
+                "equals": equals,
+                "blueprint": blueprint,
+                "device_id": device_id,
+                "name": name,
+                "severity": severity,
+                "field": field,
+                "for_seconds": for_seconds,
+                "clear_margin": clear_margin,
+                "enabled": enabled,
+            },
             idempotency_key=idempotency_key,
         )
 
@@ -606,6 +650,27 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def delete_alert_rule(
+        self,
+        tenant_id: str,
+        rule_id: str,
+        *,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> None:
+        """Delete a rule, and clear its open alerts. They stay in history.
+
+        Access: `alertRule:delete` on the tenant.
+        """
+        self._call(
+            {204: None},
+            "DELETE",
+            "/v1/tenants/{tenant_id}/alert-rules/{rule_id}",
+            ids=[tenant_id, rule_id],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
     def delete_blueprint(
         self, blueprint_id: str, *, version: int | None = None, idempotency_key: str | None = None
     ) -> None:
@@ -955,6 +1020,18 @@ class Routes(Caller):
             ids=[device_id],
             version=version,
             idempotency_key=idempotency_key,
+        )
+
+    def get_alert_rule(self, tenant_id: str, rule_id: str) -> models.AlertRule:
+        """One rule.
+
+        Access: `alertRule:read` on the tenant.
+        """
+        return self._call(
+            {200: models.AlertRule},
+            "GET",
+            "/v1/tenants/{tenant_id}/alert-rules/{rule_id}",
+            ids=[tenant_id, rule_id],
         )
 
     def get_authzen_configuration(self) -> models.DecisionPoint:
@@ -1382,6 +1459,56 @@ class Routes(Caller):
             body={"parent_id": parent_id, "relationship": relationship},
             idempotency_key=idempotency_key,
             prefer=prefer,
+        )
+
+    def list_alert_rules(
+        self, tenant_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.AlertRule]:
+        """This tenant's own rules, oldest first. Those of the tenants above it apply here too.
+
+        Access: `alertRule:list` on the tenant.
+        """
+        return self._each(
+            models.AlertRule,
+            "GET",
+            "/v1/tenants/{tenant_id}/alert-rules",
+            ids=[tenant_id],
+            query={"limit": page_size},
+        )
+
+    def list_alerts(
+        self,
+        tenant_id: str,
+        *,
+        from_: datetime | None = None,
+        to: datetime | None = None,
+        status: Literal["open", "acknowledged", "cleared"] | None = None,
+        cleared: bool | None = None,
+        severity: Literal["info", "warning", "critical"] | None = None,
+        rule_id: str | None = None,
+        device_id: str | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.Alert]:
+        """The events of the devices that are in this tenant or beneath it, newest first.
+
+        Access: `alert:list` or `alertHistory:list` on the tenant. The first lists those that are
+        not cleared, and the second those that are. Each takes `device:readEvents` on its device.
+        """
+        return self._each(
+            models.Alert,
+            "GET",
+            "/v1/tenants/{tenant_id}/alerts",
+            ids=[tenant_id],
+            query={
+                "from": from_,
+                "to": to,
+                "status": status,
+                "cleared": cleared,
+                "severity": severity,
+                "rule_id": rule_id,
+                "device_id": device_id,
+                "limit": page_size,
+            },
         )
 
     def list_aliases(
@@ -3382,6 +3509,54 @@ class Routes(Caller):
             "POST",
             "/v1/devices/{device_id}/unlink",
             ids=[device_id],
+            idempotency_key=idempotency_key,
+        )
+
+    def update_alert_rule(
+        self,
+        tenant_id: str,
+        rule_id: str,
+        *,
+        above: float | Decimal | Omitted | None = OMITTED,
+        below: float | Decimal | Omitted | None = OMITTED,
+        equals: bool | float | Decimal | str | Omitted | None = OMITTED,
+        blueprint: str | Omitted | None = OMITTED,
+        device_id: str | Omitted | None = OMITTED,
+        name: str | Omitted | None = OMITTED,
+        severity: Literal["info", "warning", "critical"] | Omitted | None = OMITTED,
+        field: str | Omitted | None = OMITTED,
+        for_seconds: int | Omitted | None = OMITTED,
+        clear_margin: float | Decimal | Omitted | None = OMITTED,
+        enabled: bool | Omitted | None = OMITTED,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.AlertRule | None:
+        """Edit a rule. A change to more than its name and severity clears its open alerts.
+
+        The reply is empty without `alertRule:read`.
+
+        Access: `alertRule:update` on the tenant. Setting a condition takes `device:readData`
+        over all that it covers.
+        """
+        return self._call(
+            {200: models.AlertRule, 204: None},
+            "PATCH",
+            "/v1/tenants/{tenant_id}/alert-rules/{rule_id}",
+            ids=[tenant_id, rule_id],
+            body={
+                "above": above,
+                "below": below,
+                "equals": equals,
+                "blueprint": blueprint,
+                "device_id": device_id,
+                "name": name,
+                "severity": severity,
+                "field": field,
+                "for_seconds": for_seconds,
+                "clear_margin": clear_margin,
+                "enabled": enabled,
+            },
+            version=version,
             idempotency_key=idempotency_key,
         )
 

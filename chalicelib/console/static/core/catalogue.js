@@ -34,7 +34,7 @@ const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
 
 export function sections() {
   const grouped = Map.groupBy(entries.values(), ({ section }) => section);
-  const own = [...grouped.keys()].filter((name) => !grouped.get(name)[0].external);
+  const own = [...grouped.keys()].filter((name) => grouped.get(name).some((entry) => !entry.external));
   return [...new Set([...FIRST, ...own, ...grouped.keys()])].map((name) => ({
     name,
     title: sectionTitle(name),

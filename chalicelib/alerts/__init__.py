@@ -1,0 +1,1 @@
+"""Alert rules, and the alerts of a tenant's subtree."""
