@@ -1,4 +1,4 @@
-"""Wiring: the API and the three other Lambda functions."""
+"""Wiring: the API and the four other Lambda functions."""
 
 import time
 from typing import Any
@@ -22,6 +22,13 @@ def approval(event: dict[str, Any], context: Any) -> dict[str, str]:
     return workflow.run_step(event)
 
 
+@app.lambda_function(name="deliverer")
+def deliverer(event: dict[str, Any], context: Any) -> Any:
+    from chalicelib.endpoints.deliverer import handle
+
+    return handle(event)
+
+
 @app.lambda_function(name="ingest")
 def ingest(event: dict[str, Any], context: Any) -> Any:
     from chalicelib.ingest.batch import handle
@@ -33,10 +40,12 @@ def ingest(event: dict[str, Any], context: Any) -> Any:
 def sweeper(event: dict[str, Any], context: Any) -> dict[str, int]:
     from chalicelib.alerts import following
     from chalicelib.approvals import workflow
+    from chalicelib.endpoints import upkeep
     from chalicelib.fleet import watching
 
     until = time.monotonic() + outbox.SWEEP_SECONDS
     workflow.report_waiting()
+    upkeep.run()
     watching.sweep()
     following.raise_due()
     return outbox.sweep(until - time.monotonic())

@@ -14,6 +14,7 @@ from chalicelib.settings import settings
 
 if TYPE_CHECKING:
     from mypy_boto3_cognito_idp import CognitoIdentityProviderClient
+    from mypy_boto3_events import EventBridgeClient
     from mypy_boto3_iot import IoTClient
     from mypy_boto3_iot_data import IoTDataPlaneClient
     from mypy_boto3_s3 import S3Client
@@ -41,6 +42,11 @@ def _session() -> boto3.Session:
 @kept
 def cognito() -> CognitoIdentityProviderClient:
     return _session().client("cognito-idp", config=_CONFIG)
+
+
+@kept
+def event_bridge() -> EventBridgeClient:
+    return _session().client("events", config=_CONFIG)
 
 
 @kept

@@ -38,6 +38,9 @@ class Settings:
     accepts_access_tokens: bool
     extra_app_clients: frozenset[str]
     hosted_sign_in_url: str | None
+    webhooks_to_loopback: bool
+    event_bus: str | None
+    bus_topics: frozenset[str]
 
     # Each function is given only the resources that it uses, so these are read when asked for.
     @property
@@ -59,6 +62,10 @@ class Settings:
     @property
     def fair_queue_url(self) -> str:
         return _required("FLEETWARD_FAIR_QUEUE_URL")
+
+    @property
+    def delivery_queue_url(self) -> str:
+        return _required("FLEETWARD_DELIVERY_QUEUE_URL")
 
     @property
     def file_bucket(self) -> str:
@@ -101,4 +108,7 @@ def settings() -> Settings:
         accepts_access_tokens=_optional("FLEETWARD_ACCEPT_ACCESS_TOKENS") == "true",
         extra_app_clients=_listed("FLEETWARD_EXTRA_APP_CLIENTS"),
         hosted_sign_in_url=_optional("FLEETWARD_HOSTED_SIGN_IN_URL"),
+        webhooks_to_loopback=_optional("FLEETWARD_WEBHOOKS_TO_LOOPBACK") == "true",
+        event_bus=_optional("FLEETWARD_EVENT_BUS"),
+        bus_topics=_listed("FLEETWARD_BUS_TOPICS"),
     )

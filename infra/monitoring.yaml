@@ -75,6 +75,36 @@ Resources:
       Dimensions: [{Name: QueueName, Value: !GetAtt RuleFailures.QueueName}]
       Statistic: Maximum
 
+  DeliveryBacklogAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *above-zero
+      AlarmDescription: Work for endpoints has waited 30 minutes. See the deliverer's log, or raise DeliveryConcurrency.
+      Namespace: AWS/SQS
+      MetricName: ApproximateAgeOfOldestMessage
+      Dimensions: [{Name: QueueName, Value: !GetAtt DeliveryQueue.QueueName}]
+      Statistic: Maximum
+      Threshold: 1800  # its messages may be delayed by 15 minutes on purpose
+
+  DeliveryDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *above-zero
+      AlarmDescription: The deliverer kept failing. Mend the cause and redrive its messages.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{Name: QueueName, Value: !GetAtt DeliveryDeadLetters.QueueName}]
+      Statistic: Maximum
+
+  BusRefusingAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *above-zero
+      AlarmDescription: EventBridge refused events. They are tried again for a day. See the deliverer's log.
+      Namespace: Fleetward
+      MetricName: BusEventsRefused
+      Dimensions: [{Name: Stack, Value: !Ref AWS::StackName}]
+
   WorkflowFailedAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

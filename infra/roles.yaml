@@ -104,6 +104,11 @@ Resources:
                 Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt IngestQueue.Arn
+              - &queue-deliveries
+                Sid: QueueDeliveries
+                Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt DeliveryQueue.Arn
               - Sid: SignFileUrls
                 Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
@@ -140,6 +145,7 @@ Resources:
               - *disconnect-things
               - *send-commands
               - *simulate-and-replay
+              - *queue-deliveries
               # A command that it sends late carries a URL signed with this role.
               - {Sid: SignDownloads, Effect: Allow, Action: s3:GetObject, Resource: !Sub "${FileBucket.Arn}/*"}
               - *delete-files
@@ -175,7 +181,9 @@ Resources:
                 Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:ChangeMessageVisibility, sqs:GetQueueAttributes]
                 Resource: [!GetAtt IngestQueue.Arn, !GetAtt FairQueue.Arn]
               - {Sid: PassMessagesOn, Effect: Allow, Action: sqs:SendMessage, Resource: !GetAtt FairQueue.Arn}
-              - Sid: ReadTheTable
+              - *queue-deliveries
+              - &read-the-table
+                Sid: ReadTheTable
                 Effect: Allow
                 Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:ConditionCheckItem]
                 Resource: !GetAtt Table.Arn
@@ -186,6 +194,35 @@ Resources:
                 Resource: !GetAtt Table.Arn
                 Condition:
                   ForAllValues:StringLike: {dynamodb:LeadingKeys: ["alerts:*", "announced:*", "data:*", "fleet:*", "rejected:*", "watch:*"]}
+
+  DelivererRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *assumed-by-lambda
+      Policies:
+        - PolicyName: deliverer
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - {Sid: Log, Effect: Allow, Action: *log, Resource: !GetAtt DelivererLogs.Arn}
+              - Sid: TakeMessages
+                Effect: Allow
+                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:ChangeMessageVisibility, sqs:GetQueueAttributes]
+                Resource: !GetAtt DeliveryQueue.Arn
+              - *queue-deliveries
+              - *send-mail
+              - Sid: PutOnTheBus
+                Effect: Allow
+                Action: events:PutEvents
+                Resource: !Sub arn:${AWS::Partition}:events:${AWS::Region}:${AWS::AccountId}:event-bus/${EventBus}
+              - *read-the-table
+              # It talks to strangers' servers, so it can change neither access nor device data.
+              - Sid: WriteDeliveries
+                Effect: Allow
+                Action: [dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:BatchWriteItem]
+                Resource: !GetAtt Table.Arn
+                Condition:
+                  ForAllValues:StringLike: {dynamodb:LeadingKeys: ["announced:*", "deliveries:*"]}
 
   WorkflowRole:
     Type: AWS::IAM::Role

@@ -1,5 +1,5 @@
 # The files in this folder are merged, in name order, over the template that Chalice generates.
-# Chalice contributes RestAPI and the functions: APIHandler, Ingest, Approval and Sweeper.
+# Chalice contributes RestAPI and the functions: APIHandler, Ingest, Deliverer, Approval and Sweeper.
 Description: Fleetward, access control for multi-tenant IoT products
 
 Parameters:
@@ -98,6 +98,24 @@ Parameters:
     Type: Number
     Default: 10
     AllowedValues: [10, 100]
+  DeliveryConcurrency:
+    Description: The most functions that send to endpoints at once. One endpoint never holds more than one
+    Type: Number
+    Default: 20
+    MinValue: 2
+    MaxValue: 1000
+  EventBus:
+    Description: The name of an EventBridge bus in this account and region, which then gets what endpoints get
+    Type: String
+    Default: ""
+    AllowedPattern: '^[A-Za-z0-9._-]{0,256}$'
+    ConstraintDescription: must be the name of a bus, such as default
+  EventBusTopics:
+    Description: The topics for that bus, separated by commas
+    Type: String
+    Default: alert.raised,alert.cleared,device.offline,device.online,readings,audit
+    AllowedPattern: '^((alert\.raised|alert\.cleared|device\.offline|device\.online|readings|audit)(,(?!$)|$))+$'
+    ConstraintDescription: must be topics such as alert.raised,audit
   IotEndpoint:
     Description: The host that devices connect to. If it is empty, fleetward deploy looks it up
     Type: String
@@ -122,6 +140,7 @@ Conditions:
   HasExtraAppClients: !Not [!Equals [!Ref ExtraAppClients, ""]]
   HostsSignIn: !Not [!Equals [!Ref HostedSignInCallbacks, ""]]
   HasHostedSignInPrefix: !Not [!Equals [!Ref HostedSignInPrefix, ""]]
+  HasEventBus: !Not [!Equals [!Ref EventBus, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Globals:
@@ -136,6 +155,10 @@ Globals:
         FLEETWARD_STATE_MACHINE_ARN: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-approval
         FLEETWARD_INGEST_QUEUE_URL: !Ref IngestQueue
         FLEETWARD_FAIR_QUEUE_URL: !Ref FairQueue
+        FLEETWARD_DELIVERY_QUEUE_URL: !Ref DeliveryQueue
+        FLEETWARD_EVENT_BUS: !If [HasEventBus, !Ref EventBus, !Ref AWS::NoValue]
+        FLEETWARD_BUS_TOPICS: !If [HasEventBus, !Ref EventBusTopics, !Ref AWS::NoValue]
+        FLEETWARD_WEBHOOKS_TO_LOOPBACK: !If [Emulated, "true", !Ref AWS::NoValue]
         FLEETWARD_FILE_BUCKET: !Ref FileBucket
         FLEETWARD_IOT_HOST: !If [HasIotEndpoint, !Ref IotEndpoint, !Ref AWS::NoValue]
         FLEETWARD_READINGS_RULE: !Ref ReadingsRule

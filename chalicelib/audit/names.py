@@ -75,6 +75,10 @@ class Names:
 
     def _may_read(self, principal: str, tenants: list[str]) -> bool:
         permission = "apiAccess:read" if is_client(principal) else "user:read"
+        if is_client(principal) and getattr(
+            self._work.read.get(Client, Client.key_of(principal)), "webhook", False
+        ):
+            permission = "endpoint:read"
         return any(self._work.access.allows_once_restored(permission, each) for each in tenants)
 
     def _today(self, principal: str) -> Known:

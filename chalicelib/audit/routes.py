@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
-from chalicelib.audit import redaction
+from chalicelib.audit import records
 from chalicelib.audit.names import Names
 from chalicelib.audit.schemas import AuditQuery, AuditRecord
-from chalicelib.authz.refs import id_of, kind_of, tenant_ref
+from chalicelib.authz.refs import tenant_ref
 from chalicelib.store import table
 from chalicelib.store.item import position_at
 from chalicelib.store.items.audit import (
@@ -34,32 +34,6 @@ def _matches(entry: AuditEntry, query: AuditQuery) -> bool:
     )
 
 
-def _named_in(entry: AuditEntry) -> list[str]:
-    inviters = filter(None, map(redaction.inviter_in, (entry.before, entry.after)))
-    return [entry.actor, entry.subject, *inviters]
-
-
-def _record(call: Call, entry: AuditEntry, place: str, names: Names) -> AuditRecord:
-    def sees(tenant: str) -> bool:
-        return tenant == entry.subject or call.access.sees(tenant)
-
-    state = redaction.tenant_state if kind_of(entry.subject) == "tenant" else redaction.state
-    actor, subject = names.of(entry.actor), names.of(entry.subject)
-    as_stored = ("id", "at", "actor", "action", "outcome", "subject", "request_id", "call_id")
-    return AuditRecord(
-        **{name: getattr(entry, name) for name in as_stored},
-        actor_name=actor.name,
-        actor_email=actor.email,
-        subject_name=subject.name,
-        subject_email=subject.email,
-        tenant_id=id_of(place),
-        tenant_name=call.access.tenant(place).name,
-        before=redaction.with_inviter(state(entry.before, sees), names),
-        after=redaction.with_inviter(state(entry.after, sees), names),
-        refusal=redaction.refusal(entry.refusal, sees),
-    )
-
-
 @api.get("/v1/tenants/{tenant_id}/audit", needs("audit:read", on=TENANT))
 def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[AuditRecord]:
     """The changes and refusals in a tenant and all that is now beneath it, newest first."""
@@ -82,8 +56,10 @@ def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[Au
         ):
             call.read.load((None, place) for _, entry in page for place in entry.places)
             placed = [(position, entry, place_of(entry)) for position, entry in page]
-            names.load(ref for _, entry, place in placed if place for ref in _named_in(entry))
+            names.load(
+                ref for _, entry, place in placed if place for ref in records.named_in(entry)
+            )
             for position, entry, place in placed:
-                yield position, None if place is None else _record(call, entry, place, names)
+                yield position, None if place is None else records.record(call, entry, place, names)
 
     return call.page(query, rows)

@@ -99,6 +99,7 @@ _OWN = {
     "network": _crudl("a network", "networks"),
     "alertRule": _crudl("an alert rule", "alert rules"),
     "apiAccess": _crudl("an API client", "API clients"),
+    "endpoint": _crudl("an endpoint and its log", "endpoints"),
     "uiResource": _crudl("a shared UI configuration", "shared UI configurations"),
     "audit": {"read": "Read the audit log"},
     "access": {
@@ -112,7 +113,6 @@ _EXTERNAL = {
     "settingsGroup": _crudl("a settings group", "settings groups"),
     "alert": _crudl("an alert", "alerts"),
     "alertHistory": _crudl("an alert history entry", "alert history entries"),
-    "endpoint": _crudl("an alert endpoint", "alert endpoints"),
     "vpnNetwork": _crudl("a VPN network", "VPN networks"),
     "vpnRoadwarrior": _crudl("a remote VPN user", "remote VPN users"),
     "vpnSettings": {"read": "Read the VPN settings", "update": "Edit the VPN settings"},

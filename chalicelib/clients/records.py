@@ -19,7 +19,7 @@ _AS_STORED = (
 def find(work: Work, ref: str) -> Client:
     """This decides nothing: require something of the client's tenant before showing it."""
     client = work.read.get(Client, Client.key_of(ref))
-    if client is None:
+    if client is None or client.webhook:
         raise NotFound(NOUN)
     return client
 

@@ -69,7 +69,7 @@ def _require_own_client(work: Work, principal: str, tenant: str) -> None:
     client = work.read.get(Client, Client.key_of(principal))
     if client is None or client.tenant != tenant:
         raise NotFound("grant")
-    work.access.require("apiAccess:update", tenant)
+    work.access.require("endpoint:update" if client.webhook else "apiAccess:update", tenant)
 
 
 def to_remove(work: Work, principal: str, scope: str) -> Draft:

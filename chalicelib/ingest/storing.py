@@ -11,9 +11,10 @@ from typing import TypeVar
 from chalicelib import parallel
 from chalicelib.commands import acknowledgements
 from chalicelib.commands.acknowledgements import Acknowledged
+from chalicelib.ingest import forwarding
 from chalicelib.ingest.queues import Delivery
 from chalicelib.ingest.sorting import Reporter, Sorted
-from chalicelib.store import table
+from chalicelib.store import announcing, table
 from chalicelib.store.items.telemetry import Latest, Reading, RejectedMessage, time_of
 from chalicelib.telemetry import latest, rejections, sealing
 
@@ -70,12 +71,18 @@ def store(
         require_time()
         return task()
 
-    results = parallel.outcomes(run, (task for task, _ in tasks))
+    with announcing.together():
+        results = parallel.outcomes(run, (task for task, _ in tasks))
     for (_, deliveries), result in zip(tasks, results, strict=True):
         if isinstance(result, Exception):
             outcome.failed |= dict.fromkeys(deliveries, result)
         else:
             outcome.counts += result
+    stored = [(d, reading) for d, reading in readings if d not in outcome.failed]
+    try:
+        forwarding.forward([reading for _, reading in stored], reporters)
+    except Exception as error:
+        outcome.failed |= dict.fromkeys((d for d, _ in stored), error)
     return outcome
 
 

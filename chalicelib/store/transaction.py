@@ -1,7 +1,7 @@
 """The one way to write several items at once."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -50,6 +50,7 @@ class Transaction:
         self.id = new_id()
         self.announcement: Announcement | None = None  # see `store.announcing`
         self.located: dict[str, list[str]] = {}  # the tenants over a device, to save reading them
+        self.afterwards: list[Callable[[], None]] = []  # once committed. They must not raise.
         self._steps: dict[Key, _Step] = {}
         self._to_confirm: dict[Key, str | None] = {}
         self._too_late_to_hold = too_late_to_hold
@@ -234,6 +235,8 @@ class Transaction:
                 apart.append((key, expected))
         parallel.each(_confirm_apart, table.chunks(apart, limits.TRANSACTION_ITEMS))
         self._send()
+        for then in self.afterwards:
+            then()
 
     def _send(self) -> None:
         steps = list(self._steps.items())

@@ -5,6 +5,7 @@ from chalicelib.authz.refs import device_ref
 from chalicelib.blueprints import records as blueprints
 from chalicelib.blueprints.fields import fields_of
 from chalicelib.errors import Forbidden
+from chalicelib.store.announcing import announce_reading
 from chalicelib.telemetry import export, history, latest, readings
 from chalicelib.telemetry.moments import Moment
 from chalicelib.telemetry.readings import Specs
@@ -67,6 +68,7 @@ def update_data(call: Call, device_id: str, body: DataChange) -> Point:
 
     reading = readings.new(device, Moment(call.now), body.data, call.now, "person", call.actor)
     call.write.create(reading)
+    announce_reading(call.write, reading)
     latest.stage(call.write, device, old, [reading], specs, Books(call.read).over(device))
     # The values are in history. Reading the log takes no permission to see them.
     call.audit("device.update_data", device, device, after={"fields": sorted(body.data)})

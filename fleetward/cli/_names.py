@@ -11,6 +11,7 @@ import click
 
 from fleetward.cli._output import plain
 from fleetward.client import Client, Forbidden, NotFound
+from fleetward.client.generated.models import EndpointRecord
 from fleetward.client.models.devices import Device, Network
 from fleetward.client.models.people import Me, Member, TenantInTree
 
@@ -192,6 +193,12 @@ class Names:
         found = [each for each in networks if each.id == name.removeprefix("network:")]
         found = found or [each for each in networks if _same(each.name, name)]
         return _only("network", name, found, lambda each: each.id)
+
+    def endpoint(self, name: str, tenant_id: str) -> EndpointRecord:
+        listed = list(self._client.routes.list_endpoints(tenant_id))
+        by_id = [each for each in listed if each.id == name]
+        found = by_id or [each for each in listed if _same(each.name, name)]
+        return _only("endpoint", name, found, lambda each: each.id)
 
     def label(self, ref: str) -> str:
         """What to call a tenant or device, or its reference if the caller cannot see that."""

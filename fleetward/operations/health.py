@@ -25,6 +25,7 @@ from fleetward.operations.patience import Pace
 
 _DEAD_LETTERS = {
     "IngestDeadLettersUrl": "could not be stored. Mend the cause, then redrive them",
+    "DeliveryDeadLettersUrl": "could not be delivered. Mend the cause, then redrive them",
     "RuleFailuresUrl": "could not be queued by IoT Core. Each holds the reason",
 }
 

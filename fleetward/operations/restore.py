@@ -44,7 +44,7 @@ RESTORER = "system:restore"
 NOT_RESTORED = frozenset(
     {"link", "latch", "rate_window", "receipt", "cursor_secret", "access_token"}
     | {"migration_state", "restore_state", "job_step", "rollup", "announcement"}
-    | {"alert_entry"}
+    | {"alert_entry", "delivery", "delivery_round", "endpoint_verdict"}
 )
 _FROM_A_DEPLOYMENT = NOT_RESTORED | {"audit_entry", "intent"}
 _ONE_OF_EACH_AT_FIRST = frozenset({"tenant", "principal", "profile", "email_claim", "grant"})

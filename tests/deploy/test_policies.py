@@ -7,9 +7,10 @@ import pytest
 from fleetward.service import service_root
 from tests.support.policies import action_for, allows, listed, needs, roles
 
-FUNCTION_ROLES = ("ApiRole", "IngestRole", "ApprovalRole", "SweeperRole")
+FUNCTION_ROLES = ("ApiRole", "IngestRole", "ApprovalRole", "SweeperRole", "DelivererRole")
 CLIENTS = {
     "cognito": "cognito-idp",
+    "event_bridge": "events",
     "iot": "iot",
     "iot_data": "iot-data",
     "s3": "s3",
@@ -42,7 +43,7 @@ def actions_in_the_source():
                     for operation in session.get_service_model(service).operation_names
                     if re.search(rf'[."]{botocore.xform_name(operation)}[(",]', source)
                 }
-    return found
+    return found - {"events:DescribeEndpoint"}  # IoT's, in the module that makes both clients
 
 
 def granted(*names):
@@ -73,6 +74,19 @@ def test_ingest_writes_device_data_and_nothing_that_a_decision_reads(kind, parti
     request = {"TransactItems": [{kind: {"Key": {"pk": {"S": partition}}}}]}
     (need,) = needs("dynamodb", "TransactWriteItems", request)
     assert allows("IngestRole", *need) is allowed
+
+
+@pytest.mark.parametrize("kind", ["Put", "Update", "Delete"])
+def test_the_deliverer_writes_its_own_records_and_nothing_else(kind):
+    def may_write(partition):
+        request = {"TransactItems": [{kind: {"Key": {"pk": {"S": f"{partition}:x"}}}}]}
+        return allows("DelivererRole", *needs("dynamodb", "TransactWriteItems", request)[0])
+
+    others = ("tenant", "device", "user", "client", "role", "intent", "endpoint", "data", "audit")
+    assert list(filter(may_write, ("announced", "deliveries", *others))) == [
+        "announced",
+        "deliveries",
+    ]
 
 
 def test_a_handlers_call_outside_its_policy_is_noticed(world, calls_outside_policy, monkeypatch):

@@ -8,6 +8,7 @@ import pytest
 from samtranslator.translator.transform import transform
 
 from chalicelib import aws, process
+from chalicelib.endpoints import following, rounds
 from chalicelib.store.item import Item
 from chalicelib.web.routing import ROUTES
 from fleetward.deploy.stack import stack_name
@@ -92,7 +93,7 @@ def test_the_docs_name_every_setting_and_alarm(template):
 
 def test_each_function_has_its_own_role_and_a_log_that_expires(template):
     functions = of_type(template, "AWS::Serverless::Function")
-    assert functions.keys() == {"APIHandler", "Ingest", "Approval", "Sweeper"}
+    assert functions.keys() == {"APIHandler", "Ingest", "Deliverer", "Approval", "Sweeper"}
     roles = {function["Role"]["Fn::GetAtt"][0] for function in functions.values()}
     assert len(roles) == len(functions)
     logs = of_type(template, "AWS::Logs::LogGroup")
@@ -107,6 +108,9 @@ def test_timeouts_agree_with_what_waits_on_them(template):
     assert functions["APIHandler"]["Timeout"] < 29
     queue = of_type(template, "AWS::SQS::Queue")["IngestQueue"]
     assert queue["VisibilityTimeout"] >= 6 * functions["Ingest"]["Timeout"]
+    queue, running = of_type(template, "AWS::SQS::Queue")["DeliveryQueue"], functions["Deliverer"]
+    assert running["Timeout"] < rounds._LEASE / 1000 < queue["VisibilityTimeout"]
+    assert max(each["Timeout"] for each in functions.values()) < following._SETTLED_AFTER / 1000
 
 
 def test_the_service_is_given_every_setting_that_it_reads(template):
@@ -135,7 +139,7 @@ def test_stages_in_one_account_share_no_name_or_topic(template):
 
 
 def test_mail_may_pass_through_the_senders_default_configuration_set(template):
-    for name in ("ApiRole", "SweeperRole", "ApprovalRole"):
+    for name in ("ApiRole", "SweeperRole", "ApprovalRole", "DelivererRole"):
         [policy] = template["Resources"][name]["Properties"]["Policies"]
         [sending] = [s for s in policy["PolicyDocument"]["Statement"] if s["Sid"] == "SendMail"]
         kinds = {resource["Fn::Sub"].rpartition(":")[2] for resource in sending["Resource"]}

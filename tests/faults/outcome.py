@@ -4,9 +4,9 @@ import json
 import re
 from collections import Counter
 
-from chalicelib.store.items.announcements import Announcement
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.clients import AccessToken
+from chalicelib.store.items.endpoints import Round
 from chalicelib.store.items.jobs import Job, JobStep
 from chalicelib.store.items.system import CursorSecret, RateWindow
 from chalicelib.store.items.telemetry import RejectionCount
@@ -22,7 +22,7 @@ _TIME = re.compile(r"\d{10,15}|.*Z|\d\d?")
 _SHARD = re.compile(r'("audit:(?:in|by)#[^#"]+)#\d+"')
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
-_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep, Announcement)
+_NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep, Round)
 _BOOKKEEPING = ("revision", "call_id", "wrote", "shard")
 
 
@@ -54,7 +54,7 @@ class Observer:
     def situation(self):
         """All that decides what happens from here on."""
         around = self._rig.around
-        pending = self.masked(str([around.queue, around.steps, around.waiting]))
+        pending = self.masked(str([around.queue, around.deliveries, around.steps, around.waiting]))
         return frozenset(self.outcome().items()), pending
 
     def _table(self):

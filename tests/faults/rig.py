@@ -20,13 +20,17 @@ from moto.moto_api._internal import mock_random
 
 import app
 from chalicelib import aws, clock, ids, process
+from chalicelib.endpoints import transport
+from chalicelib.ingest import forwarding
 from chalicelib.observability import logger
 from chalicelib.store import connection, migrations, outbox
+from chalicelib.store.items.announcements import Announcement
 from chalicelib.store.items.system import Intent
 from chalicelib.telemetry import simulation_routes
 from tests.faults.injection import Call, error
 from tests.faults.memory import Memory, rows_in
 from tests.support import checkpoint, gateway
+from tests.support.endpoints import run_deliverer
 from tests.support.ingest import deliver
 
 # Longer than any clearing up waits, and shorter than a request does.
@@ -54,6 +58,7 @@ class Surroundings:
         self.now = now
         self.told = set()
         self.queue = []
+        self.deliveries = []  # when each message of the delivery queue comes, and its body
         self.executions = set()
         self.waiting = waiting  # each open task token's request
         self.steps = []  # events that Step Functions has yet to invoke the function with
@@ -94,6 +99,7 @@ class Rig:
             patch.object(secrets, "token_bytes", self._random.randbytes),
             patch.object(secrets, "choice", self._random.choice),
             patch.object(simulation_routes, "random", SimpleNamespace(Random=lambda: Random(0))),
+            patch.object(transport, "post", self._post),
             patch.object(gateway, "uuid", mock_random),
             patch.object(ids, "_last_microsecond", 0),
             # Any key will do for a certificate, and moto would spend most of a run on making one.
@@ -115,7 +121,7 @@ class Rig:
             ids._last_microsecond = last_id
             for source, state in states:
                 source.setstate(state)
-            process.forget(aws.iot_data_host, migrations.known_done)
+            process.forget(aws.iot_data_host, migrations.known_done, forwarding.wishes)
 
         return restore
 
@@ -123,6 +129,12 @@ class Rig:
         operation, parameters = call
         if operation == "SendMessage":
             self.around.queue.append(parameters["MessageBody"])
+            return {}
+        if operation == "SendMessageBatch" and parameters["QueueUrl"].endswith("/delivery"):
+            self.around.deliveries += [
+                (self.around.now + each["DelaySeconds"] * clock.SECOND, each["MessageBody"])
+                for each in parameters["Entries"]
+            ]
             return {}
         if operation == "StartExecution":
             return self._start_execution(call)
@@ -132,6 +144,10 @@ class Rig:
         if operation in _MESSAGES and (message := _MESSAGES[operation](parameters)):
             self.around.told.add(f"{operation} {message}")
         return reply
+
+    def _post(self, url, headers, body):
+        self.around.told.add(f"POST {url} {json.loads(body)['type']}")
+        return transport.Answer(200)
 
     def _start_execution(self, call):
         name = call.parameters["name"]
@@ -164,18 +180,34 @@ class Rig:
         """A message stays in the queue until the function says that it is done."""
         self.around.queue = deliver(*self.around.queue)
 
+    def deliver(self):
+        """The next message, which stays in the queue until the function says that it is done."""
+        message = at, body = min(self.around.deliveries)
+        self.around.now = max(self.around.now, at)
+        if run_deliverer(body, message_id=body):
+            self.around.deliveries.remove(message)
+
+    def _announced(self):
+        shards = range(Announcement.SHARDS)
+        return any(list(rows_in({"S": Announcement.partition(n)})) for n in shards)
+
     def intents(self):
         partitions = (rows_in({"S": Intent.partition(n)}) for n in range(Intent.SHARDS))
         return [checkpoint.item_of(row) for rows in partitions for row in rows]
 
     def come_to_rest(self):
-        """Run the workflow, ingest and the sweeper, for as long as any has work."""
+        """Run the workflow, ingest, the deliverer and the sweeper, for as long as any has work."""
         until = self.around.now + _SWEPT_FOR
         for _ in range(_MOST_ROUNDS):
             if self.around.steps:
                 self.run_next_step()
             elif self.around.queue:
                 self.ingest()
+            elif self.around.deliveries:
+                self.deliver()
+            elif self._announced():
+                self.around.now += outbox.GRACE
+                app.sweeper({}, None)
             elif due := [each.due_at for each in self.intents() if each.due_at < until]:
                 self.around.now = max(self.around.now, min(due))
                 app.sweeper({}, None)

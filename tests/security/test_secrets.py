@@ -19,6 +19,7 @@ SHAPES = {
     "ID token": r"eyJ[\w-]{10,}\.eyJ",
     "access token": r"fwt_\w+\.[0-9a-f]{64}",
     "client secret": r"fws_[0-9a-f]{64}",
+    "webhook secret": r"whsec_",
     "private key": r"PRIVATE KEY",
     "claim code": r"\b[0-9A-Z]{4}(-[0-9A-Z]{4}){3}\b(?<!\d{4}-\d{4}-\d{4}-\d{4})",
     "confirmation code": r"(?<![\w+/-])[A-Z2-7]{16}(?![\w+/=-])",

@@ -7,8 +7,10 @@ blueprints, networks and UI configuration) holds `heirloom`. Roles are global, a
 from unittest.mock import patch
 
 from chalicelib import clock
+from chalicelib.endpoints import deliveries
 from chalicelib.ids import new_id
 from chalicelib.people import letters
+from chalicelib.store.announcing import News
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.telemetry import ServerSetting
 from tests.support import approvals, clients, groups, people
@@ -40,6 +42,7 @@ class Company:
         self._add_job()
         self._add_hardware()
         self._add_telemetry()
+        self._add_endpoints()
 
     def __getitem__(self, name):
         return self.names[name]
@@ -197,3 +200,16 @@ class Company:
         ok(admin.post(f"{cow}/restore"))
         [rejected] = admin.all(f"/v1/tenants/{self['tenant']}/rejected-messages")
         names["rejected_message"] = rejected["id"]
+
+    def _add_endpoints(self):
+        """Their topics are rare ones, so that other calls set no deliveries going."""
+        path = f"/v1/tenants/{self['tenant']}/endpoints"
+        for kind, topic, more in (
+            ("webhook", "device.online", {"url": f"https://{self.marker}.example.com/hook"}),
+            ("mail", "device.offline", {"principals": [self.admin.ref]}),
+        ):
+            body = {"name": self._text(kind), "kind": kind, "topics": [topic], **more}
+            self.names[f"{kind}_endpoint"] = ok(self.admin.post(path, json=body), 201)["id"]
+        news = News("device.online", f"device:{self['cow']}", clock.now(), self["event"])
+        delivery = deliveries.new(self["webhook_endpoint"], news.topic, [news], news.at)
+        self.names["delivery"] = self._world.put(delivery.but(status="failed", due_at=None)).id

@@ -7,6 +7,7 @@ import pytest
 from botocore.client import BaseClient
 
 from chalicelib import process
+from chalicelib.ingest import forwarding
 from chalicelib.settings import settings
 from chalicelib.store import connection, cursors, migrations, outbox
 from chalicelib.store.hints import hints
@@ -50,7 +51,7 @@ def using(stack):
         if _last_settings[:1] != [stack] or _last_settings[1] is not settings():
             process.forget()
             _last_settings[:] = [stack, settings()]
-        process.forget(hints, cursors.cipher, migrations.known_done)
+        process.forget(hints, cursors.cipher, migrations.known_done, forwarding.wishes)
         yield
 
 

@@ -21,6 +21,7 @@ _ENTRANCES = {
     ("chalicelib/web/door.py", "handle"): "ApiRole",
     ("chalicelib/store/outbox.py", "attempt"): "SweeperRole",
     ("app.py", "sweeper"): "SweeperRole",
+    ("app.py", "deliverer"): "DelivererRole",
     ("app.py", "ingest"): "IngestRole",
     ("app.py", "approval"): "ApprovalRole",
 }

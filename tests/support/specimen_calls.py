@@ -16,7 +16,9 @@ _IN_PATH = {
     "certificate_id": "<certificate>",
     "client_id": "<client>",
     "command_id": "<command>",
+    "delivery_id": "<delivery>",
     "device_id": "<cow>",
+    "endpoint_id": "<webhook_endpoint>",
     "event_id": "<event>",
     "file_id": "<file>",
     "group_id": "<group>",
@@ -179,6 +181,19 @@ _CLIENTS_AUDIT_AND_UI = [
     _call("get_merged_ui_config", query=_HERE),
 ]
 
+_NEW_ENDPOINT = {"name": "New", "topics": ["alert.raised"]}
+_ENDPOINTS = [
+    *_plain("list_endpoints get_endpoint delete_endpoint list_deliveries get_delivery"),
+    *_plain("send_test_message replay_delivery"),
+    _call("send_test_message[mail]", endpoint_id="<mail_endpoint>"),
+    _call("create_endpoint", _NEW_ENDPOINT | {"kind": "webhook", "url": "https://example.com/in"}),
+    _call("create_endpoint[mail]", _NEW_ENDPOINT | {"kind": "mail", "principals": [_COLLEAGUE]}),
+    _call("update_endpoint", {"url": "https://example.com/in"}),
+    _call("update_endpoint[mail]", {"principals": [_COLLEAGUE]}, endpoint_id="<mail_endpoint>"),
+    _call("rotate_endpoint_secret", {}),
+    _call("replay_failed_deliveries", {}),
+]
+
 _ACCESS = [
     *_plain("get_tenant_grid get_device_grid review_access"),
     _call("review_access[csv]", query={"format": "csv"}),
@@ -303,6 +318,7 @@ SPECIMENS = {
         *_GRANTS,
         *_ROLES_AND_REQUESTS,
         *_CLIENTS_AUDIT_AND_UI,
+        *_ENDPOINTS,
         *_ACCESS,
         *_BLUEPRINTS_AND_NETWORKS,
         *_DEVICES,

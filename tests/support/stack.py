@@ -67,6 +67,9 @@ class Stack:
             "FLEETWARD_FAIR_QUEUE_URL": session.client("sqs").create_queue(QueueName="fair")[
                 "QueueUrl"
             ],
+            "FLEETWARD_DELIVERY_QUEUE_URL": session.client("sqs").create_queue(
+                QueueName="delivery"
+            )["QueueUrl"],
             "FLEETWARD_STATE_MACHINE_ARN": state_machine,
             "FLEETWARD_FILE_BUCKET": "test-files",
             "FLEETWARD_READINGS_RULE": "readings",

@@ -1168,6 +1168,154 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/endpoints/{endpoint_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * One endpoint.
+         * @description Access: `endpoint:read` on the endpoint's tenant.
+         */
+        get: operations["get_endpoint"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete an endpoint for good, with its grant and whatever it has yet to be sent.
+         * @description Access: `endpoint:delete` on the endpoint's tenant.
+         */
+        delete: operations["delete_endpoint"];
+        options?: never;
+        head?: never;
+        /**
+         * Change an endpoint, or switch it on or off. New topics add nothing to a webhook's grant.
+         * @description Access: `endpoint:update` on the endpoint's tenant. A new `url` also takes all that making it does.
+         */
+        patch: operations["update_endpoint"];
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * What an endpoint was sent, or has yet to be, with each attempt. Newest first.
+         * @description Access: `endpoint:read` on the endpoint's tenant. A delivery is shown only to a caller who may read what it is about.
+         */
+        get: operations["list_deliveries"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/deliveries/{delivery_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * One delivery.
+         * @description Access: `endpoint:read` on the endpoint's tenant. A delivery is shown only to a caller who may read what it is about.
+         */
+        get: operations["get_delivery"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/deliveries/{delivery_id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Queue a delivery again, under the same id. It is read and checked afresh.
+         * @description Access: `endpoint:update` on the endpoint's tenant. A delivery is shown only to a caller who may read what it is about.
+         */
+        post: operations["replay_delivery"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Queue again all the deliveries that have failed, as after an outage.
+         * @description Access: `endpoint:update` on the endpoint's tenant.
+         */
+        post: operations["replay_failed_deliveries"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/rotate-secret": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Give a webhook a new secret. For `keep_old_seconds`, messages are signed with both.
+         * @description Access: `endpoint:update` on the endpoint's tenant. The caller must hold all that a webhook may read.
+         */
+        post: operations["rotate_endpoint_secret"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/endpoints/{endpoint_id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Queue a test message, also for an endpoint that is off. It is tried once.
+         * @description Access: `endpoint:update` on the endpoint's tenant.
+         */
+        post: operations["send_test_message"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/fleet": {
         parameters: {
             query?: never;
@@ -2472,6 +2620,30 @@ export interface paths {
         get: operations["list_devices"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/tenants/{tenant_id}/endpoints": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * A tenant's endpoints, oldest first.
+         * @description Access: `endpoint:list` on the tenant.
+         */
+        get: operations["list_endpoints"];
+        put?: never;
+        /**
+         * Have people mailed, or a webhook called, about this tenant and all beneath it.
+         * @description Access: `endpoint:create` on the tenant. The caller must hold all that a webhook may read. The ceiling applies too.
+         */
+        post: operations["create_endpoint"];
         delete?: never;
         options?: never;
         head?: never;
@@ -3979,6 +4151,70 @@ export interface components {
              */
             strict?: boolean;
         };
+        /** DeliveryAttempt */
+        DeliveryAttempt: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * Error
+             * @description Such as `timeout` or `address_not_allowed`.
+             */
+            error: string | null;
+            /** Milliseconds */
+            milliseconds: number;
+            /** Status Code */
+            status_code: number | null;
+        };
+        /** DeliveryRecord */
+        DeliveryRecord: {
+            /**
+             * About
+             * @description Those that you may read, up to ten.
+             */
+            about: components["schemas"]["DeliverySubject"][];
+            /**
+             * Attempts
+             * @description The last twenty, oldest first.
+             */
+            attempts: components["schemas"]["DeliveryAttempt"][];
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /**
+             * Id
+             * @description A webhook's `webhook-id`.
+             */
+            id: string;
+            /** Next Attempt At */
+            next_attempt_at: string | null;
+            /**
+             * Status
+             * @description `withheld`: no recipient might read it.
+             * @enum {string}
+             */
+            status: "pending" | "delivered" | "withheld" | "failed";
+            /**
+             * Told
+             * @description Who was mailed it.
+             */
+            told: string[];
+            /** Topic */
+            topic: ("alert.raised" | "alert.cleared" | "device.offline" | "device.online" | "readings" | "audit") | "test";
+        };
+        /** DeliverySubject */
+        DeliverySubject: {
+            /** Audit Entry Id */
+            audit_entry_id: string | null;
+            /** Device Id */
+            device_id: string | null;
+            /** Event Id */
+            event_id: string | null;
+        };
         /** Destination */
         Destination: {
             /** Parent Id */
@@ -4031,6 +4267,172 @@ export interface components {
             principal: string;
             /** Resource */
             resource: string;
+        };
+        /**
+         * EndpointEdit
+         * @description What is left out stays as it is. So does what is null, but for `min_severity`.
+         */
+        EndpointEdit: {
+            /**
+             * Enabled
+             * @default null
+             */
+            enabled?: boolean | null;
+            /**
+             * Min Severity
+             * @description Narrows the two alert topics.
+             * @default null
+             */
+            min_severity?: ("info" | "warning" | "critical") | null;
+            /**
+             * Name
+             * @default null
+             */
+            name?: string | null;
+            /**
+             * Principals
+             * @default null
+             */
+            principals?: string[] | null;
+            /**
+             * Rule Ids
+             * @description Narrows the two alert topics to the alerts of these rules.
+             * @default null
+             */
+            rule_ids?: string[] | null;
+            /**
+             * Topics
+             * @default null
+             */
+            topics?: ("alert.raised" | "alert.cleared" | "device.offline" | "device.online" | "readings" | "audit")[] | null;
+            /**
+             * Url
+             * @default null
+             */
+            url?: string | null;
+        };
+        /** EndpointRecord */
+        EndpointRecord: {
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Created By */
+            created_by: string;
+            /** Enabled */
+            enabled: boolean;
+            /** Failing Since */
+            failing_since: string | null;
+            /** @description A webhook's. The grant routes change it. */
+            grant: components["schemas"]["GrantRecord"] | null;
+            /** Id */
+            id: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "mail" | "webhook";
+            /** Min Severity */
+            min_severity: ("info" | "warning" | "critical") | null;
+            /** Name */
+            name: string;
+            /** Off Reason */
+            off_reason: ("by_hand" | "gone" | "failing") | null;
+            /**
+             * Owner
+             * @description Who is told if it is switched off.
+             */
+            owner: string;
+            /**
+             * Principal
+             * @description What a webhook reads as.
+             */
+            principal: string | null;
+            /** Principals */
+            principals: string[];
+            /** Rule Ids */
+            rule_ids: string[];
+            /**
+             * Secret Holders
+             * @description All who saw a secret or chose an address.
+             */
+            secret_holders: string[];
+            /** Tenant Id */
+            tenant_id: string;
+            /** Topics */
+            topics: ("alert.raised" | "alert.cleared" | "device.offline" | "device.online" | "readings" | "audit")[];
+            /** Url */
+            url: string | null;
+            /** Version */
+            version: number;
+        };
+        /** EndpointWithSecret */
+        EndpointWithSecret: {
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Created By */
+            created_by: string;
+            /** Enabled */
+            enabled: boolean;
+            /** Failing Since */
+            failing_since: string | null;
+            /** @description A webhook's. The grant routes change it. */
+            grant: components["schemas"]["GrantRecord"] | null;
+            /** Id */
+            id: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "mail" | "webhook";
+            /** Min Severity */
+            min_severity: ("info" | "warning" | "critical") | null;
+            /** Name */
+            name: string;
+            /** Off Reason */
+            off_reason: ("by_hand" | "gone" | "failing") | null;
+            /**
+             * Owner
+             * @description Who is told if it is switched off.
+             */
+            owner: string;
+            /**
+             * Principal
+             * @description What a webhook reads as.
+             */
+            principal: string | null;
+            /** Principals */
+            principals: string[];
+            /** Rule Ids */
+            rule_ids: string[];
+            /**
+             * Secret
+             * @description A webhook's, shown this once.
+             */
+            secret: string | null;
+            /**
+             * Secret Holders
+             * @description All who saw a secret or chose an address.
+             */
+            secret_holders: string[];
+            /** Tenant Id */
+            tenant_id: string;
+            /** Topics */
+            topics: ("alert.raised" | "alert.cleared" | "device.offline" | "device.online" | "readings" | "audit")[];
+            /** Url */
+            url: string | null;
+            /** Version */
+            version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change whose permissions match no blueprint there.
+             * @default null
+             */
+            warnings?: components["schemas"]["PermissionWarning"][] | null;
         };
         /** Entity */
         Entity: {
@@ -5617,6 +6019,62 @@ export interface components {
              */
             tenant_id?: string | null;
         };
+        /**
+         * NewEndpoint
+         * @description The role, permissions and dates are a webhook's grant on the tenant. With no role and no
+         *     permissions, it gets what its topics need.
+         */
+        NewEndpoint: {
+            /**
+             * Expires At
+             * @default null
+             */
+            expires_at?: string | null;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "mail" | "webhook";
+            /**
+             * Min Severity
+             * @description Narrows the two alert topics.
+             * @default null
+             */
+            min_severity?: ("info" | "warning" | "critical") | null;
+            /** Name */
+            name: string;
+            /** Permissions */
+            permissions?: string[];
+            /**
+             * Principals
+             * @description For mail: users whom you may read.
+             * @default null
+             */
+            principals?: string[] | null;
+            /**
+             * Role
+             * @default null
+             */
+            role?: string | null;
+            /**
+             * Rule Ids
+             * @description Narrows the two alert topics to the alerts of these rules.
+             */
+            rule_ids?: string[];
+            /**
+             * Starts At
+             * @default null
+             */
+            starts_at?: string | null;
+            /** Topics */
+            topics: ("alert.raised" | "alert.cleared" | "device.offline" | "device.online" | "readings" | "audit")[];
+            /**
+             * Url
+             * @description For a webhook: a public HTTPS address.
+             * @default null
+             */
+            url?: string | null;
+        };
         /** NewEvent */
         NewEvent: {
             /**
@@ -5793,6 +6251,20 @@ export interface components {
         Page_CommandRecord_: {
             /** Items */
             items: components["schemas"]["CommandRecord"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[DeliveryRecord] */
+        Page_DeliveryRecord_: {
+            /** Items */
+            items: components["schemas"]["DeliveryRecord"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[EndpointRecord] */
+        Page_EndpointRecord_: {
+            /** Items */
+            items: components["schemas"]["EndpointRecord"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
@@ -6607,6 +7079,15 @@ export interface components {
              * @default null
              */
             hardware_id?: string | null;
+        };
+        /** Replay */
+        Replay: {
+            /**
+             * From
+             * @description Only those made since then.
+             * @default null
+             */
+            from?: string | null;
         };
         /** Replayed */
         Replayed: {
@@ -10481,6 +10962,319 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    get_endpoint: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    delete_endpoint: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    update_endpoint: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+                "If-Match"?: string;
+            };
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["EndpointEdit"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_deliveries: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+                status?: "pending" | "delivered" | "withheld" | "failed";
+            };
+            header?: never;
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_DeliveryRecord_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    get_delivery: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                delivery_id: string;
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeliveryRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    replay_delivery: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                delivery_id: string;
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeliveryRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    replay_failed_deliveries: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Replay"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    rotate_endpoint_secret: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Rotation"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointWithSecret"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    send_test_message: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeliveryRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     find_devices: {
         parameters: {
             query?: {
@@ -13349,6 +14143,78 @@ export interface operations {
             403: components["responses"]["Problem403"];
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_endpoints: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_EndpointRecord_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    create_endpoint: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewEndpoint"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointWithSecret"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];

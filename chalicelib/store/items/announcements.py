@@ -14,7 +14,7 @@ class Announcement(Item, discriminator="announcement"):
 
     id = Text()
     made_at = Integer()
-    news = Json()  # each a list: topic, device, time, and an event's id or a reading's position
+    news = Json()  # of `announcing.News`
 
     @staticmethod
     def partition(shard: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from chalicelib.authz.refs import client_ref
-from chalicelib.store.attributes import Integer, OptionalInteger, OptionalText, Text
+from chalicelib.store.attributes import Flag, Integer, OptionalInteger, OptionalText, Text
 from chalicelib.store.item import Item, Key
 
 CLIENT = "CLIENT#"  # links under a tenant to its API clients
@@ -16,6 +16,7 @@ class Client(Item, discriminator="client"):
     tenant = Text()
     name = Text()
     description = Text(default="")
+    webhook = Flag()  # it is what the endpoint of this id reads as, and nobody signs in as it
     secret_digest = Text()
     secret_created_at = Integer()
     # The secret before the last rotation, while its users change over.
@@ -36,7 +37,8 @@ class Client(Item, discriminator="client"):
         return self.key_of(self.ref)
 
     def links(self) -> Iterator[Key]:
-        yield Key(self.tenant, CLIENT + self.id)
+        if not self.webhook:
+            yield Key(self.tenant, CLIENT + self.id)
 
 
 class AccessToken(Item, discriminator="access_token"):

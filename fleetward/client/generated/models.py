@@ -205,6 +205,20 @@ class DeferredIfAsked(Model):
     finished_at: datetime | None
 
 
+class DeliveryAttempt(Model):
+    at: datetime
+    status_code: int | None
+    error: str | None
+    """Such as `timeout` or `address_not_allowed`."""
+    milliseconds: int
+
+
+class DeliverySubject(Model):
+    device_id: str | None
+    event_id: str | None
+    audit_entry_id: str | None
+
+
 class Details(Model):
     """What the manufacturer says of the hardware. Every owner can read it."""
 
@@ -960,6 +974,22 @@ class Blueprint(Shape):
     version: int
 
 
+class DeliveryRecord(Model):
+    id: str
+    """A webhook's `webhook-id`."""
+    topic: str
+    status: str
+    """`withheld`: no recipient might read it."""
+    about: list[DeliverySubject]
+    """Those that you may read, up to ten."""
+    told: list[str]
+    """Who was mailed it."""
+    attempts: list[DeliveryAttempt]
+    """The last twenty, oldest first."""
+    created_at: datetime
+    next_attempt_at: datetime | None
+
+
 class EventRecord(Model):
     id: str
     status: str
@@ -1284,6 +1314,62 @@ class ClientWithSecret(Model):
     version: int
     client_secret: str
     """Shown this once."""
+
+
+class EndpointRecord(Model):
+    id: str
+    tenant_id: str
+    name: str
+    kind: str
+    topics: list[str]
+    min_severity: str | None
+    rule_ids: list[str]
+    principals: list[str]
+    url: str | None
+    principal: str | None
+    """What a webhook reads as."""
+    grant: Grant | None
+    """A webhook's. The grant routes change it."""
+    secret_holders: list[str]
+    """All who saw a secret or chose an address."""
+    enabled: bool
+    off_reason: str | None
+    failing_since: datetime | None
+    owner: str
+    """Who is told if it is switched off."""
+    created_by: str
+    created_at: datetime
+    version: int
+
+
+class EndpointWithSecret(Model):
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
+    id: str
+    tenant_id: str
+    name: str
+    kind: str
+    topics: list[str]
+    min_severity: str | None
+    rule_ids: list[str]
+    principals: list[str]
+    url: str | None
+    principal: str | None
+    """What a webhook reads as."""
+    grant: Grant | None
+    """A webhook's. The grant routes change it."""
+    secret_holders: list[str]
+    """All who saw a secret or chose an address."""
+    enabled: bool
+    off_reason: str | None
+    failing_since: datetime | None
+    owner: str
+    """Who is told if it is switched off."""
+    created_by: str
+    created_at: datetime
+    version: int
+    secret: str | None
+    """A webhook's, shown this once."""
 
 
 class Information(Model):

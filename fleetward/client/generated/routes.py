@@ -388,6 +388,58 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def create_endpoint(
+        self,
+        tenant_id: str,
+        *,
+        role: str | Omitted | None = OMITTED,
+        permissions: Sequence[str] | Omitted = OMITTED,
+        starts_at: datetime | Omitted | None = OMITTED,
+        expires_at: datetime | Omitted | None = OMITTED,
+        name: str,
+        kind: Literal["mail", "webhook"],
+        topics: Sequence[
+            Literal[
+                "alert.raised",
+                "alert.cleared",
+                "device.offline",
+                "device.online",
+                "readings",
+                "audit",
+            ]
+        ],
+        min_severity: Literal["info", "warning", "critical"] | Omitted | None = OMITTED,
+        rule_ids: Sequence[str] | Omitted = OMITTED,
+        principals: Sequence[str] | Omitted | None = OMITTED,
+        url: str | Omitted | None = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.EndpointWithSecret:
+        """Have people mailed, or a webhook called, about this tenant and all beneath it.
+
+        Access: `endpoint:create` on the tenant. The caller must hold all that a webhook may
+        read. The ceiling applies too.
+        """
+        return self._call(
+            {201: models.EndpointWithSecret},
+            "POST",
+            "/v1/tenants/{tenant_id}/endpoints",
+            ids=[tenant_id],
+            body={
+                "role": role,
+                "permissions": permissions,
+                "starts_at": starts_at,
+                "expires_at": expires_at,
+                "name": name,
+                "kind": kind,
+                "topics": topics,
+                "min_severity": min_severity,
+                "rule_ids": rule_ids,
+                "principals": principals,
+                "url": url,
+            },
+            idempotency_key=idempotency_key,
+        )
+
     def create_event(
         self,
         device_id: str,
@@ -718,6 +770,22 @@ class Routes(Caller):
             "DELETE",
             "/v1/devices/{device_id}",
             ids=[device_id],
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def delete_endpoint(
+        self, endpoint_id: str, *, version: int | None = None, idempotency_key: str | None = None
+    ) -> None:
+        """Delete an endpoint for good, with its grant and whatever it has yet to be sent.
+
+        Access: `endpoint:delete` on the endpoint's tenant.
+        """
+        self._call(
+            {204: None},
+            "DELETE",
+            "/v1/endpoints/{endpoint_id}",
+            ids=[endpoint_id],
             version=version,
             idempotency_key=idempotency_key,
         )
@@ -1088,6 +1156,19 @@ class Routes(Caller):
             {200: models.LatestData}, "GET", "/v1/devices/{device_id}/data", ids=[device_id]
         )
 
+    def get_delivery(self, endpoint_id: str, delivery_id: str) -> models.DeliveryRecord:
+        """One delivery.
+
+        Access: `endpoint:read` on the endpoint's tenant. A delivery is shown only to a caller
+        who may read what it is about.
+        """
+        return self._call(
+            {200: models.DeliveryRecord},
+            "GET",
+            "/v1/endpoints/{endpoint_id}/deliveries/{delivery_id}",
+            ids=[endpoint_id, delivery_id],
+        )
+
     def get_device(self, device_id: str) -> models.Device:
         """A device's header. Its data, information and maintenance each have their own route.
 
@@ -1148,6 +1229,15 @@ class Routes(Caller):
         Access: Anyone, about themselves.
         """
         return self._call({200: models.PendingAddress}, "GET", "/v1/me/email-change")
+
+    def get_endpoint(self, endpoint_id: str) -> models.EndpointRecord:
+        """One endpoint.
+
+        Access: `endpoint:read` on the endpoint's tenant.
+        """
+        return self._call(
+            {200: models.EndpointRecord}, "GET", "/v1/endpoints/{endpoint_id}", ids=[endpoint_id]
+        )
 
     def get_event(self, device_id: str, event_id: str) -> models.EventRecord:
         """One event.
@@ -1646,6 +1736,26 @@ class Routes(Caller):
             query={"kind": kind, "status": status, "limit": page_size},
         )
 
+    def list_deliveries(
+        self,
+        endpoint_id: str,
+        *,
+        status: Literal["pending", "delivered", "withheld", "failed"] | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.DeliveryRecord]:
+        """What an endpoint was sent, or has yet to be, with each attempt. Newest first.
+
+        Access: `endpoint:read` on the endpoint's tenant. A delivery is shown only to a caller
+        who may read what it is about.
+        """
+        return self._each(
+            models.DeliveryRecord,
+            "GET",
+            "/v1/endpoints/{endpoint_id}/deliveries",
+            ids=[endpoint_id],
+            query={"status": status, "limit": page_size},
+        )
+
     def list_device_children(
         self,
         device_id: str,
@@ -1731,6 +1841,21 @@ class Routes(Caller):
             "GET",
             "/v1/access/permissions",
             query={"resource": resource, "principal": principal, "blueprint": blueprint},
+        )
+
+    def list_endpoints(
+        self, tenant_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.EndpointRecord]:
+        """A tenant's endpoints, oldest first.
+
+        Access: `endpoint:list` on the tenant.
+        """
+        return self._each(
+            models.EndpointRecord,
+            "GET",
+            "/v1/tenants/{tenant_id}/endpoints",
+            ids=[tenant_id],
+            query={"limit": page_size},
         )
 
     def list_events(
@@ -2801,6 +2926,42 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def replay_delivery(
+        self, endpoint_id: str, delivery_id: str, *, idempotency_key: str | None = None
+    ) -> models.DeliveryRecord:
+        """Queue a delivery again, under the same id. It is read and checked afresh.
+
+        Access: `endpoint:update` on the endpoint's tenant. A delivery is shown only to a caller
+        who may read what it is about.
+        """
+        return self._call(
+            {202: models.DeliveryRecord},
+            "POST",
+            "/v1/endpoints/{endpoint_id}/deliveries/{delivery_id}/replay",
+            ids=[endpoint_id, delivery_id],
+            idempotency_key=idempotency_key,
+        )
+
+    def replay_failed_deliveries(
+        self,
+        endpoint_id: str,
+        *,
+        from_: datetime | Omitted | None = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> None:
+        """Queue again all the deliveries that have failed, as after an outage.
+
+        Access: `endpoint:update` on the endpoint's tenant.
+        """
+        self._call(
+            {204: None},
+            "POST",
+            "/v1/endpoints/{endpoint_id}/replay",
+            ids=[endpoint_id],
+            body={"from": from_},
+            idempotency_key=idempotency_key,
+        )
+
     def replay_rejected_message(
         self, tenant_id: str, message_id: str, *, idempotency_key: str | None = None
     ) -> models.Replayed:
@@ -3058,6 +3219,27 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def rotate_endpoint_secret(
+        self,
+        endpoint_id: str,
+        *,
+        keep_old_seconds: int | Omitted = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.EndpointWithSecret:
+        """Give a webhook a new secret. For `keep_old_seconds`, messages are signed with both.
+
+        Access: `endpoint:update` on the endpoint's tenant. The caller must hold all that a
+        webhook may read.
+        """
+        return self._call(
+            {200: models.EndpointWithSecret},
+            "POST",
+            "/v1/endpoints/{endpoint_id}/rotate-secret",
+            ids=[endpoint_id],
+            body={"keep_old_seconds": keep_old_seconds},
+            idempotency_key=idempotency_key,
+        )
+
     def search_actions(
         self,
         *,
@@ -3154,6 +3336,21 @@ class Routes(Caller):
             "/v1/devices/{device_id}/commands",
             ids=[device_id],
             body={"kind": kind, "parameters": parameters, "expires_in": expires_in},
+            idempotency_key=idempotency_key,
+        )
+
+    def send_test_message(
+        self, endpoint_id: str, *, idempotency_key: str | None = None
+    ) -> models.DeliveryRecord:
+        """Queue a test message, also for an endpoint that is off. It is tried once.
+
+        Access: `endpoint:update` on the endpoint's tenant.
+        """
+        return self._call(
+            {202: models.DeliveryRecord},
+            "POST",
+            "/v1/endpoints/{endpoint_id}/test",
+            ids=[endpoint_id],
             idempotency_key=idempotency_key,
         )
 
@@ -3661,6 +3858,54 @@ class Routes(Caller):
             "/v1/devices/{device_id}",
             ids=[device_id],
             body={"name": name, "description": description},
+            version=version,
+            idempotency_key=idempotency_key,
+        )
+
+    def update_endpoint(
+        self,
+        endpoint_id: str,
+        *,
+        name: str | Omitted | None = OMITTED,
+        topics: Sequence[
+            Literal[
+                "alert.raised",
+                "alert.cleared",
+                "device.offline",
+                "device.online",
+                "readings",
+                "audit",
+            ]
+        ]
+        | Omitted
+        | None = OMITTED,
+        min_severity: Literal["info", "warning", "critical"] | Omitted | None = OMITTED,
+        rule_ids: Sequence[str] | Omitted | None = OMITTED,
+        principals: Sequence[str] | Omitted | None = OMITTED,
+        url: str | Omitted | None = OMITTED,
+        enabled: bool | Omitted | None = OMITTED,
+        version: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> models.EndpointRecord:
+        """Change an endpoint, or switch it on or off. New topics add nothing to a webhook's grant.
+
+        Access: `endpoint:update` on the endpoint's tenant. A new `url` also takes all that
+        making it does.
+        """
+        return self._call(
+            {200: models.EndpointRecord},
+            "PATCH",
+            "/v1/endpoints/{endpoint_id}",
+            ids=[endpoint_id],
+            body={
+                "name": name,
+                "topics": topics,
+                "min_severity": min_severity,
+                "rule_ids": rule_ids,
+                "principals": principals,
+                "url": url,
+                "enabled": enabled,
+            },
             version=version,
             idempotency_key=idempotency_key,
         )

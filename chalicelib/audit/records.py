@@ -1,0 +1,35 @@
+"""An audit entry as one reader may see it."""
+
+from chalicelib.audit import redaction
+from chalicelib.audit.names import Names
+from chalicelib.audit.schemas import AuditRecord
+from chalicelib.authz.refs import id_of, kind_of
+from chalicelib.store.items.audit import AuditEntry
+from chalicelib.store.work import Work
+
+AS_STORED = ("id", "at", "actor", "action", "outcome", "subject", "request_id", "call_id")
+
+
+def named_in(entry: AuditEntry) -> list[str]:
+    inviters = filter(None, map(redaction.inviter_in, (entry.before, entry.after)))
+    return [entry.actor, entry.subject, *inviters]
+
+
+def record(work: Work, entry: AuditEntry, place: str, names: Names) -> AuditRecord:
+    def sees(tenant: str) -> bool:
+        return tenant == entry.subject or work.access.sees(tenant)
+
+    state = redaction.tenant_state if kind_of(entry.subject) == "tenant" else redaction.state
+    actor, subject = names.of(entry.actor), names.of(entry.subject)
+    return AuditRecord(
+        **{name: getattr(entry, name) for name in AS_STORED},
+        actor_name=actor.name,
+        actor_email=actor.email,
+        subject_name=subject.name,
+        subject_email=subject.email,
+        tenant_id=id_of(place),
+        tenant_name=work.access.tenant(place).name,
+        before=redaction.with_inviter(state(entry.before, sees), names),
+        after=redaction.with_inviter(state(entry.after, sees), names),
+        refusal=redaction.refusal(entry.refusal, sees),
+    )

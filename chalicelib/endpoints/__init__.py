@@ -1,0 +1,1 @@
+"""Endpoints: who is told, by mail or by webhook, and the function that tells them."""
