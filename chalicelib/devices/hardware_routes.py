@@ -1,6 +1,7 @@
 """Hardware ids, while they are nobody's device."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from chalicelib.authz.refs import id_of, tenant_ref
 from chalicelib.blueprints import records as blueprints
@@ -18,6 +19,7 @@ from chalicelib.errors import Conflict, NotFound
 from chalicelib.ids import new_id
 from chalicelib.store import table
 from chalicelib.store.items.devices import HARDWARE, Hardware
+from chalicelib.tree import walking
 from chalicelib.web.call import Call
 from chalicelib.web.guards import TENANT, Place, decided, needs
 from chalicelib.web.routing import Router
@@ -108,12 +110,24 @@ def issue_hardware_ids(call: Call, tenant_id: str, body: NewHardwareIds) -> Issu
 @api.get("/v1/tenants/{tenant_id}/hardware-ids", needs("deviceId:list", on=TENANT))
 def list_hardware_ids(call: Call, tenant_id: str, query: HardwareFilter) -> Page[HardwareRecord]:
     """The ids that were issued to a tenant."""
+    top = tenant_ref(tenant_id)
 
-    def rows(after: str | None) -> Iterator[tuple[str, HardwareRecord | None]]:
-        for position, item in table.follow(Hardware, tenant_ref(tenant_id), HARDWARE, after=after):
-            shown = _record(item)
-            wanted = query.state in (None, shown.state)
-            yield position, shown if wanted and bool(item.deleted_at) == query.deleted else None
+    def wanted(item: Hardware) -> HardwareRecord | None:
+        shown = _record(item)
+        fits = query.state in (None, shown.state) and bool(item.deleted_at) == query.deleted
+        return shown if fits else None
+
+    def rows(after: Any) -> Iterator[tuple[Any, HardwareRecord | None]]:
+        if not query.beneath:
+            own = table.follow(Hardware, top, HARDWARE, after=after)
+            yield from ((position, wanted(item)) for position, item in own)
+            return
+        for tenant, page in walking.linked_beneath(
+            call, top, Hardware, HARDWARE, after, table.KEYS_PER_READ
+        ):
+            for position, item in page:
+                listed = item and call.access.allows("deviceId:list", tenant)
+                yield position, wanted(item) if item and listed else None
 
     return call.page(query, rows)
 

@@ -1,6 +1,7 @@
 """Creating, reading, listing, deleting and restoring devices."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from chalicelib.authz.refs import device_ref, is_device, tenant_ref
 from chalicelib.authz.rules.exemptions import Exemption
@@ -16,6 +17,7 @@ from chalicelib.devices.schemas import (
 from chalicelib.errors import Conflict
 from chalicelib.store import table
 from chalicelib.store.items.tree import CHILD, DEVICES, Device
+from chalicelib.tree import walking
 from chalicelib.web.call import Call
 from chalicelib.web.guards import DEVICE, Place, decided, needs
 from chalicelib.web.routing import Router
@@ -63,18 +65,24 @@ def create_device(call: Call, body: NewDevice) -> Header:
 
 
 def _list(
-    call: Call, place: str, prefix: str, query: DeviceFilter, keep: Callable[[Device], bool]
+    call: Call,
+    place: str,
+    prefix: str,
+    query: DeviceFilter,
+    keep: Callable[[Device], bool],
+    *,
+    beneath: bool = False,
 ) -> Page[Header]:
     call.access.require_sight(place)
     search = (query.search or "").casefold()
 
-    def matches(device: Device) -> bool:
+    def matches(device: Device, at: str) -> bool:
         return (
             (device.deleted_at is not None) == query.deleted
             and query.blueprint in (None, device.blueprint)
             and search in device.name.casefold()
             # It may have moved since its link was read.
-            and place in (device.tenant, device.parent)
+            and at in (device.tenant, device.parent)
         )
 
     def listable(ref: str) -> bool:
@@ -85,14 +93,23 @@ def _list(
             "device:list", ref
         )
 
-    def rows(after: str | None) -> Iterator[tuple[str, Header | None]]:
+    def pages(after: Any) -> Iterator[tuple[str, Sequence[tuple[Any, Device | None]]]]:
         size = max(query.limit + 1, table.KEYS_PER_READ)
-        for page in table.follow_pages(Device, place, prefix, after=after, page_size=size):
-            call.read.adopt(device for _, device in page)
-            call.access.load(*(device.ref for _, device in page if matches(device)))
+        if beneath:
+            return walking.linked_beneath(call, place, Device, prefix, after, size)
+        own = table.follow_pages(Device, place, prefix, after=after, page_size=size)
+        return ((place, page) for page in own)
+
+    def rows(after: Any) -> Iterator[tuple[Any, Header | None]]:
+        for at, page in pages(after):
+            found = [device for _, device in page if device]
+            call.read.adopt(found)
+            call.access.load(*(device.ref for device in found if matches(device, at)))
             for position, device in page:
-                shown = matches(device) and listable(device.ref)
-                yield position, headers.header(call, device) if shown and keep(device) else None
+                if device and matches(device, at) and listable(device.ref) and keep(device):
+                    yield position, headers.header(call, device)
+                else:
+                    yield position, None
 
     return call.page(query, rows)
 
@@ -106,7 +123,7 @@ def list_devices(call: Call, tenant_id: str, query: TenantDeviceFilter) -> Page[
         return parent is None or not call.access.allows("device:list", parent.ref)
 
     prefix = f"{DEVICES}{query.blueprint}#" if query.blueprint else DEVICES
-    return _list(call, tenant_ref(tenant_id), prefix, query, keep)
+    return _list(call, tenant_ref(tenant_id), prefix, query, keep, beneath=query.beneath)
 
 
 @api.get("/v1/devices/{device_id}/children", _LISTS)

@@ -72,6 +72,7 @@ class TenantDeviceFilter(DeviceFilter):
     top_level: bool = Field(
         False, description="Only those with no parent that the caller can list."
     )
+    beneath: bool = Field(False, description="Include the tenants beneath, parents first.")
 
 
 class NewParent(Body):
@@ -187,6 +188,7 @@ HardwareState = Literal["issued", "registered", "claimed", "retired"]
 class HardwareFilter(PageQuery):
     state: HardwareState | None = None
     deleted: bool = False
+    beneath: bool = Field(False, description="Include the tenants beneath, parents first.")
 
 
 class HardwareRecord(Reply):

@@ -1,8 +1,10 @@
 """Walks down the tree, reading only as far as it is consumed, from wherever a page left off."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from itertools import chain, islice
+from typing import Any, TypeVar
 
+from chalicelib import parallel
 from chalicelib.authz.facts import LONGEST_PATH, Node
 from chalicelib.authz.refs import id_of
 from chalicelib.store import table
@@ -10,6 +12,7 @@ from chalicelib.store.item import Item, Link
 from chalicelib.store.items.tree import CHILD, DEVICES, Tenant
 from chalicelib.store.work import Work
 
+ItemT = TypeVar("ItemT", bound=Item)
 Trail = list[str]  # the ids on the way down from the top of a walk
 
 _AFTER_EVERY_ID = "~"
@@ -72,6 +75,32 @@ def devices_in(
         for position, node in _linked(work, tenant, prefix, after=start, page_size=batch):
             if node.tenant == tenant:
                 yield position, node
+
+
+def linked_beneath(
+    work: Work, top: str, kind: type[ItemT], prefix: str, after: list[Any] | None, batch: int
+) -> Iterator[tuple[str, list[tuple[Any, ItemT | None]]]]:
+    """Pages of what a tenant, and each live one beneath it, links to under a prefix.
+
+    Each comes with its tenant, and each item with its position. A None marks a tenant as reached.
+    """
+    start, last = after or (None, None)
+    work.read.load([(None, top)])
+    tenants = (
+        each for each in subtree(work, work.read.facts.nodes[top], start) if is_live(each[1])
+    )
+
+    def begun(stop: tuple[Trail, Node]) -> Iterator[list[tuple[str, ItemT]]]:
+        resume = last if stop[0] == start else None
+        pages = table.follow_pages(kind, stop[1].ref, prefix, after=resume, page_size=batch)
+        return chain([next(pages, [])], pages)
+
+    while stops := list(islice(tenants, parallel.WIDTH)):
+        for (trail, node), pages in zip(stops, parallel.each(begun, stops), strict=True):
+            if trail != start:
+                yield node.ref, [([trail, None], None)]
+            for page in pages:
+                yield node.ref, [([trail, position], item) for position, item in page]
 
 
 def _linked(work: Work, pk: str, prefix: str, **options: Any) -> Iterator[tuple[str, Node]]:

@@ -215,6 +215,10 @@ _ACCESS = [
     _call(
         "list_effective_permissions", query={"resource": "device:<cow>", "principal": _COLLEAGUE}
     ),
+    _call("get_tenant_overview", query={"tenant_id": "<tenant>", "catalogue": "true"}),
+    _call("get_device_overview", query={"device_id": "<cow>", "details": "true"}),
+    _call("list_devices[beneath]", query={"beneath": "true"}),
+    _call("list_hardware_ids[beneath]", query={"beneath": "true"}),
     _call("list_effective_permissions[oneself]", query={"resource": "tenant:<tenant>"}),
     _call(
         "preview_grant_change",

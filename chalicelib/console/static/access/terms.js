@@ -6,7 +6,7 @@ import { count, dateTime, idOf, kindOf } from "../core/format.js";
 import { ask, confirmDanger } from "../ui/dialog.js";
 import { field, input, select, timeInput, timeOf } from "../ui/form.js";
 import { icon } from "../ui/icons.js";
-import { BUILT_IN_ROLES, displayName, roleName } from "../ui/labels.js";
+import { displayName, roleName } from "../ui/labels.js";
 import { notice, problemNotice } from "../ui/states.js";
 import { permissionDiff } from "./impact.js";
 import { permissionPicker } from "./picker.js";
@@ -79,7 +79,7 @@ async function roleControl({ tenant, powers: inTenant }, powers, grant) {
     const known = h(
       "datalist",
       { id: "built-in-roles" },
-      Object.keys(BUILT_IN_ROLES).map((value) => h("option", { value })),
+      ["owner", "end-user", "member"].map((value) => h("option", { value })),
     );
     document.getElementById(known.id)?.remove();
     document.body.append(known);

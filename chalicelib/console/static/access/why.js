@@ -3,13 +3,12 @@
 import { get, pages, path, post } from "../core/api.js";
 import { describe, sections } from "../core/catalogue.js";
 import { h } from "../core/dom.js";
-import { idOf, kindOf, words } from "../core/format.js";
-import { lookUpNames } from "../core/lookup.js";
+import { idOf, kindOf } from "../core/format.js";
+import { powersAt } from "../core/lookup.js";
 import { learnPerson, nameOf } from "../core/names.js";
-import { powersOn } from "../core/powers.js";
 import { setQuery } from "../core/router.js";
-import { devicesBeneath, tenantsBeneath } from "../core/subtree.js";
 import { membersAround } from "../people/directory.js";
+import { placesAround } from "../tenants/places.js";
 import { finder, matching } from "../ui/finder.js";
 import { field, input } from "../ui/form.js";
 import { displayName, person, roleName } from "../ui/labels.js";
@@ -35,8 +34,8 @@ export default async function why(context) {
     resource: query.resource ?? tenant.ref,
     blueprint: (ASKED_OF_A_PLACE.includes(query.permission) && query.blueprint) || null,
   };
-  const powers = await powersOn(question.resource);
-  await Promise.all([lookUpNames([question.resource]), lookUpPerson(question.principal, powers)]);
+  const powers = await powersAt(context, question.resource);
+  await lookUpPerson(question.principal, powers);
   return page(
     {
       title: "Explain access",
@@ -75,39 +74,15 @@ function questionFields(context, { principal, permission, resource, blueprint })
     choice("Wants to", "permission", permission, describe(permission), (text) =>
       matching(permissions, text),
     ),
-    choice("Where", "resource", resource, nameOf(resource), (text) => places(context, text)),
+    choice("Where", "resource", resource, nameOf(resource), placesAround(context)),
     ASKED_OF_A_PLACE.includes(permission) &&
       field("With a device of the blueprint", input("blueprint", { value: blueprint, onchange })),
   ];
 }
 
-async function places(context, search) {
-  const [tenants, devices] = await Promise.all([
-    tenantsBeneath(context)(),
-    devicesBeneath(context, { search })(),
-  ]);
-  return [
-    ...matching(
-      tenants.items.map(({ id, name, kind }) => ({
-        value: `tenant:${id}`,
-        label: name,
-        detail: words(kind),
-      })),
-      search,
-    ),
-    ...devices.items.map(({ id, name, blueprint, tenant }) => ({
-      value: `device:${id}`,
-      label: name,
-      detail: `${blueprint} in ${tenant.name}`,
-    })),
-  ];
-}
-
 async function answer(question) {
   const owner = question.permission.endsWith("Own") ? question.principal : null;
-  const result = await post("check", { ...question, owner });
-  await lookUpNames(result.reason.path);
-  return accessPath(question, result);
+  return accessPath(question, await post("check", { ...question, owner }));
 }
 
 function holders({ permission, resource, blueprint }) {
@@ -128,10 +103,5 @@ function holders({ permission, resource, blueprint }) {
     },
   ];
   const fetchPage = pages("access/principals", { permission, resource, blueprint, limit: 25 });
-  const named = async (cursor) => {
-    const found = await fetchPage(cursor);
-    await lookUpNames(found.items.flatMap(({ scope }) => scope ?? []));
-    return found;
-  };
-  return pagedTable("Everyone who can", columns, named, empty("members", "Nobody can"));
+  return pagedTable("Everyone who can", columns, fetchPage, empty("members", "Nobody can"));
 }

@@ -2,8 +2,9 @@
 
 import { WAITS, isRequest } from "../access/terms.js";
 import { pages, path, post } from "../core/api.js";
+import { nameOf } from "../core/names.js";
 import { withQuery } from "../core/router.js";
-import { acrossTenants, devicesBeneath } from "../core/subtree.js";
+import { listedBeneath, tenantsBeneath } from "../core/subtree.js";
 import { words } from "../core/format.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
@@ -16,13 +17,22 @@ const DELETED = { deleted: true };
 
 function kinds(context) {
   const { tenant, powers } = context;
-  const across = (listing) =>
-    acrossTenants(context, ({ id }) => pages(path`tenants/${id}/${listing}`, DELETED));
+  const across = (listing) => async (cursor) => {
+    const naming = !cursor && tenantsBeneath(context)();
+    return (await Promise.all([listedBeneath(context, listing, DELETED)(cursor), naming]))[0];
+  };
+  const where = ({ tenant_id }) => nameOf(`tenant:${tenant_id}`) ?? "a tenant beneath";
+  // Someone who was deleted from several tenants is restored to each by itself.
+  const byTenant = (fetchPage) => async (cursor) => {
+    const found = await fetchPage(cursor);
+    const rows = (user) => user.tenants.map(({ tenant_id }) => ({ ...user, tenant_id }));
+    return { ...found, items: found.items.flatMap(rows) };
+  };
   return [
     powers.mayForSome("device:delete") && {
       title: "Devices",
-      source: devicesBeneath(context, DELETED),
-      label: (device) => [device.name, `${device.blueprint} in ${device.tenant.name}`],
+      source: across("devices"),
+      label: (device) => [device.name, `${device.blueprint} in ${where(device)}`],
       effect: "It returns to its place, with its data, certificates and grants.",
       restore: ({ id }) => post(path`devices/${id}/restore`),
     },
@@ -35,10 +45,10 @@ function kinds(context) {
     },
     powers.may("user:restore") && {
       title: "Users",
-      source: across("users"),
-      label: (user) => [displayName(user), `${user.email} in ${user.tenant.name}`],
+      source: byTenant(across("users")),
+      label: (user) => [displayName(user), `${user.email} in ${where(user)}`],
       effect: "They get back the access that they had in that tenant and beneath it.",
-      restore: (user) => post(path`users/${user.id}/restore`, { tenant_id: user.tenant.id }),
+      restore: (user) => post(path`users/${user.id}/restore`, { tenant_id: user.tenant_id }),
     },
     powers.may("role:restore") && {
       title: "Roles",
@@ -50,7 +60,7 @@ function kinds(context) {
     powers.may("deviceId:restore") && {
       title: "Hardware ids",
       source: across("hardware-ids"),
-      label: (hardware) => [hardware.id, hardware.tenant.name],
+      label: (hardware) => [hardware.id, where(hardware)],
       effect: "It can be registered or claimed again, with the claim code that it had.",
       restore: ({ id }) => post(path`hardware-ids/${id}/restore`),
     },

@@ -11,7 +11,7 @@ const RETRY_PAUSES_MS = [300, 1000];
 /** Tells of the `warnings` with which a change was accepted. */
 export const replies = new EventTarget();
 
-async function request(method, path, { query, body, version, key } = {}) {
+async function respond(method, path, { query, body, version, key } = {}) {
   const attempt = async (renew) => {
     const headers = { Authorization: `Bearer ${await session.token("id", { renew })}` };
     if (version != null) headers["If-Match"] = `"${version}"`;
@@ -26,7 +26,11 @@ async function request(method, path, { query, body, version, key } = {}) {
     await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random())));
     response = await attempt(false);
   }
-  const reply = await read(response);
+  return response;
+}
+
+async function request(method, path, options) {
+  const reply = await read(await respond(method, path, options));
   if (reply?.warnings && !path.startsWith("access/impact"))
     replies.dispatchEvent(new CustomEvent("warnings", { detail: reply.warnings }));
   return reply;
@@ -47,6 +51,20 @@ export function pages(path, query = {}) {
     } while (!page.items.length && page.next_cursor);
     return page;
   };
+}
+
+/** Every page of a listing that takes `format=csv`, as one file's content. */
+export async function csv(path, query = {}) {
+  const parts = [];
+  let cursor;
+  do {
+    const asked = { limit: 500, ...query, format: "csv", cursor };
+    const response = await respond("GET", path, { query: asked });
+    // As bytes, since reading it as text would drop the byte order mark.
+    parts.push(await (response.ok ? response.blob() : read(response)));
+    cursor = response.headers.get("X-Next-Cursor");
+  } while (cursor);
+  return new Blob(parts, { type: "text/csv" });
 }
 
 export async function all(path, query = {}) {

@@ -1,6 +1,6 @@
 // The permissions that exist, with what each is for. The shell loads them before any page.
 
-import { all } from "./api.js";
+import { get } from "./api.js";
 import { words } from "./format.js";
 
 const TITLES = {
@@ -19,13 +19,18 @@ const TITLES = {
   vpnSettings: "VPN settings",
 };
 // What admins set most often comes first.
-const FIRST = ["device", "file", "member", "user", "tenant", "role", "request", "delegate"];
+const FIRST = ["device", "file", "member", "group", "user", "tenant", "role", "request", "delegate"];
 
 let entries = new Map();
 
-export async function loadCatalogue() {
-  entries = new Map((await all("permissions")).map((entry) => [entry.name, entry]));
+export async function learnCatalogue(first) {
+  const found = [...first.items];
+  for (let page = first; page.next_cursor; found.push(...page.items))
+    page = await get("permissions", { cursor: page.next_cursor });
+  entries = new Map(found.map((entry) => [entry.name, entry]));
 }
+
+export const exists = (name) => entries.has(name);
 
 export const baseOf = (name) => name.split("/")[0];
 /** `delegate:device` for `delegate:device:reset`, and nothing for any other kind of name. */
@@ -35,7 +40,7 @@ const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
 export function sections() {
   const grouped = Map.groupBy(entries.values(), ({ section }) => section);
   const own = [...grouped.keys()].filter((name) => grouped.get(name).some((entry) => !entry.external));
-  return [...new Set([...FIRST, ...own, ...grouped.keys()])].map((name) => ({
+  return [...new Set([...FIRST, ...own, ...grouped.keys()])].filter((name) => grouped.has(name)).map((name) => ({
     name,
     title: sectionTitle(name),
     external: !own.includes(name),

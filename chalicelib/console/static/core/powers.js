@@ -3,9 +3,10 @@
 import { get } from "./api.js";
 import { baseOf, sectionDelegate } from "./catalogue.js";
 
-export async function powersOn(resource) {
-  const held = resource ? await get("access/permissions", { resource }) : {};
-  const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held;
+export const powersOn = async (resource) => powersFrom(await get("access/permissions", { resource }));
+
+export function powersFrom(held) {
+  const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held ?? {};
   const bases = new Set(narrowed.map(baseOf));
   if (bases.has("device:claim")) bases.add("device:adopt");
   const holdsNarrowed = (name) => narrowed.includes(name) || narrowed.includes(name.split("@")[0]);

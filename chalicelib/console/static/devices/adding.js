@@ -1,6 +1,6 @@
 // The three ways in which a device comes to a place: created, claimed, or paired by its alias.
 
-import { all, get, path, post } from "../core/api.js";
+import { all, path, post } from "../core/api.js";
 import { go } from "../core/router.js";
 import { ask } from "../ui/dialog.js";
 import { field, input, select } from "../ui/form.js";
@@ -33,17 +33,6 @@ export function claimDevice(context) {
     },
     after: openIt(context, "Claimed"),
   });
-}
-
-/** Null if the viewer may not read it. */
-export function blueprintOf({ id, powers }) {
-  const readable = powers.may(
-    "device:readData",
-    "device:readHistory",
-    "device:updateData",
-    "blueprint:read",
-  );
-  return readable ? get(path`devices/${id}/blueprint`) : null;
 }
 
 /** In the tenant in hand, or beneath `parent`. */

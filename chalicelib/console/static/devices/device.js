@@ -1,10 +1,8 @@
 // One device: its heading, and the tabs that the viewer is offered.
 
-import { get, path, post } from "../core/api.js";
 import { idOf, kindOf } from "../core/format.js";
-import { lookUpNames } from "../core/lookup.js";
-import { learn, nameOf } from "../core/names.js";
-import { powersOn } from "../core/powers.js";
+import { deviceOverview } from "../core/lookup.js";
+import { nameOf } from "../core/names.js";
 import { to } from "../core/router.js";
 import { button } from "../ui/button.js";
 import { badge } from "../ui/labels.js";
@@ -12,7 +10,6 @@ import { page, tabs } from "../ui/layout.js";
 import { moreMenu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
 import { deviceActions } from "./actions.js";
-import { blueprintOf } from "./adding.js";
 import { COMMANDS } from "./command-kinds.js";
 
 const TABS = [
@@ -81,20 +78,12 @@ export default async function devicePage(context) {
 
 async function load(id) {
   const ref = `device:${id}`;
-  const [powers, { allowed, reason }] = await Promise.all([
-    powersOn(ref),
-    post("check", { permission: "device:read", resource: ref }),
-  ]);
-  if (!powers.any || reason.code === "deleted") return null;
-  const above = reason.path.slice(0, -1);
-  const [header, shape] = await Promise.all([
-    allowed && get(path`devices/${id}`),
-    blueprintOf({ id, powers }),
-    lookUpNames(above),
-  ]);
-  if (header?.deleted_at) return null;
-  learn(ref, header.name);
-  return { name: nameOf(ref) ?? "Device", ...header, id, ref, powers, shape, above };
+  const overview = await deviceOverview({ device_id: id, details: true });
+  const { powers, deleted, header, blueprint: shape, information, maintenance } = overview;
+  if (!powers.any || deleted || header?.deleted_at) return null;
+  const above = overview.path.slice(0, -1).map((each) => each.ref);
+  const name = nameOf(ref) ?? "Device";
+  return { name, ...header, id, ref, powers, shape, above, information, maintenance };
 }
 
 function trailOf(tenant, { above }) {

@@ -3,9 +3,9 @@
 import { all, get, pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { byName, words } from "../core/format.js";
-import { learn } from "../core/names.js";
+import { learn, nameOf } from "../core/names.js";
 import { setQuery, to } from "../core/router.js";
-import { devicesBeneath } from "../core/subtree.js";
+import { childrenBeneath, listedBeneath } from "../core/subtree.js";
 import { button } from "../ui/button.js";
 import { icon } from "../ui/icons.js";
 import { badge } from "../ui/labels.js";
@@ -60,19 +60,25 @@ function results(context) {
   const columns = [
     { title: "Device", cell: (device) => link(context, device) },
     { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
-    { title: "Tenant", kind: "wide", cell: ({ tenant }) => tenant.name },
+    { title: "Tenant", kind: "wide", cell: ({ tenant_id }) => nameOf(`tenant:${tenant_id}`) },
   ];
   const none = empty("search", "No device matches", "Try a shorter part of its name.");
-  return pagedTable(
-    "Devices",
-    columns,
-    devicesBeneath(context, { search: context.query.search }),
-    none,
-  );
+  const fetchPage = listedBeneath(context, "devices", { search: context.query.search });
+  return pagedTable("Devices", columns, fetchPage, none);
 }
 
 async function deviceTree(context, tenant) {
-  const fetchPage = contentsOf(context, tenant);
+  const [childrenOf, everything] = await Promise.all([
+    childrenBeneath(context),
+    get(path`tenants/${tenant.id}/devices`, { beneath: true, limit: 500 }),
+  ]);
+  const whole = childrenOf && !everything.next_cursor;
+  const byTenant = Map.groupBy(everything.items, ({ tenant_id }) => tenant_id);
+  const contents = (place) =>
+    whole
+      ? async () => ({ items: [...childrenOf(place.id), ...arranged(byTenant.get(place.id) ?? [])] })
+      : contentsOf(context, place);
+  const fetchPage = contents(tenant);
   const first = await fetchPage();
   if (!first.items.length) {
     const adds = ["device:create", "device:adopt"].some(context.powers.mayForSome);
@@ -91,9 +97,9 @@ async function deviceTree(context, tenant) {
   return tree("Devices", first, fetchPage, {
     name: ({ name }) => name,
     isOpen: (item, depth, siblings) =>
-      siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
+      whole && siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
     children(item) {
-      if (item.kind) return contentsOf(context, item);
+      if (item.kind) return contents(item);
       if (!item.beneath) return pages(path`devices/${item.id}/children`);
       return item.beneath.length > 0 && (async () => ({ items: item.beneath }));
     },

@@ -1,13 +1,13 @@
 // A device at a glance: its latest data, what is beneath it, and its details.
 
-import { get, pages, path } from "../core/api.js";
+import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { dateTime, words } from "../core/format.js";
 import { learn } from "../core/names.js";
 import { button, copyable } from "../ui/button.js";
 import { badge } from "../ui/labels.js";
 import { card, facts } from "../ui/layout.js";
-import { empty, later } from "../ui/states.js";
+import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { createDevice, pairDevice } from "./adding.js";
 import { latestData } from "./latest.js";
@@ -24,10 +24,7 @@ export default function overview(context, device) {
   return h(
     ".columns",
     h(".stack", cards.length ? (grouping ? cards.reverse() : cards) : none),
-    card(
-      { title: "Details", padded: true },
-      later(() => details(device)),
-    ),
+    card({ title: "Details", padded: true }, details(device)),
   );
 }
 
@@ -61,11 +58,9 @@ function children(context, device) {
   return card({ title: "Beneath it", actions }, rows);
 }
 
-async function details({ id, created_at, powers }) {
-  const [information, maintenance] = await Promise.all([
-    powers.may("device:readInformation") && get(path`devices/${id}/information`),
-    powers.may("device:service") && get(path`devices/${id}/maintenance`),
-  ]);
+function details(device) {
+  const { id, created_at } = device;
+  const [information, maintenance] = [device.information ?? {}, device.maintenance ?? {}];
   return facts([
     ["Id", copyable(id, "device id")],
     ["Added", created_at && dateTime(created_at)],

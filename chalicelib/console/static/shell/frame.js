@@ -1,6 +1,7 @@
 // What stays around the pages. On a phone the sidebar folds away behind a button.
 
 import { fill, h, keepingFocus } from "../core/dom.js";
+import { showInPlace } from "../core/place.js";
 import { button, iconButton } from "../ui/button.js";
 import { sidebar } from "./sidebar.js";
 
@@ -22,7 +23,11 @@ export function createFrame() {
     content.querySelector("h1")?.focus({ preventScroll: true });
   }
 
-  function show(context, section, page, { moved }) {
+  function show(context, section, page, options) {
+    showInPlace(content, () => draw(context, section, page, options), options);
+  }
+
+  function draw(context, section, page, { moved }) {
     keepingFocus(() => {
       fill(side, sidebar(context, section));
       fill(content, page).ariaBusy = null;
@@ -30,7 +35,6 @@ export function createFrame() {
     fill(place, context.tenant?.name ?? "Fleetward");
     const title = content.querySelector("h1, h2")?.textContent;
     document.title = [title, context.tenant?.name, "Fleetward"].filter(Boolean).join(" · ");
-    if (moved) scrollTo(0, 0);
     // A screen reader then says where it is, and Tab goes on from the top of the page.
     if (
       document.activeElement === document.body ||

@@ -1,7 +1,6 @@
 // Starts the console, and draws the page that the address names.
 
 import { replies } from "../core/api.js";
-import { loadCatalogue } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { Problem } from "../core/http.js";
@@ -11,7 +10,7 @@ import { button } from "../ui/button.js";
 import { closeDialogs } from "../ui/dialog.js";
 import { empty, failed } from "../ui/states.js";
 import { toastWarnings } from "../ui/toast.js";
-import { loadPlace, loadUsualPlace, loadViewer } from "./context.js";
+import { loadContext } from "./context.js";
 import { createFrame } from "./frame.js";
 import { PAGES, isHidden, offeredPages, sectionOf } from "./pages.js";
 import { applyTheme } from "./theme.js";
@@ -20,7 +19,6 @@ const REASON_KEY = "fleetward.signed-out";
 
 const root = document.getElementById("app");
 const frame = createFrame();
-let viewer = null;
 let latest = null;
 let shownRoute = null;
 
@@ -33,11 +31,8 @@ async function draw({ changed }) {
   if (!changed) closeDialogs();
   frame.wait();
   try {
-    if (changed || !viewer) [viewer] = await Promise.all([loadViewer(), loadCatalogue()]);
-    const place = await (params.tenant
-      ? loadPlace(viewer.me, params.tenant)
-      : loadUsualPlace(viewer.me));
-    const context = { ...viewer, ...place, params, query };
+    const place = await loadContext(params.tenant, { changed });
+    const context = { ...place, params, query };
     if (mine !== latest) return;
     applyTheme(place.ui);
     if (!page && (!route || params.tenant) && (place.tenant || !params.tenant))

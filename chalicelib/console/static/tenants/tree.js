@@ -5,6 +5,7 @@ import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { learn } from "../core/names.js";
 import { to } from "../core/router.js";
+import { childrenBeneath } from "../core/subtree.js";
 import { button } from "../ui/button.js";
 import { icon } from "../ui/icons.js";
 import { card, page } from "../ui/layout.js";
@@ -12,8 +13,9 @@ import { moreMenu } from "../ui/menu.js";
 import { tree } from "../ui/tree.js";
 import { createTenant, tenantActions } from "./actions.js";
 
-export default function tenants(context) {
+export default async function tenants(context) {
   const { tenant, powers } = context;
+  const childrenOf = await childrenBeneath(context);
   const row = (each) => {
     learn(`tenant:${each.id}`, each.name);
     return [
@@ -27,8 +29,11 @@ export default function tenants(context) {
   const shape = {
     row,
     name: ({ name }) => name,
-    children: ({ id }) => powers.may("tenant:list") && pages(path`tenants/${id}/children`),
-    isOpen: (_, depth, siblings) => depth === 0 || (depth === 1 && siblings <= 8),
+    children({ id }) {
+      if (!childrenOf) return pages(path`tenants/${id}/children`);
+      return childrenOf(id).length > 0 && (async () => ({ items: childrenOf(id) }));
+    },
+    isOpen: (_, depth, siblings) => depth === 0 || (!!childrenOf && depth === 1 && siblings <= 8),
   };
   return page(
     {

@@ -4,6 +4,7 @@ import { h, newId } from "../core/dom.js";
 import { refresh } from "../core/router.js";
 import { button, iconButton } from "./button.js";
 import { form } from "./form.js";
+import { notice } from "./states.js";
 import { toast } from "./toast.js";
 
 export function dialog(title, content, { wide = false } = {}) {
@@ -36,6 +37,23 @@ export function ask({ title, text, fields, action, kind, wide, submit, after = r
     },
   });
   const element = dialog(title, body, { wide });
+  keepUnsaved(element, body);
+}
+
+/** Escape also closes a list or a picker, so one press too many must not lose what was entered. */
+function keepUnsaved(element, body) {
+  const warning = notice("warn", "This is not saved. Press Escape again to discard it.");
+  let unsaved = false;
+  body.addEventListener("input", () => {
+    unsaved = true;
+    warning.remove();
+  });
+  element.addEventListener("cancel", (event) => {
+    if (!unsaved || warning.isConnected) return;
+    event.preventDefault();
+    body.querySelector(".trouble").append(warning);
+    warning.scrollIntoView({ block: "nearest" });
+  });
 }
 
 export const confirmDanger = (options) => ask({ kind: "danger", ...options });

@@ -5,6 +5,8 @@ import { exactTime, relativeTime, shortRef, words } from "../core/format.js";
 import { nameOf } from "../core/names.js";
 import { icon } from "./icons.js";
 
+export { roleName } from "../core/names.js";
+
 const TONES = {
   good: ["live", "active", "approved", "done", "acknowledged", "accepted"],
   warn: ["pending", "not_started", "warning", "open"],
@@ -12,13 +14,6 @@ const TONES = {
   info: ["sent", "applying"],
 };
 const STATUS_WORDS = { live: "Active", membership_inactive: "Not a member" };
-export const BUILT_IN_ROLES = {
-  "super-admin": "Super Admin",
-  "company-admin": "Company Admin",
-  owner: "Owner",
-  "end-user": "End user",
-  member: "Member",
-};
 const HUES = 6;
 
 export const badge = (text, tone) => h("span.badge", { class: tone }, text);
@@ -27,9 +22,6 @@ export function status(name) {
   const tone = Object.keys(TONES).find((each) => TONES[each].includes(name));
   return badge(STATUS_WORDS[name] ?? words(name), tone);
 }
-
-export const roleName = (name) =>
-  Object.hasOwn(BUILT_IN_ROLES, name) ? BUILT_IN_ROLES[name] : name;
 
 export function time(at) {
   return at && h("time", { datetime: at, title: exactTime(at) }, relativeTime(at));

@@ -14,14 +14,14 @@ export function tree(label, first, fetchPage, shape) {
   return h(
     ".tree",
     { role: "group", "aria-label": label },
-    branch(first, fetchPage, { ...shape, label }, 0),
+    branch(first, fetchPage, { ...shape, label }, 0, label),
   );
 }
 
-function branch(first, fetchPage, shape, depth) {
+function branch(first, fetchPage, shape, depth, key) {
   const nodes = (page) => page.items.map((item) => node(item, shape, depth, page.items.length));
   const list = h("ul", nodes(first));
-  return [list, showMore(first, fetchPage, (page) => list.append(...nodes(page)))];
+  return [list, showMore(first, fetchPage, (page) => list.append(...nodes(page)), key)];
 }
 
 function node(item, shape, depth, siblings) {
@@ -30,7 +30,7 @@ function node(item, shape, depth, siblings) {
   let beneath;
   const load = async () => {
     const first = await fetchChildren();
-    if (first.items.length) return branch(first, fetchChildren, shape, depth + 1);
+    if (first.items.length) return branch(first, fetchChildren, shape, depth + 1, key);
     if (document.activeElement === toggle) return h("p.tree-end", "Nothing beneath it.");
     toggle.replaceWith(h("span.tree-toggle"));
   };
