@@ -6,8 +6,9 @@ from chalicelib.approvals.schemas import RequestsQuery
 from chalicelib.authz.explanation import visible_path
 from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.blueprints.routes import get_device_blueprint
-from chalicelib.checks import disclosure, effective
+from chalicelib.checks import effective
 from chalicelib.devices.routes import get_device
+from chalicelib.grants import records
 from chalicelib.overviews.parts import part
 from chalicelib.overviews.schemas import (
     DeviceOverview,
@@ -94,7 +95,7 @@ def get_device_overview(call: Call, query: DeviceOverviewQuery) -> DeviceOvervie
     path = visible_path(call.read.facts, call.actor, ref, call.now)
     return DeviceOverview(
         held=held,
-        path=[Named(ref=each, name=disclosure.scope_name(call, each)) for each in path],
+        path=[Named(ref=each, name=records.scope_name(call, each)) for each in path],
         deleted=bool(path) and call.access.decide("device:read", ref).reason == "deleted",
         header=part(call, get_device, device_id=device_id),
         blueprint=part(call, get_device_blueprint, device_id=device_id),

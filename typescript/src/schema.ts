@@ -2043,6 +2043,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/overviews/device": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * What an app needs to draw a device's heading. One that is absent or hidden has no parts.
+         * @description Access: Anyone. Each part takes what its own route does.
+         */
+        get: operations["get_device_overview"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/overviews/tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * What an app needs to draw its frame: the caller, a tenant, and what they may do there.
+         * @description Access: Anyone. Each part takes what its own route does.
+         */
+        get: operations["get_tenant_overview"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/permissions": {
         parameters: {
             query?: never;
@@ -4246,6 +4286,31 @@ export interface components {
              */
             serial_number?: string | null;
         };
+        /**
+         * DeviceOverview
+         * @description A part is null where its own route would refuse the caller.
+         */
+        DeviceOverview: {
+            /** @default null */
+            blueprint: components["schemas"]["Shape"] | null;
+            /**
+             * Deleted
+             * @description Whether it, or something above it, is.
+             */
+            deleted: boolean;
+            /** @default null */
+            header: components["schemas"]["Header"] | null;
+            held: components["schemas"]["EffectivePermissions"];
+            /** @default null */
+            information: components["schemas"]["Information"] | null;
+            /** @default null */
+            maintenance: components["schemas"]["MaintenanceRecord"] | null;
+            /**
+             * Path
+             * @description From the caller's highest grant down to the device.
+             */
+            path: components["schemas"]["Named"][];
+        };
         /** EffectivePermissions */
         EffectivePermissions: {
             /**
@@ -5721,6 +5786,16 @@ export interface components {
              * @description The caller's roles there, in the order merged.
              */
             roles: string[];
+        };
+        /** Named */
+        Named: {
+            /**
+             * Name
+             * @description Null unless the caller may read or list it.
+             */
+            name: string | null;
+            /** Ref */
+            ref: string;
         };
         /**
          * NetworkChange
@@ -7684,6 +7759,44 @@ export interface components {
             settings: components["schemas"]["TenantSettings"];
             /** Version */
             version: number;
+        };
+        /**
+         * TenantOverview
+         * @description A part is null where its own route would refuse the caller.
+         */
+        TenantOverview: {
+            /** @default null */
+            ancestors: components["schemas"]["Page_TenantRecord_"] | null;
+            catalogue: components["schemas"]["Page_PermissionRecord_"] | null;
+            /**
+             * @description The first few.
+             * @default null
+             */
+            children: components["schemas"]["Page_TenantRecord_"] | null;
+            /** @default null */
+            held: components["schemas"]["EffectivePermissions"] | null;
+            invitations: components["schemas"]["Page_InvitationRecord_"] | null;
+            me: components["schemas"]["Me"];
+            /**
+             * Role Titles
+             * @description By name. Without `role:list`, only of the roles that the caller holds or is offered.
+             */
+            role_titles: {
+                [key: string]: string;
+            };
+            /**
+             * Tenant Id
+             * @description Null if there is none that the caller sees.
+             * @default null
+             */
+            tenant_id: string | null;
+            /** @default null */
+            ui_config: components["schemas"]["MergedUiConfig"] | null;
+            /**
+             * @description The newest pending requests.
+             * @default null
+             */
+            waiting: components["schemas"]["Page_RequestRecord_"] | null;
         };
         /** TenantRecord */
         TenantRecord: {
@@ -12814,6 +12927,70 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    get_device_overview: {
+        parameters: {
+            query: {
+                details?: boolean;
+                device_id: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeviceOverview"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    get_tenant_overview: {
+        parameters: {
+            query?: {
+                catalogue?: boolean;
+                tenant_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TenantOverview"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     list_permissions: {
         parameters: {
             query?: {
@@ -14114,6 +14291,7 @@ export interface operations {
     list_devices: {
         parameters: {
             query?: {
+                beneath?: boolean;
                 blueprint?: string;
                 cursor?: string;
                 deleted?: boolean;
@@ -14560,6 +14738,7 @@ export interface operations {
     list_hardware_ids: {
         parameters: {
             query?: {
+                beneath?: boolean;
                 cursor?: string;
                 deleted?: boolean;
                 limit?: number;

@@ -477,6 +477,12 @@ class MergedUiConfig(Model):
     """If `hidden`, the caller's own is left out, and an app offers no way to set it."""
 
 
+class Named(Model):
+    ref: str
+    name: str | None
+    """Null unless the caller may read or list it."""
+
+
 class Network(Model):
     id: str
     tenant_id: str | None
@@ -1236,6 +1242,21 @@ class MqttSettings(Model):
     topics: Topics
 
 
+class PageInvitationRecord(Model):
+    items: list[Invitation]
+    next_cursor: str | None
+
+
+class PagePermissionRecord(Model):
+    items: list[PermissionRecord]
+    next_cursor: str | None
+
+
+class PageRequestRecord(Model):
+    items: list[Request]
+    next_cursor: str | None
+
+
 class PendingRequest(Request):
     """The change was not made: it waits for a Super Admin."""
 
@@ -1384,8 +1405,46 @@ class Information(Model):
     gateway_of: list[Mapping]
 
 
+class PageTenantRecord(Model):
+    items: list[Tenant]
+    next_cursor: str | None
+
+
 class Registered(Model):
     hardware_id: str
     claim_code: str
     """Shown only here."""
     certificate: Certificate | None
+
+
+class TenantOverview(Model):
+    """A part is null where its own route would refuse the caller."""
+
+    me: Me
+    invitations: PageInvitationRecord | None
+    catalogue: PagePermissionRecord | None
+    role_titles: dict[str, str]
+    """By name. Without `role:list`, only of the roles that the caller holds or is offered."""
+    tenant_id: str | None
+    """Null if there is none that the caller sees."""
+    held: HeldPermissions | None
+    ancestors: PageTenantRecord | None
+    children: PageTenantRecord | None
+    """The first few."""
+    waiting: PageRequestRecord | None
+    """The newest pending requests."""
+    ui_config: MergedUiConfig | None
+
+
+class DeviceOverview(Model):
+    """A part is null where its own route would refuse the caller."""
+
+    held: HeldPermissions
+    path: list[Named]
+    """From the caller's highest grant down to the device."""
+    deleted: bool
+    """Whether it, or something above it, is."""
+    header: Device | None
+    blueprint: Shape | None
+    information: Information | None
+    maintenance: MaintenanceRecord | None

@@ -1223,6 +1223,20 @@ class Routes(Caller):
             query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
         )
 
+    def get_device_overview(
+        self, *, device_id: str, details: bool | None = None
+    ) -> models.DeviceOverview:
+        """What an app needs to draw a device's heading. One that is absent or hidden has no parts.
+
+        Access: Anyone. Each part takes what its own route does.
+        """
+        return self._call(
+            {200: models.DeviceOverview},
+            "GET",
+            "/v1/overviews/device",
+            query={"device_id": device_id, "details": details},
+        )
+
     def get_email_change(self) -> models.PendingAddress:
         """The new address that waits for you to confirm it, and who entered it.
 
@@ -1434,6 +1448,20 @@ class Routes(Caller):
             "/v1/tenants/{tenant_id}/grid",
             ids=[tenant_id],
             query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
+        )
+
+    def get_tenant_overview(
+        self, *, tenant_id: str | None = None, catalogue: bool | None = None
+    ) -> models.TenantOverview:
+        """What an app needs to draw its frame: the caller, a tenant, and what they may do there.
+
+        Access: Anyone. Each part takes what its own route does.
+        """
+        return self._call(
+            {200: models.TenantOverview},
+            "GET",
+            "/v1/overviews/tenant",
+            query={"tenant_id": tenant_id, "catalogue": catalogue},
         )
 
     def get_ui_config(self, tenant_id: str, audience: str) -> models.UiConfigRecord:
@@ -1806,6 +1834,7 @@ class Routes(Caller):
         search: str | None = None,
         deleted: bool | None = None,
         top_level: bool | None = None,
+        beneath: bool | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.Device]:
         """A tenant's own devices, at any depth: by blueprint, then oldest first.
@@ -1823,6 +1852,7 @@ class Routes(Caller):
                 "search": search,
                 "deleted": deleted,
                 "top_level": top_level,
+                "beneath": beneath,
                 "limit": page_size,
             },
         )
@@ -2048,6 +2078,7 @@ class Routes(Caller):
         *,
         state: Literal["issued", "registered", "claimed", "retired"] | None = None,
         deleted: bool | None = None,
+        beneath: bool | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.HardwareRecord]:
         """The ids that were issued to a tenant.
@@ -2059,7 +2090,7 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/hardware-ids",
             ids=[tenant_id],
-            query={"state": state, "deleted": deleted, "limit": page_size},
+            query={"state": state, "deleted": deleted, "beneath": beneath, "limit": page_size},
         )
 
     def list_history(

@@ -34,7 +34,8 @@ export function showInPlace(content, show, { moved }) {
   const step = () => {
     scrollTo(0, place.top);
     if (content.querySelector(LOADING)) return;
-    if (link) content.querySelector(`a[href="${CSS.escape(link)}"]`)?.focus({ preventScroll: true });
+    if (link)
+      content.querySelector(`a[href="${CSS.escape(link)}"]`)?.focus({ preventScroll: true });
     returning.abort();
   };
   const arrivals = new MutationObserver(step);

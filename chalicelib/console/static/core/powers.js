@@ -3,7 +3,8 @@
 import { get } from "./api.js";
 import { baseOf, sectionDelegate } from "./catalogue.js";
 
-export const powersOn = async (resource) => powersFrom(await get("access/permissions", { resource }));
+export const powersOn = async (resource) =>
+  powersFrom(await get("access/permissions", { resource }));
 
 export function powersFrom(held) {
   const { permissions = [], narrowed = [], may_hand_out: handed = [] } = held ?? {};

@@ -76,7 +76,9 @@ async function deviceTree(context, tenant) {
   const byTenant = Map.groupBy(everything.items, ({ tenant_id }) => tenant_id);
   const contents = (place) =>
     whole
-      ? async () => ({ items: [...childrenOf(place.id), ...arranged(byTenant.get(place.id) ?? [])] })
+      ? async () => ({
+          items: [...childrenOf(place.id), ...arranged(byTenant.get(place.id) ?? [])],
+        })
       : contentsOf(context, place);
   const fetchPage = contents(tenant);
   const first = await fetchPage();

@@ -5,6 +5,8 @@ import { permissionPicker } from "../access/picker.js";
 import { all, get, path, post, put } from "../core/api.js";
 import { sections } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
+import { draftOf } from "../core/drafts.js";
+import { refresh } from "../core/router.js";
 import { button } from "../ui/button.js";
 import { field, form, input, textarea } from "../ui/form.js";
 import { card, page } from "../ui/layout.js";
@@ -13,9 +15,10 @@ import { followChange, rehearsal, roleTitle } from "./actions.js";
 import { presetChooser } from "./presets.js";
 
 const PAUSE_MS = 400;
+const ABOUT = ["title", "name", "description"];
 
 export default async function editor(context) {
-  const { tenant, powers, params, query } = context;
+  const { me, tenant, powers, params, query } = context;
   if (!powers.may(params.role ? "role:update" : "role:create")) {
     return empty(
       "lock",
@@ -30,11 +33,23 @@ export default async function editor(context) {
     read(query.from),
   ]);
   const before = role?.permissions ?? [];
+  const start = role ? before : unreserved(model?.permissions ?? []);
+  // Only the differences are kept, so a draft does not undo what a colleague changed meanwhile.
+  const draft = draftOf(me, role ? `role/${role.name}` : `new-role/${query.from ?? ""}`);
+  const unsaved = draft.load();
+  const typed = { ...unsaved?.typed };
+  const keep = () => {
+    const changes = difference(start, picker.chosen());
+    if ([Object.keys(typed), ...Object.values(changes)].flat().length)
+      draft.save({ typed, ...changes });
+    else draft.drop();
+  };
   const diff = h("div");
   const impact = role && later(() => previewImpact(tenant, role, picker.chosen()));
   let pause;
-  const picker = permissionPicker(role ? before : unreserved(model?.permissions ?? []), {
+  const picker = permissionPicker(unsaved ? withChanges(start, unsaved) : start, {
     onChange() {
+      keep();
       showDiff();
       chooser.update();
       clearTimeout(pause);
@@ -42,16 +57,7 @@ export default async function editor(context) {
     },
   });
   const chooser = presetChooser(presets, picker);
-  const showDiff = () => {
-    const after = picker.chosen();
-    fill(
-      diff,
-      permissionDiff({
-        added: after.filter((name) => !before.includes(name)),
-        removed: before.filter((name) => !after.includes(name)),
-      }),
-    );
-  };
+  const showDiff = () => fill(diff, permissionDiff(difference(before, picker.chosen())));
   showDiff();
 
   const atOnce = powers.may("request:approve");
@@ -59,7 +65,7 @@ export default async function editor(context) {
   const element = form({
     fields: h(
       ".stack",
-      card({ title: "About", padded: true }, aboutFields(role)),
+      card({ title: "About", padded: true }, aboutFields(role, typed)),
       card(
         {
           title: "Presets",
@@ -71,14 +77,20 @@ export default async function editor(context) {
       card({ title: "Permissions", padded: true }, picker),
     ),
     action: atOnce ? "Save role" : "Send for approval",
-    beside: button("Cancel", { href: back }),
+    beside: button("Cancel", { href: back, onclick: draft.drop }),
     async submit(values, options) {
       const body = { ...values, permissions: picker.chosen(), tenant_id: tenant.id };
       const reply = await (role
         ? put(path`roles/${role.name}`, body, { version: role.version })
         : post("roles", body, options));
+      draft.drop();
       followChange(context, reply, { done: "The role is saved.", otherwise: back });
     },
+  });
+  element.addEventListener("input", ({ target }) => {
+    if (!ABOUT.includes(target.name)) return;
+    typed[target.name] = target.value;
+    keep();
   });
   // The outcome and the buttons stay in view beside the long list.
   const outcome = card(
@@ -95,7 +107,34 @@ export default async function editor(context) {
     powers.may("role:list") && ["Roles", tenant.href("roles")],
     role && [roleTitle(role), back],
   ];
-  return page({ title: role ? `Edit ${roleTitle(role)}` : "New role", trail }, element);
+  return page(
+    { title: role ? `Edit ${roleTitle(role)}` : "New role", trail },
+    unsaved && restored(draft),
+    element,
+  );
+}
+
+function restored(draft) {
+  const run = () => {
+    draft.drop();
+    refresh();
+  };
+  const discard = button("Discard them", { kind: "small", run });
+  return notice(
+    "info",
+    h(".row", h("span.spacer", "Your unsaved changes are still here."), discard),
+  );
+}
+
+function difference(before, after) {
+  return {
+    added: after.filter((name) => !before.includes(name)),
+    removed: before.filter((name) => !after.includes(name)),
+  };
+}
+
+function withChanges(names, { added, removed }) {
+  return [...names.filter((name) => !removed.includes(name)), ...added];
 }
 
 function unreserved(names) {
@@ -105,15 +144,17 @@ function unreserved(names) {
   return names.filter((name) => !reserved.includes(name) && name !== "custom:*");
 }
 
-function aboutFields(role) {
+function aboutFields(role, typed) {
+  const shown = { ...role, ...typed };
   const name = input("name", {
     required: true,
+    value: typed.name,
     pattern: "[a-z0-9][a-z0-9_\\-]{0,63}",
     title: "Small letters, digits, - and _",
   });
-  const suggest = ({ target }) => {
+  const suggest = (title) => {
     const slug =
-      target.value
+      title
         .normalize("NFKD")
         .toLowerCase()
         .replace(/\p{M}/gu, "")
@@ -121,13 +162,15 @@ function aboutFields(role) {
     // The default shows only until they type a name of their own.
     name.defaultValue = slug.join("-").slice(0, 64);
   };
+  suggest(shown.title ?? "");
+  const oninput = ({ target }) => suggest(target.value);
   return [
     h(
       ".fields",
-      field("Title", input("title", { value: role?.title, oninput: suggest })),
+      field("Title", input("title", { value: shown.title, oninput })),
       !role && field("Name", name, "What programs call it. It cannot be changed later."),
     ),
-    field("Description", textarea("description", { rows: 2, value: role?.description })),
+    field("Description", textarea("description", { rows: 2, value: shown.description })),
   ];
 }
 
