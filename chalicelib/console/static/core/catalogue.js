@@ -19,7 +19,17 @@ const TITLES = {
   vpnSettings: "VPN settings",
 };
 // What admins set most often comes first.
-const FIRST = ["device", "file", "member", "group", "user", "tenant", "role", "request", "delegate"];
+const FIRST = [
+  "device",
+  "file",
+  "member",
+  "group",
+  "user",
+  "tenant",
+  "role",
+  "request",
+  "delegate",
+];
 
 let entries = new Map();
 
@@ -39,15 +49,19 @@ const sectionTitle = (name) => TITLES[name] ?? `${words(name)}s`;
 
 export function sections() {
   const grouped = Map.groupBy(entries.values(), ({ section }) => section);
-  const own = [...grouped.keys()].filter((name) => grouped.get(name).some((entry) => !entry.external));
-  return [...new Set([...FIRST, ...own, ...grouped.keys()])].filter((name) => grouped.has(name)).map((name) => ({
-    name,
-    title: sectionTitle(name),
-    external: !own.includes(name),
-    entries: grouped
-      .get(name)
-      .map((entry) => ({ ...entry, description: entry.description || entry.name })),
-  }));
+  const own = [...grouped.keys()].filter((name) =>
+    grouped.get(name).some((entry) => !entry.external),
+  );
+  return [...new Set([...FIRST, ...own, ...grouped.keys()])]
+    .filter((name) => grouped.has(name))
+    .map((name) => ({
+      name,
+      title: sectionTitle(name),
+      external: !own.includes(name),
+      entries: grouped
+        .get(name)
+        .map((entry) => ({ ...entry, description: entry.description || entry.name })),
+    }));
 }
 
 export function describe(name) {
