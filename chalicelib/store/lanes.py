@@ -7,7 +7,7 @@ many lanes, which stands in for both the item and its latch, and a holder takes 
 import zlib
 
 from chalicelib import clock
-from chalicelib.store import migrations, table
+from chalicelib.store import latches, migrations, table
 from chalicelib.store.item import Item, Key
 from chalicelib.store.items.system import Latch
 from chalicelib.store.work import Work
@@ -22,7 +22,7 @@ def _lane(item: Item, number: int) -> Key:
 
 def _before_lanes(item: Item) -> Key:
     """The only latch that format 1's functions know."""
-    return Key(item.key().pk, "LATCH")
+    return latches.of_users(item.key().pk)
 
 
 def use(work: Work, item: Item) -> None:

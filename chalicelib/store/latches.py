@@ -1,7 +1,8 @@
-"""Which latch stands for which listing of the tree, so that neither half can be forgotten.
+"""Which latch stands for which listing, so that neither half can be forgotten.
 
 A commit trips the latch over each such listing that it changes. Holding a latch after reading its
-listing fails, since it would vouch for nothing.
+listing fails, since it would vouch for nothing. The latches over the users of a blueprint or a
+network have `lanes`, which the operation must take: the commit fails if it has not.
 """
 
 from contextvars import ContextVar
@@ -9,13 +10,27 @@ from contextvars import ContextVar
 from chalicelib.authz.refs import is_device
 from chalicelib.store.item import Key
 from chalicelib.store.items.access import KEEPER, KEEPERS_LATCH
+from chalicelib.store.items.blueprints import RELATED, USER, blueprint_ref
+from chalicelib.store.items.networks import ALIAS, GATEWAY, network_ref
 from chalicelib.store.items.tree import CHILD, TENANT_TREE_LATCH
+
+_USERS = {blueprint_ref(""): (USER, RELATED), network_ref(""): (ALIAS, GATEWAY)}
 
 _passed: ContextVar[set[Key] | None] = ContextVar("latches_passed", default=None)
 
 
 def of_device(ref: str) -> Key:
     return Key(ref, "LATCH")
+
+
+def of_users(ref: str) -> Key:
+    """Of a blueprint or a network. The keys of its lanes begin with this one."""
+    return Key(ref, "LATCH")
+
+
+def over_users(listing: Key) -> Key | None:
+    kind, colon, _ = listing.pk.partition(":")
+    return of_users(listing.pk) if listing.sk.startswith(_USERS.get(kind + colon, ())) else None
 
 
 def over(listing: Key) -> Key | None:
@@ -38,5 +53,6 @@ def watch(*, for_change: bool) -> set[Key]:
 
 
 def note_read(partition: str, prefix: str) -> None:
-    if (passed := _passed.get()) is not None and (latch := over(Key(partition, prefix))):
+    listing = Key(partition, prefix)
+    if (passed := _passed.get()) is not None and (latch := over(listing) or over_users(listing)):
         passed.add(latch)

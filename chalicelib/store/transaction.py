@@ -16,7 +16,9 @@ from chalicelib.store.connection import ConditionFailed, expressions, send
 from chalicelib.store.item import Item, Key, Link
 from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.announcements import Announcement
+from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.clients import Client
+from chalicelib.store.items.networks import Network
 from chalicelib.store.items.system import Latch
 from chalicelib.store.items.telemetry import Event
 from chalicelib.store.items.tree import Device
@@ -129,6 +131,19 @@ class Transaction:
                 latch := latches.tripped_by(key, added=step.verb == "Put")
             ):
                 self.trip(latch)
+        self._require_lanes()
+
+    def _require_lanes(self) -> None:
+        """The commit cannot take these itself: a lane goes by the item as it was read."""
+        latched = {key.pk for key in self._steps if key.sk.startswith(latches.of_users("").sk)}
+        for key, step in self._steps.items():
+            if step.verb == "Put" and latches.over_users(key) and key.pk not in latched:
+                raise RuntimeError(f"A new user of {key.pk} takes lanes.use")
+            if isinstance(step.was, Blueprint | Network):
+                latch = latches.of_users(key.pk)
+                held = latch in self._steps and self._steps[latch].verb == "Put"
+                if not held and (step.item is None or latch in self._too_late_to_hold):
+                    raise RuntimeError(f"A change that rests on who uses {key.pk} takes lanes.hold")
 
     def trip(self, key: Key, provided: Condition | None = None) -> None:
         """Fail whoever holds this latch, without failing others who only trip it."""
