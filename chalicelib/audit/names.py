@@ -35,9 +35,13 @@ class Names:
     def __init__(self, work: Work) -> None:
         self._work = work
         self._known: dict[str, Known] = {}
+        self._present: set[str] = set()  # principals whom the reader may read today
 
-    def of(self, ref: str) -> Known:
+    def of(self, ref: str, at: int | None = None) -> Known:
+        """What was done `at` a time before an account was reopened is not its new holder's."""
         self.load([ref])
+        if ref in self._present:
+            return self._today(ref, at)
         return self._known[ref]
 
     def load(self, refs: Iterable[str]) -> None:
@@ -65,7 +69,7 @@ class Names:
         gone = []
         for ref in (*users, *clients):
             if ref in homes and (ref == work.actor or self._may_read(ref, homes[ref])):
-                self._known[ref] = self._today(ref)
+                self._present.add(ref)
             elif not is_client(ref) or ref not in homes:
                 gone.append(ref)
         pasts = parallel.each(_past_of, gone)
@@ -81,12 +85,13 @@ class Names:
             permission = "endpoint:read"
         return any(self._work.access.allows_once_restored(permission, each) for each in tenants)
 
-    def _today(self, principal: str) -> Known:
+    def _today(self, principal: str, at: int | None = None) -> Known:
         read = self._work.read
         if is_client(principal):
             client = read.get(Client, Client.key_of(principal))
             return Known(client.name if client else None)
         profile = read.get(Profile, Profile.key_of(principal))
+        profile = profile and profile.as_at(at)
         return Known(profile.name, profile.email) if profile else Known()
 
     def _on_leaving(self, principal: str, past: list[AuditEntry]) -> Known:
@@ -109,9 +114,9 @@ class Names:
 
 
 def _tenants_of(user: str) -> list[str]:
-    """Also those where the user is deleted and can be restored. Everyone is in the platform."""
+    """Someone who is deleted in a tenant has left it. Everyone is in the platform."""
     grants = table.query(Grant, user, GRANT + tenant_ref(""), page_size=500)
-    return [*(grant.scope for grant in grants), PLATFORM]
+    return [*(grant.scope for grant in grants if grant.deleted_at is None), PLATFORM]
 
 
 def _past_of(principal: str) -> list[AuditEntry]:

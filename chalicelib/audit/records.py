@@ -20,7 +20,7 @@ def record(work: Work, entry: AuditEntry, place: str, names: Names) -> AuditReco
         return tenant == entry.subject or work.access.sees(tenant)
 
     state = redaction.tenant_state if kind_of(entry.subject) == "tenant" else redaction.state
-    actor, subject = names.of(entry.actor), names.of(entry.subject)
+    actor, subject = names.of(entry.actor, entry.at), names.of(entry.subject, entry.at)
     return AuditRecord(
         **{name: getattr(entry, name) for name in AS_STORED},
         actor_name=actor.name,

@@ -27,7 +27,7 @@ _ADDRESSEE = signed_in("The invited person, signed in with that address verified
 def _as_seen(call: Call, names: Names, invited: Invitation) -> InvitationRecord:
     """With its inviter named only as far as the caller may know them."""
     shown = views.invitation(call, invited)
-    shown.invited_by_name = names.of(invited.invited_by).label
+    shown.invited_by_name = names.of(invited.invited_by, invited.sent_at).label
     return shown
 
 

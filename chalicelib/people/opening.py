@@ -73,7 +73,11 @@ def _open(work: Work, email: str, invited_at: int) -> str | None:
         now = clock.now()
         writing.touch(work, profile.ref, deleted_at=None, tokens_from=now)
         # Like a new account, it takes its name from the invitation that its owner accepts.
-        work.write.save(profile, profile.but(reopened_at=now, name=""))
+        former = [
+            *(profile.former or ()),
+            {"name": profile.name, "email": profile.email, "until": now},
+        ]
+        work.write.save(profile, profile.but(reopened_at=now, name="", former=former))
         before = {"name": profile.name}
         work.audit("user.reopen", profile.ref, PLATFORM, before=before, after={"email": email})
     return profile.ref

@@ -58,6 +58,7 @@ def user(work: Work, profile: Profile) -> User:
 
 
 def member(profile: Profile, grant: Grant, status: str) -> Member:
+    profile = profile.as_at(grant.deleted_at)
     who = {"id": profile.id, "principal": profile.ref, "email": profile.email, "name": profile.name}
     state = {"invitation_id": None, "deleted_at": grant.deleted_at, "status": status}
     return Member.model_validate(who | terms_of(grant) | state)
@@ -71,6 +72,7 @@ def pending_member(invited: Invitation) -> Member:
 
 def invitation(work: Work, invited: Invitation) -> InvitationRecord:
     inviter = work.read.get(Profile, Profile.key_of(invited.invited_by))
+    inviter = inviter and inviter.as_at(invited.sent_at)
     return InvitationRecord(
         id=invited.id,
         tenant_id=id_of(invited.tenant),

@@ -237,3 +237,26 @@ def test_a_reopened_account_takes_its_name_from_the_new_invitation(world, owner)
     ok(accept(successor, invitation["id"]))
     assert ok(successor.get("/v1/me"))["name"] == "Successor"
     assert roles_of(successor) == {"mill": "end-user"}
+
+
+def test_the_company_that_deleted_an_account_learns_nothing_of_its_next_holder(world, owner):
+    admin = world.user("admin", world.tenant("other"), "company-admin")
+    former = world.user("former", "other", "company-admin")
+    ok(former.patch("/v1/me", json={"name": "Predecessor"}))
+    ok(invite(former, "other", "friend@example.com"))
+    ok(delete_user(admin, former))
+    invitation = ok(invite(owner, "mill", former.email, name="Successor"))
+    ok(accept(sign_in(world, former.email), invitation["id"]))
+
+    for listing, query in (
+        ("audit", {}),
+        ("invitations", {}),
+        ("users", {"deleted": True}),
+        ("users", {"deleted": True, "beneath": True}),
+    ):
+        shown = str(admin.all(f"/v1/tenants/other/{listing}", **query))
+        assert ("Predecessor" in shown, "Successor" in shown) == (True, False), listing
+    assert "Successor" in str(owner.all("/v1/tenants/mill/users"))
+    acts = world.root.all("/v1/tenants/platform/audit", actor=former.ref)
+    named = {entry["action"]: entry["actor_name"] for entry in acts}
+    assert (named["invitation.create"], named["invitation.accept"]) == ("Predecessor", "Successor")

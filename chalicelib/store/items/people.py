@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from chalicelib import clock, limits
 from chalicelib.authz.refs import PLATFORM, user_ref
 from chalicelib.ids import digest
-from chalicelib.store.attributes import Flag, Integer, OptionalInteger, OptionalText, Text, Texts
+from chalicelib.store.attributes import (
+    Flag,
+    Integer,
+    Json,
+    OptionalInteger,
+    OptionalText,
+    Text,
+    Texts,
+)
 from chalicelib.store.item import Item, Key, position_at
 
 USERS = "system:users"  # links to every profile
@@ -24,6 +32,15 @@ class Profile(Item, discriminator="profile"):
     created_at = Integer()
     # When an invitation opened this account again after its deletion. Older tokens prove nothing.
     reopened_at = OptionalInteger()
+    # Its `name` and `email` `until` each reopening, oldest first: a mailbox can change hands.
+    former = Json()
+
+    def as_at(self, moment: int | None) -> "Profile":
+        """For showing beside what happened then, which is no business of a later holder's."""
+        for held in self.former or ():
+            if moment is not None and moment <= held["until"]:
+                return self.but(name=held["name"], email=held["email"])
+        return self
 
     @property
     def ref(self) -> str:
