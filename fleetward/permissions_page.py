@@ -68,6 +68,9 @@ devices beside it | The grid sets single permissions, and places inside a tenant
 dates, does not count | The tenant would lose its last [keeper](rules.md#6-keepers) unnoticed |
 | "Owner" is a row under a site's "Set Permissions" | That label sets every row but this one | An \
 Owner sets the permissions of every other section too |
+| "Set Permissions" sets its section's rows for anyone | Only in a grant whose role and other \
+permissions the setter may hand out too. Add such people as `member`, not `end-user`, or give the \
+setter each section | Whoever writes a grant is recorded as giving all of it |
 | A label acts on "the current site", or on systems | Unless it creates, it acts on the tenant of \
 the grant and on every tenant beneath, of any kind | Access flows down the tree, by one rule |
 | "Delete" removes a device, user or company | It can be restored. Only a release or \

@@ -15,6 +15,7 @@ from chalicelib.authz.liveness import draws_on
 from chalicelib.authz.permissions import PermissionSet, form_of, section_delegate, section_of
 from chalicelib.authz.refs import is_device, kind_of
 from chalicelib.authz.rules import ceiling
+from chalicelib.authz.rules.grant_change import everything_in
 from chalicelib.checks import disclosure, effective
 from chalicelib.checks.grid_schemas import (
     GRID_SECTIONS,
@@ -70,7 +71,7 @@ class Columns:
         self._facts = call.read.facts
         self._seen = visible_path(self._facts, call.actor, scope, call.now)
         self._names = [each.name for section in sections for each in section.permissions]
-        mine = Holdings(self._facts, call.actor, scope, call.now)
+        mine = self._mine = Holdings(self._facts, call.actor, scope, call.now)
         # All that the rules ask about a permission. Those alike in it share one trial.
         self._standing = {
             name: (
@@ -104,6 +105,7 @@ class Columns:
             status=records.status_of(call, principal, scope),
             version=grant.version if grant else None,
             needs_approval=principal == call.actor or draws_on(self._facts, call.actor, principal),
+            locked_by=self._locked_by(grant.fact() if grant else None),
             sections=self._marks(cells),
             cells=cells,
             **records.who_is(call, principal),
@@ -114,7 +116,8 @@ class Columns:
         """What they will get on accepting."""
         self._call.read.load_roles([invitation.role])
         direct = PermissionSet.unreserved(invitation.permissions)
-        givers = self._givers(facts.Grant("", self._scope, invitation.role, direct))
+        offered = facts.Grant("", self._scope, invitation.role, direct)
+        givers = self._givers(offered)
         changeable = self._changeable(
             invitation, partial(invitations.amended, self._call, invitation)
         )
@@ -127,10 +130,15 @@ class Columns:
             principal=None,
             invitation_id=invitation.id,
             status="pending",
+            locked_by=self._locked_by(offered),
             sections=self._marks(cells),
             cells=cells,
             **{name: getattr(invitation, name) for name in shown},
         )
+
+    def _locked_by(self, grant: facts.Grant | None) -> str | None:
+        carried = sorted(everything_in(self._facts, grant))
+        return next((name for name in carried if not ceiling.may_hand_out(self._mine, name)), None)
 
     def _allowed(self, principal: str, name: str) -> bool:
         _, base, kind, _ = form_of(name)

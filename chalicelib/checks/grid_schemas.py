@@ -79,6 +79,11 @@ class Column(Reply):
     expires_at: TimeOut | None = None
     version: int | None = Field(None, description="For `If-Match`.")
     needs_approval: bool = Field(False, description="Whether a change would become a request.")
+    locked_by: str | None = Field(
+        None,
+        description="A permission that the grant carries and the caller may not hand out. No cell "
+        "may then change.",
+    )
     sections: dict[str, Mark]
     cells: dict[str, Cell]
 

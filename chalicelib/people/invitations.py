@@ -95,11 +95,13 @@ def amended(work: Work, invitation: Invitation, terms: Terms) -> Invitation:
     own = work.read.get(Profile, Profile.key_of(work.actor))
     addressee = work.actor if own and own.email == invitation.email else SOMEONE
     authorized_by = ("member:add",) if invites else ceiling.ASSIGNING
-    offer = _checked(work, work.actor, addressee, tenant, terms, authorized_by)
+    offer = drafts.draft(work, work.actor, addressee, tenant, terms)
+    own_grant.needs_approval(work.actor, offer.change)
     assert offer.after is not None
     # What the change takes away is under the ceiling too.
     earlier = offer.after.but(**views.terms_of(invitation))
     drafts.check(work, work.actor, replace(offer, before=earlier), authorized_by=authorized_by)
+    drafts.check(work, work.actor, offer, authorized_by=authorized_by)
     changed = invitation.but(**views.terms_of(offer.after))
     if invites:
         return changed.but(invited_by=work.actor, terms_by=None)

@@ -5,7 +5,7 @@ import pytest
 from chalicelib.authz.catalogue import CATALOGUE, KIND_FORMS
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
-from tests.support.people import new_tenant, set_grant
+from tests.support.people import invite, new_tenant, set_grant
 from tests.support.presets import (
     ASSET_TRACKING,
     DEVICE_MANAGEMENT,
@@ -65,6 +65,33 @@ def test_set_permissions_sets_the_rows_of_its_section_and_no_others(world, site,
     for name in sorted(beyond - set(rows)):
         assert set_grant(setter, place, bo, role="member", permissions=[name]).status_code == 403
     refused(set_grant(setter, place, bo, role="owner"), 403)
+
+
+def test_a_setter_is_told_when_a_grant_carries_more_than_their_section(world, site):
+    sets = labelled(SITES, "Site: Set Permissions", "Device: Set Permissions")
+    setter = world.user("setter", site, permissions=sets)
+    bo, adds = world.user("bo", site, "end-user"), labelled(SITES, "Site: Device add")
+    ok(set_grant(setter, site, bo, role="end-user", permissions=adds))
+
+    world.grant(setter, site, permissions=labelled(SITES, "Site: Set Permissions"))
+    cy = world.user("cy", site, "member")
+    pending = ok(invite(world.root, site, "new@example.com", role="end-user"))
+    columns = {each["email"]: each for each in setter.all(f"/v1/tenants/{site}/grid")}
+    assert columns[cy.email]["locked_by"] is None
+    for email, path in {
+        bo.email: f"/v1/tenants/{site}/grants/{bo.ref}",
+        pending["email"]: f"/v1/invitations/{pending['id']}/grant",
+    }.items():
+        assert columns[email]["locked_by"] == "device:control"
+        assert not any(cell["may_change"] for cell in columns[email]["cells"].values())
+        reply = setter.put(path, json={"role": "end-user", "permissions": ["member:add"]})
+        refused(reply, 403, "above_ceiling", permission="device:control")
+        assert "also carries device:control" in reply.json()["detail"]
+
+    # A grant on a device is another grant, whatever the membership carries.
+    world.grant(setter, site, permissions=labelled(SITES, "Device: Set Permissions"))
+    world.bare_device("lamp", site)
+    ok(setter.put(f"/v1/devices/lamp/grants/{bo.ref}", json={"permissions": ["device:reset"]}))
 
 
 def test_whoever_sets_permissions_on_one_device_opens_that_grid_alone(world, site):

@@ -3956,6 +3956,12 @@ export interface components {
              * @default null
              */
             invitation_id: string | null;
+            /**
+             * Locked By
+             * @description A permission that the grant carries and the caller may not hand out. No cell may then change.
+             * @default null
+             */
+            locked_by: string | null;
             /** Name */
             name: string | null;
             /**

@@ -45,8 +45,9 @@ def check(
             raise Forbidden(
                 f"You may not hand out or take away {permission} here."
                 if permission in changed
-                else f"This grant carries {permission}, which you may not hand out here, so it is "
-                "not yours to write.",
+                else f"This grant also carries {permission}, which you may not hand out here. A "
+                "change takes the right to hand out all that a grant carries, its role included. "
+                "Ask someone who has that, such as an Owner or an admin.",
                 code="above_ceiling",
                 rule="ceiling",
                 permission=permission,

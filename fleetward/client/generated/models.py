@@ -142,6 +142,8 @@ class Column(Model):
     """For `If-Match`."""
     needs_approval: bool
     """Whether a change would become a request."""
+    locked_by: str | None
+    """A permission that the grant carries and the caller may not hand out. No cell may then change."""
     sections: dict[str, str]
     cells: dict[str, Cell]
 

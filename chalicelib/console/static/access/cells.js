@@ -34,7 +34,8 @@ export function whyFixed(column, cell, name) {
   if (cell.sources.length && !column.permissions.includes(name)) {
     return `This is ${cellMeaning(column, cell)}${isDirect(cell) ? ", by a wider permission" : ""}. Change it there.`;
   }
-  return cell.may_change
-    ? null
+  if (cell.may_change) return null;
+  return column.locked_by
+    ? `Their grant carries ${column.locked_by}, which you may not hand out here, so you cannot change any of it.`
     : "You may not hand out or take away this permission for them here.";
 }
