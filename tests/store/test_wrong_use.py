@@ -7,7 +7,7 @@ from chalicelib.authz.holdings import role_permissions
 from chalicelib.store import latches, table
 from chalicelib.store.effects import KINDS
 from chalicelib.store.item import Item, Link
-from chalicelib.store.items.access import Grant
+from chalicelib.store.items.access import Grant, Source
 from chalicelib.store.items.tree import CHILD, Device
 from chalicelib.store.loaded import NotLoaded
 from chalicelib.store.transaction import Stale
@@ -51,8 +51,13 @@ def test_a_change_to_access_depends_on_every_yes_that_it_was_given(world, ada):
         commit(work)
 
 
+def kinds_of(base):
+    return [kind for each in base.__subclasses__() for kind in (each, *kinds_of(each))]
+
+
 def test_no_decision_rests_on_a_kind_that_rule_14_does_not_judge(ada, monkeypatch):
-    assert {kind for kind in Item.__subclasses__() if kind.decides_access} == set(KINDS)
+    stored = (kind for kind in kinds_of(Item) if kind is not Source)
+    assert {kind for kind in stored if kind.decides_access} == set(KINDS)
     monkeypatch.setattr(Grant, "decides_access", False)
     with pytest.raises(AssertionError, match="Rule 14"):
         Work(ada.ref).access.allows("tenant:read", "tenant:acme")
