@@ -3,7 +3,7 @@
 import contextlib
 from typing import Any
 
-from chalicelib import aws, clock, exact_json, timestamps
+from chalicelib import aws, clock, exact_json, parallel, timestamps
 from chalicelib.commands import kinds
 from chalicelib.commands.schemas import status_of
 from chalicelib.devices import things
@@ -20,6 +20,7 @@ from chalicelib.store.work import Work
 from chalicelib.telemetry import retention
 
 _PUBLISH = "command.publish"
+_PUBLISH_TO_EACH = "command.publish_to_each"
 _AT_LEAST_ONCE = 1
 _LONGEST_FILE_URL = clock.HOUR
 
@@ -28,11 +29,38 @@ def send(
     work: Work, device: Device, kind: str, parameters: dict[str, Any], lifetime: int
 ) -> Command:
     """Stage a command that has been checked, and its publishing."""
+    command = _stage(work, device, new_id(), kind, parameters, lifetime)
+    work.then(_PUBLISH, {"device": command.device, "command_id": command.id})
+    return command
+
+
+def send_to_each(
+    work: Work,
+    devices: list[Device],
+    command_id: str,
+    kind: str,
+    parameters: dict[str, Any],
+    lifetime: int,
+) -> list[Command]:
+    """As `send`. They take an item each, and one more to be published side by side."""
+    if devices:
+        work.then(_PUBLISH_TO_EACH, {"devices": [d.ref for d in devices], "command_id": command_id})
+    return [_stage(work, device, command_id, kind, parameters, lifetime) for device in devices]
+
+
+def _stage(
+    work: Work,
+    device: Device,
+    command_id: str,
+    kind: str,
+    parameters: dict[str, Any],
+    lifetime: int,
+) -> Command:
     if device.hardware_id is None:
         raise Conflict("This device has no hardware to send a command to.", code="no_hardware")
     command = Command(
         device=device.ref,
-        id=new_id(),
+        id=command_id,
         hardware_id=device.hardware_id,
         kind=kind,
         parameters=parameters,
@@ -41,8 +69,15 @@ def send(
         expires_at=work.now + lifetime,
         ttl=retention.ttl(work.now),
     )
-    work.then(_PUBLISH, {"device": command.device, "command_id": command.id})
     return work.write.create(command)
+
+
+@outbox.handles(_PUBLISH_TO_EACH)
+def _publish_to_each(payload: outbox.Payload) -> None:
+    each = ({"device": ref, "command_id": payload["command_id"]} for ref in payload["devices"])
+    for outcome in parallel.outcomes(_publish, each):
+        if isinstance(outcome, Exception):
+            raise outcome
 
 
 @outbox.handles(_PUBLISH)

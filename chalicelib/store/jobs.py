@@ -87,7 +87,19 @@ def start(
 
 def resumption(job: Job) -> Intent:
     """For a running job that may have lost its intent. A second one does no harm."""
-    return outbox.intend(_intent_kind(job.kind), {"job": job.id}, clock.now())
+    return outbox.intend(
+        _intent_kind(job.kind), {"job": job.id}, max(clock.now(), _resumes_at(job))
+    )
+
+
+def paused(work: Work, job: Job, state: State, duration: int) -> State:
+    """For a step to return, where the next has to wait for something outside the table."""
+    work.then(_intent_kind(job.kind), {"job": job.id}, at=work.now + duration)
+    return state | {"resumes_at": work.now + duration}
+
+
+def _resumes_at(job: Job) -> int:
+    return int((job.state or {}).get("resumes_at", 0))
 
 
 def ended(job: Job, status: str, now: int) -> Job:
@@ -121,7 +133,7 @@ def has_room(work: Work, items: int) -> bool:
 def _advance(job_id: str, function: Step, as_actor: Callable[[Job], bool]) -> bool:
     """Take one step. Returns whether another is due."""
     stored = table.get(Job, Job.key_of(job_id))
-    if stored is None or stored.status != "running":
+    if stored is None or stored.status != "running" or _resumes_at(stored) > clock.now():
         return False
     job, acting = stored.but(), as_actor(stored)
     work = Work(job.actor if acting else SYSTEM, call_id=job.call_id)

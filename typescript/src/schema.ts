@@ -2714,6 +2714,30 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/tenants/{tenant_id}/fleet/commands": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Send a command to each device that a filter selects, as a job that can be cancelled.
+         * @description The job counts the devices as `refused` or `sent`. Each that was sent goes on to be
+         *     `acknowledged`, `failed` or `expired`, and then the job is done. Each device's command has the
+         *     job's id.
+         *
+         *     Access: It selects as the fleet's listing does. Each device then takes the permission of the command's kind, when its turn comes.
+         */
+        post: operations["send_fleet_command"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/tenants/{tenant_id}/fleet/summary": {
         parameters: {
             query?: never;
@@ -4003,6 +4027,23 @@ export interface components {
              */
             version: number | null;
         };
+        /** CommandForecast */
+        CommandForecast: {
+            /** Allowed */
+            allowed: number;
+            /**
+             * Complete
+             * @description False if there are more than a request can count.
+             */
+            complete: boolean;
+            /**
+             * Refused
+             * @description Without the permission, or without hardware.
+             */
+            refused: number;
+            /** Selected */
+            selected: number;
+        };
         /** CommandRecord */
         CommandRecord: {
             /** Acknowledged At */
@@ -4111,6 +4152,54 @@ export interface components {
             search_resource_endpoint: string;
             /** Search Subject Endpoint */
             search_subject_endpoint: string;
+        };
+        /**
+         * Deferred
+         * @description The job that makes the change.
+         */
+        Deferred: {
+            /** Cancellable */
+            cancellable: boolean;
+            /**
+             * Counts
+             * @description What it has done so far, by outcome.
+             */
+            counts: {
+                [key: string]: number;
+            };
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Finished At */
+            finished_at: string | null;
+            /** Id */
+            id: string;
+            /**
+             * Kind
+             * @description Such as `device.move` or `user.delete`.
+             */
+            kind: string;
+            /**
+             * Problem
+             * @description The refusal that made it fail.
+             */
+            problem: {
+                [key: string]: unknown;
+            } | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "running" | "done" | "failed" | "cancelled";
+            /** Subject */
+            subject: string;
+            /**
+             * Total
+             * @description What the counts will add up to, where that is known.
+             */
+            total: number | null;
         };
         /**
          * DeferredIfAsked
@@ -4822,6 +4911,80 @@ export interface components {
              */
             status: "uploading" | "ready";
             upload: components["schemas"]["Upload"];
+        };
+        /** FleetCommand */
+        FleetCommand: {
+            /**
+             * At Once
+             * @description How many may be unanswered at a time. With `stop_at_failed_share` the default is 100, and otherwise there is no limit.
+             * @default null
+             */
+            at_once?: number | null;
+            /**
+             * Dry Run
+             * @description Count the devices, and send nothing.
+             * @default false
+             */
+            dry_run?: boolean;
+            /**
+             * Expires In
+             * @description The seconds within which the device must acknowledge it.
+             * @default 900
+             */
+            expires_in?: number;
+            filter: components["schemas"]["FleetFilter"];
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "message" | "control" | "reset" | "beacon" | "flash" | "file_transfer" | "set_server";
+            /**
+             * Parameters
+             * @description Any object for `message` and `control`. `reset` takes `factory`; `beacon` `on` and `seconds`; `flash` `file_id` or `url`, with `sha256` and `version`; `file_transfer` `file_id`; and `set_server` `url`.
+             */
+            parameters?: {
+                [key: string]: unknown;
+            };
+            /**
+             * Stop At Failed Share
+             * @description Send no more once this share of those sent has failed or expired.
+             * @default null
+             */
+            stop_at_failed_share?: number | null;
+        };
+        /**
+         * FleetFilter
+         * @description As the fleet's listing takes them. With none, it is the whole fleet.
+         */
+        FleetFilter: {
+            /**
+             * Alerting
+             * @description Whether it has an open alert.
+             * @default null
+             */
+            alerting?: boolean | null;
+            /**
+             * Blueprint
+             * @default null
+             */
+            blueprint?: string | null;
+            /**
+             * Parent Id
+             * @description Only those directly beneath this device.
+             * @default null
+             */
+            parent_id?: string | null;
+            /**
+             * Search
+             * @description Part of a name, or a whole id, alias, hardware id or serial number. Exact matches come first.
+             * @default null
+             */
+            search?: string | null;
+            /**
+             * Status
+             * @default null
+             */
+            status?: ("online" | "offline" | "never_seen") | null;
         };
         /** FleetRow */
         FleetRow: {
@@ -14440,6 +14603,53 @@ export interface operations {
             403: components["responses"]["Problem403"];
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    send_fleet_command: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                tenant_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FleetCommand"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandForecast"];
+                };
+            };
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Deferred"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];

@@ -79,6 +79,19 @@ FieldSpec = TypedDict(
 )
 
 
+class FleetFilter(TypedDict):
+    """As the fleet's listing takes them. With none, it is the whole fleet."""
+
+    status: NotRequired[Literal["online", "offline", "never_seen"] | None]
+    alerting: NotRequired[bool | None]
+    """Whether it has an open alert."""
+    blueprint: NotRequired[str | None]
+    parent_id: NotRequired[str | None]
+    """Only those directly beneath this device."""
+    search: NotRequired[str | None]
+    """Part of a name, or a whole id, alias, hardware id or serial number. Exact matches come first."""
+
+
 class PageWanted(TypedDict):
     properties: NotRequired[Mapping[str, Any] | None]
     """Ignored."""

@@ -165,6 +165,15 @@ class Command(Model):
     """What the device answered. Null without `device:readData`."""
 
 
+class CommandForecast(Model):
+    selected: int
+    allowed: int
+    refused: int
+    """Without the permission, or without hardware."""
+    complete: bool
+    """False if there are more than a request can count."""
+
+
 class Crossing(Model):
     model_config = ConfigDict(
         arbitrary_types_allowed=True,
@@ -183,6 +192,25 @@ class DecisionPoint(Model):
     search_subject_endpoint: str
     search_resource_endpoint: str
     search_action_endpoint: str
+
+
+class Deferred(Model):
+    """The job that makes the change."""
+
+    id: str
+    kind: str
+    """Such as `device.move` or `user.delete`."""
+    subject: str
+    status: str
+    counts: dict[str, int]
+    """What it has done so far, by outcome."""
+    total: int | None
+    """What the counts will add up to, where that is known."""
+    cancellable: bool
+    problem: dict[str, Any] | None
+    """The refusal that made it fail."""
+    created_at: datetime
+    finished_at: datetime | None
 
 
 class DeferredIfAsked(Model):

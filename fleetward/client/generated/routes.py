@@ -3370,6 +3370,47 @@ class Routes(Caller):
             idempotency_key=idempotency_key,
         )
 
+    def send_fleet_command(
+        self,
+        tenant_id: str,
+        *,
+        kind: Literal[
+            "message", "control", "reset", "beacon", "flash", "file_transfer", "set_server"
+        ],
+        parameters: Mapping[str, Any] | Omitted = OMITTED,
+        expires_in: int | Omitted = OMITTED,
+        filter: inputs.FleetFilter,
+        dry_run: bool | Omitted = OMITTED,
+        stop_at_failed_share: float | Decimal | Omitted | None = OMITTED,
+        at_once: int | Omitted | None = OMITTED,
+        idempotency_key: str | None = None,
+    ) -> models.CommandForecast | models.Deferred:
+        """Send a command to each device that a filter selects, as a job that can be cancelled.
+
+        The job counts the devices as `refused` or `sent`. Each that was sent goes on to be
+        `acknowledged`, `failed` or `expired`, and then the job is done. Each device's command
+        has the job's id.
+
+        Access: It selects as the fleet's listing does. Each device then takes the permission of
+        the command's kind, when its turn comes.
+        """
+        return self._call(
+            {200: models.CommandForecast, 202: models.Deferred},
+            "POST",
+            "/v1/tenants/{tenant_id}/fleet/commands",
+            ids=[tenant_id],
+            body={
+                "kind": kind,
+                "parameters": parameters,
+                "expires_in": expires_in,
+                "filter": filter,
+                "dry_run": dry_run,
+                "stop_at_failed_share": stop_at_failed_share,
+                "at_once": at_once,
+            },
+            idempotency_key=idempotency_key,
+        )
+
     def send_test_message(
         self, endpoint_id: str, *, idempotency_key: str | None = None
     ) -> models.DeliveryRecord:
