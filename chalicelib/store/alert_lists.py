@@ -16,6 +16,7 @@ from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.store.reader import Reader
 
 FOLLOW_MOVE = "alerts.follow_move"  # the intent, handled in `alerts.following`
+FOLLOWED_AT_ONCE = 5  # each takes a query, so more are left to the sweeper
 
 _DAY_SECONDS = clock.DAY // clock.SECOND
 

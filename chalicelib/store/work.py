@@ -129,7 +129,8 @@ class Work:
         self.effects.judge()
         fleet_index.follow(self.write)
         if moved := alert_lists.moved(self.write.access_changes()):
-            self.then(alert_lists.FOLLOW_MOVE, {"moved": moved})
+            later = len(moved) > alert_lists.FOLLOWED_AT_ONCE
+            self.then(alert_lists.FOLLOW_MOVE, {"moved": moved}, at=self.now if later else None)
         changed = self.write.changed_keys()
         record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
         self.write.trip_latches()

@@ -193,7 +193,7 @@ MEANINGS = {
     },
     SITES: {
         "Site: Device add": f"claim_device {_ADD_DEVICES}",
-        "Site: Owner": f"{_SEE_USERS} {_SEE_TENANTS} {_SEE_DEVICES} {_SEE_ROLES} {_SEE_EVENTS} "
+        "Site: Owner": f"{_SEE_USERS} {_SEE_TENANTS} {_SEE_DEVICES} {_SEE_ROLES} {_SEE_ALERTS} "
         "list_history list_files get_file get_information look_up_alias list_audit_entries "
         "get_client list_clients get_network list_networks get_ui_config list_ui_configs "
         "list_hardware_ids list_blueprints *:read *:readOwn *:list",
