@@ -20,6 +20,11 @@ IMPACT_COUNTED = 20_000  # devices and tenants beneath one grant; past that, a c
 ROLE_PERMISSIONS = 500  # and the direct permissions of one grant
 GROUPS_PER_USER = 20
 GRANTS_PER_GROUP = 100
+TEMPORARY_ACCESS_PER_USER = 10  # running at once
+TEMPORARY_ACCESS_SHORTEST_SECONDS = 60
+TEMPORARY_ACCESS_DEFAULT_SECONDS = 8 * 3600  # the longest, where no tenant sets its own
+TEMPORARY_ACCESS_LONGEST_SECONDS = 7 * 24 * 3600
+APPROVERS_TOLD = 25  # of one request for temporary access
 WARNINGS = 20  # in one reply
 
 # What one request, or one step of a job, reads beneath a tenant or device that is to change place.
@@ -50,6 +55,7 @@ COMMAND_BYTES = 16 * 1024  # and an acknowledgement
 FILE_BYTES = 1024**3
 PAGE_BYTES = 2 * 1024**2  # Lambda may double it by escaping, and replies with 6 MB at most
 REQUESTS_PER_HOUR = 120  # for approval, by one requester
+ACCESS_REQUESTS_PER_HOUR = 20  # of those, for temporary access
 TOKENS_PER_MINUTE = 60  # for one API client's secret
 TOKEN_SECONDS = 15 * 60
 SECRET_OVERLAP_SECONDS = 24 * 3600

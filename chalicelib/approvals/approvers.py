@@ -1,8 +1,12 @@
 """Who could approve a request."""
 
+from itertools import islice
+
+from chalicelib import limits
 from chalicelib.authz.refs import PLATFORM, id_of, kind_of
 from chalicelib.authz.roles import SUPER_ADMIN
 from chalicelib.authz.rules import requests
+from chalicelib.grants import temporary
 from chalicelib.roles import changes
 from chalicelib.store import table
 from chalicelib.store.items.access import HOLDER, Grant, Principal
@@ -21,7 +25,10 @@ def askers(work: Work, request: Request) -> list[str]:
     ]
 
 
-def of(work: Work, request: Request) -> list[str]:
+def of(work: Work, request: Request, most: int = limits.APPROVERS_TOLD) -> list[str]:
+    """Every Super Admin who could. For temporary access, the `most` who are nearest."""
+    if request.temporary:
+        return list(islice(temporary.nearest_approvers(work, request), most))
     grants = table.follow(Grant, PLATFORM, HOLDER)
     admins = [grant.principal for _, grant in grants if grant.role == SUPER_ADMIN]
     work.read.load((admin, PLATFORM) for admin in admins)

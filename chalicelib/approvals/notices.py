@@ -1,8 +1,10 @@
-"""Mail about requests: to Super Admins when one waits, and to the requester when it ends."""
+"""Mail about requests: to approvers when one waits, and to the requester when it ends."""
 
-from chalicelib import mail, timestamps
+import math
+
+from chalicelib import clock, mail, timestamps
 from chalicelib.approvals import approvers
-from chalicelib.authz.refs import id_of, is_group
+from chalicelib.authz.refs import id_of, is_device, is_group
 from chalicelib.grants import records
 from chalicelib.store import outbox
 from chalicelib.store.item import Item
@@ -20,6 +22,7 @@ _WANTS = {
     "grant.set": "change a grant{place}",
     "grant.remove": "give up a grant{place}",
     "group.add_member": "join a group",
+    "temporary_access.start": "have temporary access{place}",
 }
 _ENDS = {
     "approved": "was approved, and the change is made",
@@ -39,9 +42,18 @@ def _wish(request: Request, place: str = "") -> str:
     return _WANTS[request.action].format(role=id_of(request.subject), place=place)
 
 
-def _wish_in_full(work: Work, request: Request) -> str:
-    node = work.read.get(Item, node_key(request.scope)) if request.scope else None
-    wish = _wish(request, f' on "{node.name}"' if isinstance(node, Tenant | Device) else "")
+def _place(work: Work, request: Request, *, for_requester: bool = False) -> str:
+    if request.scope is None:
+        return ""
+    if for_requester and request.temporary and is_device(request.scope):
+        # Asking takes no right to the device's name.
+        return f' to a device of "{work.access.tenant(request.tenant).name}"'
+    node = work.read.get(Item, node_key(request.scope))
+    return f' on "{node.name}"' if isinstance(node, Tenant | Device) else ""
+
+
+def _wish_in_full(work: Work, request: Request, *, for_requester: bool = False) -> str:
+    wish = _wish(request, _place(work, request, for_requester=for_requester))
     if is_group(request.subject):
         wish += f' (the group "{records.who_is(work, request.subject)["name"]}")'
     return wish
@@ -60,6 +72,19 @@ def _listed(heading: str, permissions: list[str]) -> list[str]:
     return [f"{heading}: {shown}" + (f", and {more} more" if more > 0 else "")]
 
 
+def _terms_of_access(request: Request) -> list[str]:
+    if not request.temporary:
+        return []
+    hours, minutes = divmod(math.ceil(request.access_lasts / clock.MINUTE), 60)
+    lasts = [f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count]
+    return [
+        f"For: {' '.join(lasts)} from approval",
+        # On one line, so that it cannot pass for other lines of ours.
+        f'Their reason: "{" ".join(request.temporary["reason"].split())}"',
+        *([f"Role: {request.after['role']}"] if request.after["role"] else []),
+    ]
+
+
 def to_approvers(work: Work, request: Request) -> list[outbox.Payload]:
     requester = records.who_is(work, request.requester)
     who = requester["email"] or f'The API client "{requester["name"]}"'
@@ -67,6 +92,7 @@ def to_approvers(work: Work, request: Request) -> list[outbox.Payload]:
         f"{who} asks to {_wish_in_full(work, request)}.",
         "",
         f"Tenant: {work.access.tenant(request.tenant).name}",
+        *_terms_of_access(request),
         *_listed("Adds", request.added),
         *_listed("Removes", request.removed),
         *(["This would widen the requester's own access."] if request.benefits_requester else []),
@@ -81,7 +107,18 @@ def tell_requester(work: Work, ended: Request) -> None:
     address = _address(work, ended.requester)
     if address is None or ended.status not in _ENDS:
         return
-    text = f"Your request to {_wish_in_full(work, ended)} {_ENDS[ended.status]}."
+    text = (
+        f"Your request to {_wish_in_full(work, ended, for_requester=True)} {_ENDS[ended.status]}."
+    )
     text += f"\n\nReason: {ended.reason}" if ended.reason else ""
+    if ended.gives_access:
+        text += f"\n\nIt ends: {timestamps.readable(ended.access_until)}"
     text += _which(ended)
     mail.send(work, address, f"Request {ended.status}: {_wish(ended)}", text)
+
+
+def tell_of_early_end(work: Work, ended: Request) -> None:
+    if address := _address(work, ended.requester):
+        place = _place(work, ended, for_requester=True)
+        text = f"Your temporary access{place} was ended before its time."
+        mail.send(work, address, "Temporary access ended", text + _which(ended))

@@ -16,12 +16,16 @@ _IN_THE_LOG = {"action", "role_name", "scope", "after", "added", "removed", "exp
 
 
 def check_approvable(call: Call, proposal: Request) -> None:
-    requests.check_someone_could_approve(approvers.of(call, proposal.but(requester=call.actor)))
+    found = approvers.of(call, proposal.but(requester=call.actor), most=1)
+    requests.check_someone_could_approve(
+        found, "an admin" if proposal.temporary else "a Super Admin"
+    )
 
 
 def ask(call: Call, proposal: Request) -> PendingRequest:
     """Stage the request. Asking again for one that still waits gives that one."""
     what = [getattr(proposal, name) for name in ("action", "tenant", "subject", "scope", "after")]
+    what += [proposal.temporary] if proposal.temporary else []
     fingerprint = digest(exact_json.dumps([call.actor, what, proposal.pins]))
     for _, earlier in table.follow(Request, open_requests_like(fingerprint)):
         if earlier.status_at(call.now) != "expired":
@@ -46,7 +50,7 @@ def ask(call: Call, proposal: Request) -> PendingRequest:
         "request.create",
         request.ref,
         request.tenant,
-        after=reply.model_dump(include=_IN_THE_LOG),
+        after=reply.model_dump(include=_IN_THE_LOG) | (request.temporary or {}),
         request_id=request.id,
     )
     return reply

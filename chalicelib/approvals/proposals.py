@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from chalicelib.approvals.schemas import GrantContent
+from chalicelib.approvals.schemas import GrantContent, NewAccessRequest
 from chalicelib.authz.refs import is_device, role_ref
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.authz.rules.grant_change import in_force
-from chalicelib.grants import members
+from chalicelib.authz.temporary import as_usable
+from chalicelib.grants import members, temporary
 from chalicelib.grants.drafts import Draft
 from chalicelib.roles import changes, records
 from chalicelib.roles.changes import RoleChange
@@ -93,3 +94,28 @@ def of_grant(work: Work, proposed: Draft) -> Request:
         benefits_requester=bool(would_have - had) or change.widens_dates,
         pins=grant_pins(work, proposed),
     )
+
+
+def temporary_pins(work: Work, request: Request) -> Pins:
+    node = work.read.facts.nodes[request.scope or ""]
+    return {"device's tenant": node.stay} | role_pins(work, [request.after["role"]])
+
+
+def of_temporary_access(work: Work, wanted: NewAccessRequest) -> Request:
+    """Refuses what no approval could allow."""
+    terms = GrantContent(
+        role=wanted.role, permissions=wanted.permissions, starts_at=None, expires_at=None
+    )
+    request = Request(
+        action=temporary.START,
+        requester=work.actor,
+        tenant=work.read.facts.nodes[wanted.scope].tenant,
+        subject=work.actor,
+        scope=wanted.scope,
+        after=terms.model_dump(),
+        benefits_requester=True,
+        temporary={"duration_seconds": wanted.duration_seconds, "reason": wanted.reason},
+    )
+    temporary.check_asking(work, request)
+    usable = as_usable(work.read.facts, temporary.asked_by(work, request))
+    return request.but(added=list(usable.permissions), pins=temporary_pins(work, request))

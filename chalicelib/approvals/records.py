@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from chalicelib.approvals import temporary
 from chalicelib.approvals.schemas import RequestRecord
 from chalicelib.audit.names import Names
 from chalicelib.authz.refs import PLATFORM, id_of, is_group
@@ -39,12 +40,15 @@ def _to_read(work: Work, request: Request) -> tuple[str, ...]:
 def readable(work: Work, request_id: str) -> Request:
     """The request, or 404 or 403."""
     request = find(work, request_id)
-    require(work, _to_read(work, request), request)
+    if temporary.is_party_to(work, request):
+        work.access.require_active_account()
+    else:
+        require(work, _to_read(work, request), request)
     return request
 
 
 def may_read(work: Work, request: Request) -> bool:
-    return any(
+    return temporary.is_party_to(work, request) or any(
         work.access.allows(permission, place)
         for permission in _to_read(work, request)
         for place in (request.tenant, PLATFORM)
@@ -52,7 +56,9 @@ def may_read(work: Work, request: Request) -> bool:
 
 
 def fields(work: Work, request: Request, names: Names | None = None) -> dict[str, Any]:
-    who = (names or Names(work)).of(request.requester)
+    names = names or Names(work)
+    # Nobody can decide whether to let in someone whom they may not know.
+    who = (names.today if request.temporary else names.of)(request.requester, request.created_at)
     status = request.status_at(work.now)
     group = request.subject if is_group(request.subject) else None
     return {name: getattr(request, name) for name in _AS_STORED} | {
@@ -63,6 +69,7 @@ def fields(work: Work, request: Request, names: Names | None = None) -> dict[str
         "requester_name": who.name,
         "requester_email": who.email,
         "role_name": None if request.scope else id_of(request.subject),
+        "temporary_access": temporary.state(work, request) if request.temporary else None,
         "group": group,
         "group_name": group and who_is(work, group)["name"],
     }

@@ -1,11 +1,12 @@
 from collections.abc import Callable, Iterator
 
-from chalicelib.approvals import approvers, records, settling
+from chalicelib.approvals import approvers, records, settling, temporary
 from chalicelib.approvals.schemas import Rejection, RequestRecord, RequestsQuery
 from chalicelib.audit.names import Names
 from chalicelib.authz.refs import tenant_ref
 from chalicelib.authz.rules import requests
 from chalicelib.errors import Conflict, Forbidden
+from chalicelib.grants.temporary import check_approver
 from chalicelib.store import outbox, table
 from chalicelib.store.items.approvals import ALL_REQUESTS, OPEN_REQUESTS, Request, requests_by
 from chalicelib.web.call import Call
@@ -49,7 +50,10 @@ def list_requests(call: Call, tenant_id: str, query: RequestsQuery) -> Page[Requ
 
 @api.get(
     "/v1/me/requests",
-    decided("request:readOwn", how="Shows those in tenants where one holds `request:readOwn`."),
+    decided(
+        "request:readOwn",
+        how="Shows those for temporary access, and the others where one holds `request:readOwn`.",
+    ),
 )
 def list_my_requests(call: Call, query: RequestsQuery) -> Page[RequestRecord]:
     """The caller's own requests, newest first."""
@@ -62,7 +66,8 @@ def list_my_requests(call: Call, query: RequestsQuery) -> Page[RequestRecord]:
     decided(
         "request:read",
         "request:readOwn",
-        how="`request:read` on the request's tenant, or for one's own, `request:readOwn`.",
+        how="`request:read` on the request's tenant, or for one's own, `request:readOwn`. One for "
+        "temporary access is also open to whoever asked, and to anyone who could approve it.",
     ),
 )
 def get_request(call: Call, request_id: str) -> RequestRecord:
@@ -72,7 +77,11 @@ def get_request(call: Call, request_id: str) -> RequestRecord:
 
 @api.post(
     "/v1/requests/{request_id}/approve",
-    decided("request:approve", how="`request:approve`: a Super Admin other than the requester."),
+    decided(
+        "request:approve",
+        how="`request:approve`: a Super Admin other than the requester. "
+        "For temporary access, anyone else who could make that grant.",
+    ),
     action="request.approve",
 )
 def approve_request(call: Call, request_id: str) -> RequestRecord:
@@ -83,14 +92,21 @@ def approve_request(call: Call, request_id: str) -> RequestRecord:
     already is ended, and the reply is 409.
     """
     request = records.find(call, request_id)
-    records.require(call, "request:approve", request)
-    requests.check_approver(call.read.facts, call.actor, approvers.askers(call, request), call.now)
+    if request.temporary:
+        temporary.require_sight(call, request)
+        check_approver(call, request.but(access_from=call.now))
+    else:
+        records.require(call, "request:approve", request)
+        askers = approvers.askers(call, request)
+        requests.check_approver(call.read.facts, call.actor, askers, call.now)
     requests.check_pending(request.status_at(call.now))
     rechecked = settling.settle(request_id, recheck=True)
     if rechecked is not None and rechecked.status == "stale":
         raise Conflict(rechecked.reason or "", code="request_stale", rule="requests")
 
-    approved = call.write.save(request, request.but(status="applying", decided_by=call.actor))
+    access_from = call.now if request.temporary else None
+    approved = request.but(status="applying", decided_by=call.actor, access_from=access_from)
+    call.write.save(request, approved)
     call.then("approvals.wake", {"request_id": request_id})
     call.then("approvals.settle", {"request_id": request_id}, at=call.now + outbox.GRACE)
     call.audit(
@@ -106,13 +122,21 @@ def approve_request(call: Call, request_id: str) -> RequestRecord:
 
 @api.post(
     "/v1/requests/{request_id}/reject",
-    decided("request:manage", how="`request:manage` on the request's tenant."),
+    decided(
+        "request:manage",
+        how="`request:manage` on the request's tenant. For temporary access, also anyone who could "
+        "approve it.",
+    ),
     action="request.reject",
 )
 def reject_request(call: Call, request_id: str, body: Rejection) -> RequestRecord:
     """Reject a request. The requester is told the reason."""
     request = records.find(call, request_id)
-    records.require(call, "request:manage", request)
+    if temporary.answers_for(call, request):
+        call.access.require_sight(request.scope or "")
+        call.access.rely_on(call.actor, request.scope or "")
+    else:
+        records.require(call, "request:manage", request)
     requests.check_pending(request.status_at(call.now))
     return records.record(call, settling.end_unapplied(call, request, "rejected", body.reason))
 

@@ -1,13 +1,15 @@
 """Ending requests. Each end is a write conditional on the request as read, so there is one."""
 
+from functools import partial
 from itertools import islice
 
+from chalicelib import timestamps
 from chalicelib.approvals import notices, proposals
 from chalicelib.authz.refs import id_of, kind_of
 from chalicelib.authz.rules import requests
 from chalicelib.authz.rules.exemptions import Exemption
-from chalicelib.errors import Forbidden, NotFound, Problem, Unauthenticated
-from chalicelib.grants import members, writing
+from chalicelib.errors import Conflict, Forbidden, NotFound, Problem, Unauthenticated
+from chalicelib.grants import members, temporary, writing
 from chalicelib.grants import proposals as grant_proposals
 from chalicelib.grants.schemas import Terms
 from chalicelib.roles import changes
@@ -15,7 +17,8 @@ from chalicelib.store import endings, outbox, table
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.approvals import Request, open_requests_on
-from chalicelib.store.work import Work, until_fresh
+from chalicelib.store.temporary import CLOSE
+from chalicelib.store.work import Work, perform, until_fresh
 
 WORKFLOW = "system:workflow"
 _RETIRED_AT_ONCE = 10
@@ -53,6 +56,9 @@ def _stage_change(work: Work, request: Request) -> None:
     """Ask for the change again, as the requester, under every rule that applied the first time."""
     roles = (id_of(name) for name in request.pins if kind_of(name) == "role")
     requests.check_as_seen(request.pins, proposals.role_pins(work, roles))
+    if request.temporary:
+        _stage_temporary_access(work, request)
+        return
     if request.scope is None:
         name = id_of(request.subject)
         change = changes.draft(work, request.action, name, request.tenant, request.after)
@@ -75,12 +81,43 @@ def _stage_change(work: Work, request: Request) -> None:
     work.effects.exempt(Exemption.APPROVED_REQUEST, proposed.key)
 
 
-def _obstacle(as_requester: Work, request: Request) -> str | None:
+def _stage_temporary_access(work: Work, request: Request) -> None:
+    """Once it is approved, it is the approver's change."""
+    membership = temporary.check_asking(work, request)
+    requests.check_as_seen(request.pins, proposals.temporary_pins(work, request))
+    if request.status != "applying":
+        return
+    if request.access_until <= work.now:
+        raise Conflict("Its time was over before it could begin.")
+    try:
+        temporary.check_approver(work, request)
+    except Forbidden:
+        raise Conflict("Whoever approved it may no longer hand it out.") from None
+    temporary.start(work, request, membership)
+
+
+def end_access(work: Work, request: Request, at: int, by: str | None) -> Request:
+    ended = work.write.save(request, request.but(access_ended_at=at, access_ended_by=by))
+    temporary.stop(work, request)
+    if by not in (None, request.requester):
+        notices.tell_of_early_end(work, ended)
+    work.audit(
+        temporary.END,
+        request.requester,
+        request.tenant,
+        before={"scope": request.scope, "expires_at": timestamps.rfc3339(request.access_until)},
+        after={"ended_at": timestamps.rfc3339(at), "ended_by": by},
+        request_id=request.id,
+    )
+    return ended
+
+
+def _obstacle(acting: Work, request: Request) -> str | None:
     """Stage the change, or say why it can no longer be made."""
-    if endings.has_ended(as_requester, request.requester, request.tenant, request.created_at):
+    if endings.has_ended(acting, request.requester, request.tenant, request.created_at):
         return "The requester has left since asking, or was taken out."
     try:
-        _stage_change(as_requester, request)
+        _stage_change(acting, request)
     except (Forbidden, NotFound, Unauthenticated):
         # The refusal's own words may name tenants that the request's readers cannot see.
         return "The requester may no longer ask for this."
@@ -105,11 +142,12 @@ def settle(request_id: str, *, recheck: bool = False) -> Request | None:
         if request.status_at(work.now) == "expired":
             request = end_unapplied(work, request, "expired")
         elif recheck or request.status == "applying":
-            as_requester = Work(request.requester)
-            if (reason := _obstacle(as_requester, request)) is not None:
+            approver = request.decided_by if request.temporary else None
+            acting = Work(approver or request.requester)
+            if (reason := _obstacle(acting, request)) is not None:
                 request = end_unapplied(work, request, "stale", reason)
             elif request.status == "applying":
-                work = as_requester
+                work = acting
                 request = _end(work, request, "approved")
         work.commit()
         return request
@@ -120,6 +158,20 @@ def settle(request_id: str, *, recheck: bool = False) -> Request | None:
 @outbox.handles("approvals.settle")
 def settle_unless_the_workflow_did(payload: outbox.Payload) -> None:
     settle(payload["request_id"])
+
+
+@outbox.handles(CLOSE)
+def close_temporary_access(payload: outbox.Payload) -> None:
+    """Housekeeping and the record: it is over already, by its time or since `at`."""
+
+    def close(request_id: str, work: Work) -> None:
+        request = work.read.get(Request, Request.key_of(request_id))
+        if request is not None and request.gives_access:
+            at = min(payload.get("at", request.access_until), request.access_until)
+            end_access(work, request, at, payload["by"] if at < request.access_until else None)
+
+    for request_id in payload["request_ids"]:  # in turn, since each may rewrite the one user
+        perform(WORKFLOW, partial(close, request_id))
 
 
 @outbox.handles("approvals.retire_stale")

@@ -41,7 +41,7 @@ class Names:
         """What was done `at` a time before an account was reopened is not its new holder's."""
         self.load([ref])
         if ref in self._present:
-            return self._today(ref, at)
+            return self.today(ref, at)
         return self._known[ref]
 
     def load(self, refs: Iterable[str]) -> None:
@@ -85,7 +85,8 @@ class Names:
             permission = "endpoint:read"
         return any(self._work.access.allows_once_restored(permission, each) for each in tenants)
 
-    def _today(self, principal: str, at: int | None = None) -> Known:
+    def today(self, principal: str, at: int | None = None) -> Known:
+        """This decides nothing."""
         read = self._work.read
         if is_client(principal):
             client = read.get(Client, Client.key_of(principal))
@@ -96,7 +97,7 @@ class Names:
 
     def _on_leaving(self, principal: str, past: list[AuditEntry]) -> Known:
         """Undoes each change of name and address, back to a departure that the reader may see."""
-        known = self._today(principal)
+        known = self.today(principal)
         for entry in past:
             if entry.action in _RENAMINGS or entry.action == "client.delete":
                 before = entry.before or {}

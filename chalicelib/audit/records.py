@@ -21,8 +21,11 @@ def record(work: Work, entry: AuditEntry, place: str, names: Names) -> AuditReco
 
     state = redaction.tenant_state if kind_of(entry.subject) == "tenant" else redaction.state
     actor, subject = names.of(entry.actor, entry.at), names.of(entry.subject, entry.at)
+    if entry.under:  # whoever is let in is known to those who let them in
+        actor = names.today(entry.actor, entry.at)
     return AuditRecord(
         **{name: getattr(entry, name) for name in AS_STORED},
+        temporary_access=entry.under or None,
         actor_name=actor.name,
         actor_email=actor.email,
         subject_name=subject.name,

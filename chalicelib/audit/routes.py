@@ -19,7 +19,7 @@ from chalicelib.web.schemas import Page
 
 api = Router("Audit")
 
-_EXACT_FILTERS = ("actor", "subject", "outcome", "request_id")
+_EXACT_FILTERS = ("actor", "subject", "outcome")
 
 
 def _narrowest_feed(top: str, query: AuditQuery) -> list[str]:
@@ -29,6 +29,8 @@ def _narrowest_feed(top: str, query: AuditQuery) -> list[str]:
 
 
 def _matches(entry: AuditEntry, query: AuditQuery) -> bool:
+    if query.request_id not in (None, entry.request_id, *entry.under):
+        return False
     return query.action in (None, entry.action, entry.action.partition(".")[0]) and all(
         getattr(query, name) in (None, getattr(entry, name)) for name in _EXACT_FILTERS
     )

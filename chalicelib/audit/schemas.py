@@ -3,7 +3,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from chalicelib.errors import Invalid
-from chalicelib.web.schemas import Id, PageQuery, Reply, TimeIn, TimeOut, matching
+from chalicelib.web.schemas import Id, PageQuery, Reply, TimeIn, TimeOut, matching, only_if_set
 
 Outcome = Literal["done", "refused"]
 Reference = Annotated[
@@ -19,7 +19,9 @@ class AuditQuery(PageQuery):
         | None
     ) = Field(None, description="An action such as `grant.set`, or its first word.")
     outcome: Outcome | None = None
-    request_id: Id | None = Field(None, description="The request that the changes came through.")
+    request_id: Id | None = Field(
+        None, description="The request that they came through, or whose temporary access they took."
+    )
     from_: TimeIn | None = Field(None, alias="from", description="At or after this time.")
     to: TimeIn | None = Field(None, description="Before this time.")
 
@@ -49,4 +51,7 @@ class AuditRecord(Reply):
     after: Any
     refusal: dict[str, Any] | None
     request_id: str | None = Field(description="The request for approval that it came through.")
+    temporary_access: list[str] | None = only_if_set(
+        "The requests under whose temporary access it was done."
+    )
     call_id: str | None = Field(description="The API call's X-Request-Id.")

@@ -23,7 +23,7 @@ _WORDS: dict[Reason, str] = {
     "membership_inactive": "{grant} needs a live membership of the {rests_on}'s tenant.",
     "deleted": "It is switched off, because {blocked_at} is deleted.",
 }
-_THROUGH = {"group": "through the group {name}"}  # by kind of source
+_THROUGH = {"group": "through the group {name}", "temporary": "as temporary access"}  # by source
 
 
 @dataclass(frozen=True, slots=True)

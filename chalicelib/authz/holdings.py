@@ -10,6 +10,7 @@ from chalicelib.authz.liveness import live_grants, standings, within_membership
 from chalicelib.authz.permissions import NOTHING, PermissionSet, void_for_clients
 from chalicelib.authz.refs import PLATFORM, is_client
 from chalicelib.authz.roles import COMPANY_ADMIN, SUPER_ADMIN
+from chalicelib.authz.temporary import is_held_temporarily
 
 NEVER = -math.inf
 FOREVER = math.inf
@@ -47,6 +48,7 @@ class Span(NamedTuple):
     names: frozenset[str]  # those of them that do anything for this holder
     starts: float
     ends: float
+    temporary: bool = False
 
 
 def _spans_of(facts: Facts, principal: str, grants: Iterable[Grant]) -> Iterator[Span]:
@@ -56,7 +58,9 @@ def _spans_of(facts: Facts, principal: str, grants: Iterable[Grant]) -> Iterator
             names = carried.names
             if is_client(principal):
                 names = frozenset(filterfalse(void_for_clients, names))
-            yield Span(carried, names, dated.starts_at or NEVER, end_of(dated))
+            yield Span(
+                carried, names, dated.starts_at or NEVER, end_of(dated), is_held_temporarily(grant)
+            )
 
 
 def spans(facts: Facts, principal: str, scope: str) -> list[Span]:
@@ -87,14 +91,19 @@ class Holdings:
         self._spans = list(_spans_of(facts, principal, self.grants))
 
     def until(self, permission: str) -> float:
-        """When the last grant that covers the (perhaps narrowed) permission ends, or NEVER."""
-        if is_client(self.principal) and void_for_clients(permission):
-            return NEVER
-        ends = (span.ends for span in self._spans if span.permissions.covers(permission))
+        """When the last grant that covers the (perhaps narrowed) permission ends, or NEVER.
+
+        Temporary access does not count, since it can be ended at any moment.
+        """
+        ends = (span.ends for span in self._covering(permission) if not span.temporary)
         return max(ends, default=NEVER)
 
     def holds(self, permission: str) -> bool:
-        return self.until(permission) != NEVER
+        return any(True for _ in self._covering(permission))
+
+    def _covering(self, permission: str) -> Iterator[Span]:
+        if not (is_client(self.principal) and void_for_clients(permission)):
+            yield from (span for span in self._spans if span.permissions.covers(permission))
 
     def names(self) -> set[str]:
         """Every permission held here, in the form in which it is carried."""

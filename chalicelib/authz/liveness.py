@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
+from chalicelib.authz import temporary
 from chalicelib.authz.facts import LONGEST_PATH, Facts, Grant, Node, Principal, Tie
-from chalicelib.authz.refs import PLATFORM
+from chalicelib.authz.refs import PLATFORM, is_temporary
 from chalicelib.authz.roles import SUPER_ADMIN
 
 Obstacle = Literal["expired", "not_started", "suspended", "membership_inactive", "deleted"]
@@ -53,11 +54,14 @@ def draws_on(facts: Facts, principal: str, source: str) -> bool:
 
 def is_at_home(facts: Facts, grant: Grant) -> bool:
     """Whether a source's grant stands. It follows a device from tenant to tenant within its home,
-    but not onto a portal, where rule 5 might have refused it."""
+    but not onto a portal, where rule 5 might have refused it. Temporary access follows
+    it nowhere: the other tenant did not approve it."""
     path = facts.path(grant.scope)
     if grant.role == SUPER_ADMIN or all(node.ref != grant.home for node in path):
         return False
-    return grant.stay == path[0].stay or facts.nodes[path[0].tenant].kind != "portal"
+    if grant.stay == path[0].stay:
+        return True
+    return not is_temporary(grant.principal) and facts.nodes[path[0].tenant].kind != "portal"
 
 
 def as_drawn(grant: Grant, membership: Grant) -> Grant:
@@ -76,10 +80,13 @@ def _drawn(facts: Facts, principal: Principal, node: Node, now: int) -> Iterator
             continue
         for grant in filter(None, map(source.grants.get, path)):
             if grant.home == tie.tenant and is_at_home(facts, grant):
+                drawn = as_drawn(grant, membership)
+                if is_temporary(tie.source):
+                    drawn = temporary.as_usable(facts, drawn)
                 if out_of_date(membership, now):
-                    yield as_drawn(grant, membership), "membership_inactive", tie.tenant
+                    yield drawn, "membership_inactive", tie.tenant
                 else:
-                    yield as_drawn(grant, membership), out_of_date(grant, now), None
+                    yield drawn, out_of_date(grant, now), None
 
 
 def standings(

@@ -2,7 +2,7 @@
 
 PLATFORM = "tenant:platform"
 # How the references begin of sources: principals that never act, and whose grants users draw on.
-SOURCE_KINDS = ("group:",)
+SOURCE_KINDS = ("group:", "temporary:")
 
 
 def tenant_ref(tenant_id: str) -> str:
@@ -25,6 +25,10 @@ def group_ref(group_id: str) -> str:
     return f"group:{group_id}"
 
 
+def temporary_ref(request_id: str) -> str:
+    return f"temporary:{request_id}"
+
+
 def role_ref(name: str) -> str:
     return f"role:{name}"
 
@@ -43,6 +47,10 @@ def is_device(ref: str) -> bool:
 
 def is_group(ref: str) -> bool:
     return ref.startswith("group:")
+
+
+def is_temporary(ref: str) -> bool:
+    return ref.startswith("temporary:")
 
 
 def is_source(ref: str) -> bool:

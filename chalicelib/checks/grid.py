@@ -37,7 +37,7 @@ from chalicelib.web.call import Call
 
 # Where it comes from, that grant, and what it carries.
 Giver = tuple[Source, facts.Grant, PermissionSet]
-_THROUGH: dict[str, Source] = {"group": "group"}  # by kind of source
+_THROUGH: dict[str, Source] = {"group": "group", "temporary": "temporary"}  # by kind of source
 
 
 def sections_of(scope: str, chosen: list[str] | None) -> list[GridSection]:

@@ -2,9 +2,18 @@ from collections.abc import Callable, Iterator
 
 from chalicelib import limits, parallel
 from chalicelib.authz.liveness import live_grants
-from chalicelib.authz.refs import device_ref, group_ref, is_device, is_source, tenant_ref
+from chalicelib.authz.refs import (
+    device_ref,
+    group_ref,
+    is_device,
+    is_source,
+    temporary_ref,
+    tenant_ref,
+)
 from chalicelib.authz.rules.ceiling import ASSIGNING
+from chalicelib.authz.temporary import is_held_temporarily
 from chalicelib.checks import grid
+from chalicelib.checks.disclosure import sees_holders
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
 from chalicelib.grants import records
 from chalicelib.store import table
@@ -12,6 +21,7 @@ from chalicelib.store.item import Link
 from chalicelib.store.items.access import HOLDER, Grant
 from chalicelib.store.items.groups import GROUP
 from chalicelib.store.items.people import INVITATION, Invitation
+from chalicelib.store.items.temporary import TemporaryAccess
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided
 from chalicelib.web.routing import Router
@@ -68,7 +78,16 @@ def _grid(
             for ref in part:
                 yield ref, columns.of_member(ref) if ref in call.read.facts.principals else None
 
-    page = call.page(query, groups if query.of == "groups" else rows)
+    def let_in(after: str | None) -> Iterator[tuple[str, Column | None]]:
+        later = [user for user in _temporarily_at(call, scope) if user > (after or "")]
+        for part in table.chunks(later, query.limit + 1):
+            call.access.load(scope, principals=part, also=map(records.name_key, part))
+            for user in part:
+                held = live_grants(call.read.facts, user, scope, call.now)
+                shown = any(map(is_held_temporarily, held)) and (only is None or only(user))
+                yield user, columns.of_member(user) if shown else None
+
+    page = call.page(query, {"people": rows, "groups": groups, "temporary": let_in}[query.of])
     return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)
 
 
@@ -82,6 +101,16 @@ def _groups_for(call: Call, scope: str) -> list[str]:
     lists += [(ref, GROUP) for ref in tenants if access.allows("group:read", ref)]
     found = parallel.each(lambda at: list(table.query(Link, *at, page_size=500)), lists)
     return sorted({link.to_pk for links in found for link in links})
+
+
+def _temporarily_at(call: Call, scope: str) -> list[str]:
+    """By temporary access here, or above as far as the caller may see who has grants."""
+    places = [scope, *(at for at in call.access.path(scope)[1:] if sees_holders(call, at))]
+    prefix = HOLDER + temporary_ref("")
+    found = parallel.each(lambda at: list(table.query(Link, at, prefix, page_size=500)), places)
+    keys = [TemporaryAccess.key_of(link.to_pk) for links in found for link in links]
+    call.read.fetch(keys)
+    return sorted({each.user for key in keys if (each := call.read.get(TemporaryAccess, key))})
 
 
 def _shares_a_site(call: Call, portal: str) -> Callable[[str], bool]:

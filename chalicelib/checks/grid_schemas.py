@@ -6,7 +6,7 @@ from chalicelib import limits
 from chalicelib.authz.catalogue import DELEGATE, SECTIONS
 from chalicelib.web.schemas import PageQuery, Reply, TimeOut, only_if_set
 
-Source = Literal["direct", "role", "inherited", "group"]
+Source = Literal["direct", "role", "inherited", "group", "temporary"]
 Mark = Literal["none", "some", "all"]
 
 GRID_SECTIONS = (*SECTIONS, DELEGATE)
@@ -29,10 +29,11 @@ class GridQuery(PageQuery):
     sections: Annotated[str, AfterValidator(_known_sections)] | None = Field(
         None, description="Separated by commas. By default all, or on a device those about devices."
     )
-    of: Literal["people", "groups"] = Field(
+    of: Literal["people", "groups", "temporary"] = Field(
         "people",
         description="With `groups`, a column for each that has a grant here, and for each of this "
-        "tenant or above that the caller may read.",
+        "tenant or above that the caller may read. With `temporary`, one for each person who has "
+        "temporary access here, member or not.",
     )
 
 
@@ -50,9 +51,9 @@ class Cell(Reply):
     allowed: bool = Field(description="What a check says now.")
     sources: list[Source] = Field(
         description="What gives it: the grant here, live or not, live grants above, and the live "
-        "grants of their groups."
+        "grants of their groups and their temporary access."
     )
-    through: list[str] | None = only_if_set("Those groups, as far as the caller sees their grants.")
+    through: list[str] | None = only_if_set("Those, as far as the caller sees their grants.")
     inherited_from: str | None = Field(description="The nearest, if the caller may see it.")
     narrowed: list[str] = Field(
         description="Forms that give a part of it: for some blueprints or kinds of tenant, or for "

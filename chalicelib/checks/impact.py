@@ -7,7 +7,7 @@ from functools import cache
 
 from chalicelib.authz.catalogue import COVERS, DEVICE_SECTIONS
 from chalicelib.authz.decision import decide, narrowing
-from chalicelib.authz.facts import Facts, Grant, Node, Tie
+from chalicelib.authz.facts import Facts, Grant, Node, Principal, Tie
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.permissions import Form, PermissionSet, form_of, section_of
 from chalicelib.authz.roles import Role
@@ -52,12 +52,14 @@ class TieAfter:
     principal: str
     tie: Tie
     is_there: bool
+    new_source: Principal | None = None  # one that comes to be along with the tie
 
     def applied_to(self, facts: Facts) -> Facts:
         holder = facts.principals[self.principal]
         ties = [tie for tie in holder.ties if tie.source != self.tie.source]
         changed = replace(holder, ties=(*ties, self.tie) if self.is_there else tuple(ties))
-        return replace(facts, principals=facts.principals | {holder.ref: changed})
+        written = {each.ref: each for each in (changed, self.new_source) if each}
+        return replace(facts, principals=facts.principals | written)
 
 
 class Preview:

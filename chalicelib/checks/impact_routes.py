@@ -5,11 +5,13 @@ from itertools import islice
 from chalicelib.approvals import opening
 from chalicelib.approvals import proposals as requested
 from chalicelib.approvals import records as requests
+from chalicelib.approvals.temporary import answers_for
 from chalicelib.authz import facts
 from chalicelib.authz.permissions import PermissionSet
-from chalicelib.authz.refs import group_ref, id_of, is_source, role_ref, tenant_ref
+from chalicelib.authz.refs import group_ref, id_of, is_source, role_ref, temporary_ref, tenant_ref
 from chalicelib.authz.roles import custom_role
 from chalicelib.authz.rules.requests import check_pending
+from chalicelib.authz.rules.temporary_access import membership_for
 from chalicelib.checks import disclosure
 from chalicelib.checks.impact import GrantAfter, Preview, RoleAfter, TieAfter
 from chalicelib.checks.impact_schemas import (
@@ -19,8 +21,8 @@ from chalicelib.checks.impact_schemas import (
     Impact,
     RoleTrial,
 )
-from chalicelib.errors import Conflict
-from chalicelib.grants import members, proposals, records, ties, writing
+from chalicelib.errors import Conflict, Forbidden
+from chalicelib.grants import members, proposals, records, temporary, ties, writing
 from chalicelib.roles import changes
 from chalicelib.store import table
 from chalicelib.store.items.access import DEVICE_HOLDER, HOLDER, Grant, Source
@@ -121,6 +123,27 @@ def _member_rows(call: Call, group: Source, user: str, *, is_in: bool) -> Rows:
     return lambda after: _drawn_rows(preview, user, grants, after)
 
 
+def _temporary_rows(call: Call, request: Request) -> Rows:
+    """The counts are for those who decide: the requester may have no right to list anything."""
+    asked, source = temporary.asked_by(call, request), temporary_ref(request.id)
+    if not (answers_for(call, request) or call.access.allows("request:read", request.tenant)):
+        return lambda after: iter(())
+    call.read.load([(asked.principal, asked.scope)])
+    known, node = call.read.facts, call.read.facts.nodes.get(asked.scope)
+    stale = Conflict("This request can no longer be approved.", code="request_stale")
+    if node is None or node.tenant != request.tenant or asked.principal not in known.principals:
+        raise stale
+    try:
+        membership = membership_for(known, asked.principal, asked.scope, call.now)
+    except Forbidden:
+        raise stale from None
+    grant = replace(asked, principal=source, stay=node.stay, home=membership.scope)
+    tie = facts.Tie(source, membership.scope, membership.membership)
+    change = TieAfter(asked.principal, tie, True, facts.Principal(source, {asked.scope: grant}))
+    row = Preview(call, change).of(asked.principal, asked.scope, source)
+    return lambda after: iter([] if after else [(_THE_GRANT_ITSELF, row)])
+
+
 def _impact(call: Call, query: PageQuery, rows: Rows, proposal: Request, *, waits: bool) -> Impact:
     page = call.page(query, rows)
     return Impact(
@@ -207,7 +230,9 @@ def preview_request(call: Call, request_id: str, query: PageQuery) -> Impact:
     """Who would gain and lose what, and where, if a waiting request were approved now."""
     request = requests.readable(call, request_id)
     check_pending(request.status_at(call.now))
-    if request.scope is None:
+    if request.temporary:
+        rows = _temporary_rows(call, request)
+    elif request.scope is None:
         carried = request.after["permissions"] if request.after else []
         rows = _role_rows(call, RoleAfter(custom_role(id_of(request.subject), carried)))
     elif request.action == members.ADD:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.liveness import within_membership
-from chalicelib.authz.refs import id_of, is_source
+from chalicelib.authz.refs import id_of, is_source, is_temporary
 from chalicelib.authz.roles import BUILT_IN_ROLES
+from chalicelib.authz.temporary import as_usable
 from chalicelib.checks import disclosure, listings
 from chalicelib.checks.listings import Position
 from chalicelib.checks.review_schemas import ReviewRow
@@ -51,7 +52,7 @@ def _in(work: Work, tenant: str, after: str | None, user: str | None = None) -> 
         for page in table.follow_pages(Grant, tenant, prefix, after=after):
             shown = _shown(work, [grant for _, grant in page], inherited=False)
             for (position, grant), row in zip(page, shown, strict=True):
-                yield [position], row
+                yield [position], None if is_temporary(grant.principal) else row
                 if row and is_source(grant.principal):
                     yield from _users(work, grant, position, None)
         after = None
@@ -78,6 +79,9 @@ def _as_drawn(work: Work, row: ReviewRow, grant: Grant, user: str) -> ReviewRow:
         "through": grant.principal,
         "through_name": row.name,
     }
+    if is_temporary(grant.principal):
+        usable = as_usable(work.read.facts, dated).permissions
+        row = row.model_copy(update={"role_permissions": [], "permissions": list(usable)})
     return row.model_copy(update=changes | records.who_is(work, user))
 
 
@@ -87,7 +91,9 @@ def _above(work: Work, tenant: str, after: Position | None) -> Iterator[Row]:
     found = listings.holders_along(work, path, after, table.KEYS_PER_READ, named=True)
     for position, who, through in found:
         scope, row = position[0], None
-        if who and scope in hidden:
+        if who and is_temporary(who):  # its one user follows
+            pass
+        elif who and scope in hidden:
             row = (
                 None if is_source(who) else _from_hidden(work, who, tenant, scope, through, hidden)
             )

@@ -10,7 +10,7 @@ from chalicelib.authz.facts import Grant as GrantFact
 from chalicelib.authz.holdings import Holdings
 from chalicelib.authz.liveness import as_drawn, within_membership
 from chalicelib.authz.permissions import NOTHING, custom_named_by
-from chalicelib.authz.refs import PLATFORM, is_client, is_device, is_source
+from chalicelib.authz.refs import PLATFORM, is_client, is_device, is_source, is_temporary
 from chalicelib.authz.roles import BUILT_IN_ROLES, COMPANY_ADMIN, END_USER, MEMBER, SUPER_ADMIN
 from chalicelib.authz.rules import ceiling, clients, keepers, portals
 from chalicelib.authz.rules.grant_change import GrantChange, everything_in
@@ -72,7 +72,7 @@ def draft(work: Work, actor: str, principal: str, scope: str, terms: Terms) -> D
     """The grant that these terms would make. Refuses terms that make no sense, and no more."""
     before = records.current(work, principal, scope)
     if before is None or terms.role != before.role:
-        _check_role(work, principal, scope, terms.role)
+        check_role(work, principal, scope, terms.role)
     require_declared(
         work, [p for p in terms.permissions if not before or p not in before.permissions]
     )
@@ -100,7 +100,7 @@ def _content(of: Grant | Terms) -> tuple[object, ...]:
     return of.role, set(of.permissions), _dates(of)
 
 
-def _check_role(work: Work, principal: str, scope: str, name: str | None) -> None:
+def check_role(work: Work, principal: str, scope: str, name: str | None) -> None:
     if name == SUPER_ADMIN and (scope != PLATFORM or is_client(principal) or is_source(principal)):
         raise Invalid("Only a user, on the platform, can be Super Admin.", field="role")
     if name == COMPANY_ADMIN and is_device(scope):
@@ -149,13 +149,18 @@ def check(
     before = proposed.before
     if before and _dates(before) != _dates(change.after) and _is_membership(before):
         resting = records.device_grants_standing(work, before)
-        resting += records.drawn_grants(work, before.principal, before.scope)
+        resting += _lasting(records.drawn_grants(work, before.principal, before.scope))
         work.read.load((actor, grant.scope) for grant in resting)
         for grant in resting:
             # Restoring a device asks no ceiling, so one that is deleted is asked about from above.
             asked = replace(grant.fact(), scope=work.read.facts.governing(grant.scope))
             windows = (within_membership(asked, each) for each in (before.fact(), change.after))
             _check_change(work, actor, GrantChange(*windows), authorized_by, rely=False)
+
+
+def _lasting(drawn: list[Grant]) -> list[Grant]:
+    """Temporary access must not put its holder out of reach of those who manage them."""
+    return [grant for grant in drawn if not is_temporary(grant.principal)]
 
 
 def _is_membership(grant: Grant) -> bool:
@@ -227,7 +232,7 @@ def check_switching_drawn(
     work: Work, actor: str, grants: list[Grant], *, own: bool = False
 ) -> None:
     """The same for grants of sources: switched with a membership, or with the source itself."""
-    facts = work.read.facts
+    facts, grants = work.read.facts, _lasting(grants)
     work.read.load((actor, grant.scope) for grant in grants)
     work.read.load_roles(grant.role for grant in grants)
     for grant in map(Grant.fact, grants):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from chalicelib.authz import liveness
+from chalicelib.authz import liveness, temporary
 from chalicelib.authz.decision import Decision, decide
 from chalicelib.authz.explanation import explain
 from chalicelib.authz.facts import Facts
@@ -24,6 +24,7 @@ class Access:
         self.consulted = False
         # The last resource that something was required of and the actor could see.
         self.focus: str | None = None
+        self.under: set[str] = set()  # the temporary access without which a yes would have been no
         self._reader = reader
         self._guards_actor = True
         self._relied_on: set[tuple[str, str]] = set()
@@ -61,6 +62,10 @@ class Access:
         decision = decide(self.facts, who, permission, resource, self.now, blueprint, owner)
         if decision.allowed and self._reader.for_change:
             self.count_on(who, resource)
+        if decision.allowed and who == self.actor and temporary.is_held_temporarily(decision.grant):
+            standing = temporary.without(self.facts, who)
+            if not decide(standing, who, permission, resource, self.now, blueprint, owner).allowed:
+                self.under.add((decision.grant and decision.grant.through) or "")
         return decision
 
     def allows(self, permission: str, resource: str, *, blueprint: str | None = None) -> bool:

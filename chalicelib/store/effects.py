@@ -33,6 +33,7 @@ from chalicelib.store.items.access import (
 )
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.groups import Group
+from chalicelib.store.items.temporary import TemporaryAccess
 from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.store.reader import Reader
 from chalicelib.store.transaction import Transaction
@@ -360,5 +361,6 @@ KINDS: dict[type[Item | None], Kind] = {
     Principal: Kind(_enter_principal, Effects._principal),
     Role: Kind(_enter_role, Effects._role),
     Suspension: Kind(_enter_suspension, Effects._suspension),
+    TemporaryAccess: Kind(lambda *_: None, lambda *_: None),  # its grant and its tie are judged
     Tenant: Kind(_enter_node, Effects._tenant),
 }

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from chalicelib.authz.facts import LONGEST_PATH, Facts
-from chalicelib.authz.refs import PLATFORM, is_device
+from chalicelib.authz.refs import PLATFORM, is_device, is_temporary
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.store import grant_marks, table
 from chalicelib.store.hints import hints
@@ -24,7 +24,9 @@ Pair = tuple[str | None, str]  # a principal, or None for the path alone, and a 
 class Reader:
     """One piece of work's view of the table. It reads each key once and is then thrown away."""
 
-    def __init__(self, *, for_change: bool = False) -> None:
+    def __init__(self, *, for_change: bool = False, standing_only: str | None = None) -> None:
+        """The facts leave out the temporary access of the user `standing_only`."""
+        self._standing_only = standing_only
         self.facts = Facts()
         self.for_change = for_change
         self._items: dict[Key, Item | None] = {}
@@ -104,6 +106,12 @@ class Reader:
             self._absorb(principal, path)
         self._loaded.update(wanted)
 
+    def leave_nothing_out(self) -> None:
+        user, self._standing_only = self._standing_only, None
+        account = self._items.get(Principal.key_of(user)) if user else None
+        if isinstance(account, Principal) and account.ref in self.facts.principals.keys():  # noqa: SIM118
+            self.facts.principals[account.ref].ties = account.tie_facts()
+
     def _absorb(self, principal: str | None, path: list[str]) -> None:
         for ref in path:
             if ref not in self.facts.nodes.keys():  # noqa: SIM118  (`in` would raise)
@@ -122,6 +130,8 @@ class Reader:
         holder.ties = account.tie_facts()
         holder.name = account.name if isinstance(account, Source) else None
         self._hints.ties.note(account.ref, holder.ties or None)
+        if account.ref == self._standing_only:
+            holder.ties = tuple(tie for tie in holder.ties if not is_temporary(tie.source))
         self._hints.grant_marks.note(account.ref, account.grant_marks)
         self._hints.suspended.note(account.ref, account.suspensions > 0 or None)
         pausing = account.pausing

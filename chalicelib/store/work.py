@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM, is_device
+from chalicelib.errors import Forbidden
 from chalicelib.ids import new_id
 from chalicelib.store import (
     alert_lists,
@@ -15,6 +17,7 @@ from chalicelib.store import (
     migrations,
     outbox,
     right_of_way,
+    temporary,
 )
 from chalicelib.store.access import Access
 from chalicelib.store.connection import Contended, attempts
@@ -31,6 +34,8 @@ from chalicelib.store.transaction import Stale, Transaction
 T = TypeVar("T")
 
 _ATTEMPTS = 12
+# Whose temporary access this try at an operation must do without.
+_standing_only: ContextVar[str | None] = ContextVar("standing_only", default=None)
 
 
 class Work:
@@ -41,7 +46,7 @@ class Work:
         self.author = actor  # whose change it is: the system may be finishing it for them
         self.now = clock.now()
         self.call_id = call_id
-        self.read = Reader(for_change=for_change)
+        self.read = Reader(for_change=for_change, standing_only=_standing_only.get())
         self.access = Access(actor, self.now, self.read)
         self.write = Transaction(latches.watch(for_change=for_change))
         self.effects = Effects(self.access, self.read, self.write)
@@ -125,7 +130,11 @@ class Work:
         record = self.entry or (step and self.write.create(step))
         if record is None:
             raise RuntimeError("A change must have its audit entry")
+        temporary.check_nothing_lasts(self)
+        temporary.mark_entry(self)
+        temporary.end_for_those_taken_out(self)
         endings.record(self)
+        self.read.leave_nothing_out()  # rule 14 also refuses what would widen temporary access
         self.effects.judge()
         fleet_index.follow(self.write)
         if moved := alert_lists.moved(self.write.access_changes()):
@@ -163,11 +172,21 @@ def _plain(value: Any) -> Any:
 
 def until_fresh(operation: Callable[[], T]) -> T:
     """Run an operation from the start each time that something it read has changed under it."""
+    standing_only = None
     for _ in attempts(_ATTEMPTS):
+        outer = _standing_only.set(standing_only)
         try:
             return operation()
+        except temporary.NotUnderTemporaryAccess as lasting:
+            standing_only = lasting.actor
         except Stale:
             continue
+        except Forbidden as refusal:
+            if standing_only:
+                refusal.detail += " Temporary access does not count towards a change that lasts."
+            raise
+        finally:
+            _standing_only.reset(outer)
     raise AssertionError("attempts() ends by raising")
 
 

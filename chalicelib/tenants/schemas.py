@@ -2,13 +2,21 @@ from typing import Literal
 
 from pydantic import Field
 
-from chalicelib.web.schemas import Body, Id, Name, PageQuery, Prose, Reply, TimeOut
+from chalicelib import limits
+from chalicelib.web.schemas import Body, Id, Name, PageQuery, Prose, Reply, TimeOut, only_if_set
 
 _MAY_LEAVE = "Lets a member leave even if this is their only membership."
+_TEMPORARY = (
+    "The longest temporary access, here and beneath. The smallest that is set on a tenant or above "
+    "it counts, and with none it is 8 hours. 0 switches it off."
+)
 
 
 class Settings(Body):
     members_may_leave_last_tenant: bool = Field(False, description=_MAY_LEAVE)
+    temporary_access_seconds: int | None = Field(
+        None, ge=0, le=limits.TEMPORARY_ACCESS_LONGEST_SECONDS, description=_TEMPORARY
+    )
 
 
 class NewTenant(Body):
@@ -45,6 +53,7 @@ class TenantQuery(PageQuery):
 
 class TenantSettings(Reply):
     members_may_leave_last_tenant: bool = Field(False, description=_MAY_LEAVE)
+    temporary_access_seconds: int | None = only_if_set(_TEMPORARY)
 
 
 class TenantRecord(Reply):

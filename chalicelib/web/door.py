@@ -6,6 +6,7 @@ from collections import Counter
 from botocore.exceptions import BotoCoreError, ClientError
 from chalice.app import Request, Response
 
+from chalicelib import clock
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.errors import (
     Conflict,
@@ -13,12 +14,13 @@ from chalicelib.errors import (
     Invalid,
     NotFound,
     Problem,
+    RateLimited,
     Unauthenticated,
     Unavailable,
 )
 from chalicelib.ids import new_id
 from chalicelib.observability import emit, logger
-from chalicelib.store import right_of_way
+from chalicelib.store import rate_limits, right_of_way, temporary
 from chalicelib.store.items.access import Principal
 from chalicelib.store.work import Work, until_fresh
 from chalicelib.web import inputs, plain, responses, warnings
@@ -27,6 +29,9 @@ from chalicelib.web.call import ANONYMOUS, Call, Identity, Incoming, Raw
 from chalicelib.web.idempotency import Idempotency
 from chalicelib.web.routing import Route
 from chalicelib.web.schemas import Warned
+
+_READING = "temporary_access.read"
+_READING_RECORDED_EVERY = 10 * clock.MINUTE
 
 
 def handle(route: Route, request: Request) -> Response:
@@ -119,6 +124,8 @@ class _Passage:
         if call.job_id:
             reply.headers[responses.JOB_HEADER] = call.job_id
         self._commit(call, reply, idempotency)
+        if call.access.under and route.method == "GET":
+            self._record_reading(call)
         return reply
 
     def _commit(self, call: Call, reply: Raw, idempotency: Idempotency | None) -> None:
@@ -137,6 +144,25 @@ class _Passage:
         else:
             # The receipt alone. Without it, a repeat might find something to do, and do it.
             call.write.commit()
+
+    def _record_reading(self, call: Call) -> None:
+        """Rule 15. Each path once in a while, since a console asks again every few seconds."""
+        path = self._route.path.format(**call.request.path)
+        for source in sorted(call.access.under):
+            subject = f"{source} {path}"
+            try:
+                rate_limits.spend(_READING, subject, 1, _READING_RECORDED_EVERY)
+            except RateLimited:
+                continue
+            try:
+                record = Work(call.actor, call_id=self._id)
+                record.access.under = {source}
+                place = temporary.place_of(call, source)
+                record.audit(_READING, place, place, after={"path": path})
+                record.commit()
+            except Exception:
+                rate_limits.refund(_READING, subject, _READING_RECORDED_EVERY)
+                raise
 
     def _record_refusal(self, problem: Problem) -> None:
         """Rule 13. An attempt on something hidden goes to the platform's log: the tenant's own

@@ -112,6 +112,8 @@ def test_a_bare_member_can_do_nothing_that_takes_a_permission(specimens):
         kind = specimen.route.guard.kind
         if kind == "public" or (kind == "signed_in" and not specimen.path):
             continue
+        if name == "request_access":  # asking takes none
+            continue
         start.restore()
         reply = specimens.send(specimen, member)
         written = {(old or new).pk.partition(":")[0] for old, new in start.changes()}

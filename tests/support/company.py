@@ -13,6 +13,7 @@ from chalicelib.people import letters
 from chalicelib.store.announcing import News
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.telemetry import ServerSetting
+from tests.support import temporary
 from tests.support import approvals, clients, groups, people
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
@@ -39,6 +40,7 @@ class Company:
         self._add_roles_and_requests()
         self._add_devices()
         self._add_groups()
+        self._add_temporary_access()
         self._add_job()
         self._add_hardware()
         self._add_telemetry()
@@ -155,6 +157,13 @@ class Company:
         ok(groups.grant(admin, group, f"device:{self['calf']}", permissions=["device:beacon"]))
         ok(groups.add(admin, group, self.callers["colleague"]))
         ok(admin.delete(f"/v1/groups/{self['deleted_group']}"))
+
+    def _add_temporary_access(self):
+        colleague, cow = self.callers["colleague"], f"device:{self['cow']}"
+        terms = {"reason": self.marker, "duration_seconds": 8 * 3600}
+        waiting = temporary.ask(colleague, self["site"], permissions=["device:reset"], **terms)
+        running = temporary.let_in(self.admin, colleague, cow, permissions=["device:beacon"], **terms)
+        self.names |= {"access_request": ok(waiting, 202)["id"], "running_request": running["id"]}
 
     def _add_job(self):
         """Stored outright, with no intent, so that it is still running after any sweep."""

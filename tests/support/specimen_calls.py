@@ -164,6 +164,18 @@ _ROLES_AND_REQUESTS = [
     _call("approve_request[grant]", by="root", request_id="<grant_request>"),
     _call("reject_request", {"reason": "Too wide"}),
     _call("preview_request[grant]", request_id="<grant_request>"),
+    _call(
+        "request_access",
+        {"scope": "device:<cow>", "role": "end-user", "duration_seconds": 600, "reason": "Lame"},
+        by="member",
+    ),
+    *_plain("list_access_requests list_user_access"),
+    _call("list_access_requests[tenant]", query=_HERE),
+    _call("approve_request[temporary]", request_id="<access_request>"),
+    _call("reject_request[temporary]", {"reason": "Not today"}, request_id="<access_request>"),
+    _call("preview_request[temporary]", request_id="<access_request>"),
+    _call("get_request[temporary]", request_id="<running_request>"),
+    _call("end_temporary_access", request_id="<running_request>"),
 ]
 
 _CLIENTS_AUDIT_AND_UI = [

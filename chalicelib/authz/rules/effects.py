@@ -62,7 +62,7 @@ def gain_on(change: Change, who: str, device: str) -> Gain | None:
 
 def gain_by_secret(change: Change, client: str, scope: str) -> Gain | None:
     """A new secret hands over all that the client has or will have again, whoever saw the last."""
-    had = spans(change.before, change.actor, scope)
+    had = _standing(spans(change.before, change.actor, scope))
     has = spans(_awake(change.after, client, scope, True, True), client, scope)
     return _first_gain(change, client, had, has, None)
 
@@ -174,7 +174,8 @@ def refuse(change: Change, gain: Gain, cause: Cause) -> None:
 
 
 def _comparisons(change: Change, who: str, ref: str) -> Iterator[tuple[list[Span], list[Span]]]:
-    """What was and is held: as things are, and once suspensions or deletions are undone."""
+    """What was and is held: as things are, once suspensions or deletions are undone, and once
+    temporary access has ended."""
     before, actor = change.before, change.actor
     # What the actor holds they may also hold through a client. Whoever is behind the actor may not.
     sources = [who] if who in clients.shown_to(before, actor) else [actor]
@@ -183,10 +184,15 @@ def _comparisons(change: Change, who: str, ref: str) -> Iterator[tuple[list[Span
     seen = []
     for undone in product((False, True), repeat=2):
         had = [s for each in sources for s in spans(_awake(before, each, ref, *undone), each, ref)]
-        pair = had, spans(_awake(change.after, who, ref, *undone), who, ref)
-        if pair not in seen:
-            seen.append(pair)
-            yield pair
+        has = spans(_awake(change.after, who, ref, *undone), who, ref)
+        for pair in (had, has), (_standing(had), _standing(has)):
+            if pair not in seen:
+                seen.append(pair)
+                yield pair
+
+
+def _standing(held: list[Span]) -> list[Span]:
+    return [span for span in held if not span.temporary]
 
 
 def _awake(facts: Facts, who: str, ref: str, reinstated: bool, restored: bool) -> Facts:

@@ -33,10 +33,10 @@ def check_approver(facts: Facts, approver: str, askers: Iterable[str], now: int)
         )
 
 
-def check_someone_could_approve(approvers: Sequence[str]) -> None:
+def check_someone_could_approve(approvers: Sequence[str], who: str = "a Super Admin") -> None:
     if not approvers:
         raise Conflict(
-            "This change needs the approval of a Super Admin other than you, and there is none.",
+            f"This change needs the approval of {who} other than you, and there is none.",
             code="no_approver",
             rule="requests",
         )

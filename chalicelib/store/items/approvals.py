@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from chalicelib import clock
 from chalicelib.authz.refs import kind_of
 from chalicelib.store.attributes import (
     Flag,
@@ -18,6 +19,7 @@ from chalicelib.store.item import Item, Key
 # the tree as it is now, needs no repair when a tenant moves.
 ALL_REQUESTS = "requests:all"
 OPEN_REQUESTS = "requests:open"
+RUNNING_REQUESTS = "requests:running"  # those whose temporary access has not been closed
 
 
 def requests_by(principal: str) -> str:
@@ -49,6 +51,7 @@ class Request(Item, discriminator="request"):
     removed = Texts()
     benefits_requester = Flag()
     pins = Json()  # the revision of everything that the above were worked out from
+    temporary = Json()  # for temporary access: `duration_seconds`, and the requester's `reason`
     fingerprint = Text()
     created_at = Integer()
     expires_at = Integer()
@@ -58,6 +61,22 @@ class Request(Item, discriminator="request"):
     decided_by = OptionalText()
     ended_at = OptionalInteger()
     reason = OptionalText()
+    access_from = OptionalInteger()  # temporary access runs from its approval
+    access_ended_at = OptionalInteger()
+    access_ended_by = OptionalText()  # nobody, if it ran out
+
+    @property
+    def access_lasts(self) -> int:
+        return int(self.temporary["duration_seconds"]) * clock.SECOND
+
+    @property
+    def access_until(self) -> int:
+        return (self.access_from or 0) + self.access_lasts
+
+    @property
+    def gives_access(self) -> bool:
+        """Whether temporary access began under it, and has yet to be closed."""
+        return bool(self.temporary) and self.status == "approved" and self.access_ended_at is None
 
     @property
     def ref(self) -> str:
@@ -75,6 +94,8 @@ class Request(Item, discriminator="request"):
         if self.ended_at is None:
             lists += [OPEN_REQUESTS, open_requests_like(self.fingerprint)]
             lists += [open_requests_on(name) for name in self.pins if kind_of(name) == "role"]
+        elif self.gives_access:
+            lists.append(RUNNING_REQUESTS)
         return (Key(name, self.id) for name in lists)
 
     def status_at(self, now: int) -> str:

@@ -51,6 +51,7 @@ class AuditEntry(Item, discriminator="audit_entry"):
     after = Json()
     refusal = Json()
     request_id = OptionalText()  # the approval request that it came through
+    under = Texts()  # the requests whose temporary access it took
     call_id = OptionalText()  # the API call, as in the logs
     # The keys that the change wrote, links aside. A backup reads those again if it overlapped.
     wrote = Json()

@@ -1,0 +1,78 @@
+"""Requests for temporary access: how one stands, and what the caller may do with it."""
+
+from typing import Literal
+
+from chalicelib.approvals.schemas import TemporaryAccessState
+from chalicelib.authz.refs import PLATFORM, temporary_ref
+from chalicelib.authz.rules import temporary_access as rules
+from chalicelib.errors import NotFound
+from chalicelib.grants import records, temporary
+from chalicelib.store.items.approvals import Request
+from chalicelib.store.work import Work
+
+
+def sees(work: Work, request: Request) -> bool:
+    return any(map(work.access.sees, (request.tenant, request.scope or "", PLATFORM)))
+
+
+def require_sight(work: Work, request: Request) -> None:
+    if not sees(work, request):
+        raise NotFound("request")
+    work.access.focus = request.tenant
+
+
+def answers_for(work: Work, request: Request) -> bool:
+    """Whether the caller may read, reject and end it with no permission over requests."""
+    if request.temporary is None:
+        return False
+    asked = temporary.asked_by(work, request)
+    if work.access.sees(asked.scope) and rules.answers_for(
+        work.read.facts, work.actor, asked, work.now
+    ):
+        work.access.count_on(work.actor, asked.scope)
+        return True
+    return False
+
+
+def is_party_to(work: Work, request: Request) -> bool:
+    own = request.temporary is not None and request.requester == work.actor
+    return sees(work, request) if own else answers_for(work, request)
+
+
+def status_of(
+    work: Work, request: Request
+) -> Literal["waiting", "running", "ended", "never_started"]:
+    status = request.status_at(work.now)
+    if status != "approved":
+        return "waiting" if status in ("pending", "applying") else "never_started"
+    source = temporary_ref(request.id)
+    live = request.access_ended_at is None and (
+        records.status_of(work, request.requester, request.scope or "", source) == "live"
+    )
+    return "running" if live else "ended"
+
+
+def state(work: Work, request: Request) -> TemporaryAccessState:
+    asked, status = temporary.asked_by(work, request), status_of(work, request)
+    places = (request.tenant, PLATFORM)
+    decides = answers_for(work, request) or any(
+        work.access.allows("request:manage", place) for place in places
+    )
+    pending, began = request.status_at(work.now) == "pending", request.status == "approved"
+    ran_out = began and request.access_until <= work.now
+    is_open = began and not ran_out and request.access_ended_at is None
+    there = work.read.facts.nodes.get(asked.scope)
+    return TemporaryAccessState(
+        **request.temporary,
+        status=status,
+        scope_name=records.scope_name(work, asked.scope) if there else None,
+        starts_at=request.access_from if began else None,
+        expires_at=request.access_until if began else None,
+        ended_at=request.access_ended_at or (request.access_until if ran_out else None),
+        ended_by=request.access_ended_by,
+        may_approve=pending
+        and there is not None
+        and rules.may_approve(work.read.facts, work.actor, asked, work.now),
+        may_reject=pending and decides,
+        may_end=is_open and (decides or request.requester == work.actor),
+    )

@@ -1,0 +1,98 @@
+"""Temporary access appears wherever grants do."""
+
+from chalicelib.authz.refs import id_of
+from tests.support import groups
+from tests.support.temporary import ask, end, let_in
+from tests.support.world import ok, refused
+
+
+def test_the_preview_counts_for_those_who_decide(world, scene):
+    world.grant(scene.sam, "vendor", None, ["device:read"])
+    request = ok(ask(scene.sam, scene.barn, permissions=["device:read", "device:reset/cow"]))
+    path = f"/v1/requests/{request['id']}/impact"
+    [row] = ok(scene.olga.get(path))["items"]
+    assert (row["principal"], row["losses"]) == (scene.sam.ref, [])
+    assert [(each["permission"], each["devices"]) for each in row["gains"]] == [
+        ("device:reset/cow", 1)
+    ]
+    assert ok(scene.sam.get(path))["items"] == []
+
+
+def test_listings_the_review_and_the_grid_name_the_person(scene):
+    sam, dan = scene.sam, scene.dan
+    request = let_in(dan, sam, "farm", role="company-admin")
+    source, asked = f"temporary:{request['id']}", {"permission": "device:reset"}
+    reached = sam.all("/v1/access/devices", **asked)
+    assert {each["device_id"] for each in reached} == {id_of(scene.barn), id_of(scene.cow)}
+    holders = dan.all("/v1/access/principals", resource=scene.cow, **asked)
+    assert {each["principal"]: each.get("through") for each in holders}[sam.ref] == source
+    assert source not in [each["principal"] for each in holders]
+
+    review = dan.all("/v1/tenants/dairy/access-review", limit=1)
+    [row] = [each for each in review if source in (each["principal"], each["through"])]
+    assert (row["principal"], row["granted_by"]) == (sam.ref, dan.ref)
+    assert row["permissions"] == request["added"]
+
+    grid = f"/v1/devices/{id_of(scene.cow)}/grid"
+    [column] = dan.all(grid, of="temporary")
+    assert column["principal"] == sam.ref
+    assert column["cells"]["device:reset"]["sources"] == ["temporary"]
+    assert column["cells"]["device:claim"]["sources"] == []
+    assert sam.ref not in [each["principal"] for each in dan.all("/v1/tenants/farm/users")]
+    ok(end(dan, request))
+    assert dan.all(grid, of="temporary") == []
+
+
+def test_the_log_shows_what_was_changed_and_looked_at_under_it_and_no_more(world, scene):
+    sam, cow = scene.sam, f"/v1/devices/{id_of(scene.cow)}"
+    world.grant(sam, "vendor", None, ["device:read", "device:beacon"])
+    wanted = ["device:read", "device:beacon", "device:reset", "device:readData"]
+    request = let_in(scene.olga, sam, "farm", permissions=wanted)
+    for path in (cow, f"{cow}/data", f"{cow}/data"):
+        ok(sam.get(path))
+    for kind in ("beacon", "reset"):
+        ok(sam.post(f"{cow}/commands", json={"kind": kind}))
+    ok(end(scene.olga, request))
+    log = scene.olga.all("/v1/tenants/farm/audit", request_id=request["id"])[::-1]
+    assert [(each["action"], "temporary_access" in each) for each in log] == [
+        ("request.create", False),
+        ("request.approve", False),
+        ("temporary_access.start", False),
+        ("temporary_access.read", True),
+        ("command.send", True),
+        ("temporary_access.end", False),
+    ]
+    assert log[0]["after"]["reason"] == "Ticket 4711"
+    assert (log[3]["subject"], log[3]["after"]) == (scene.cow, {"path": f"{cow}/data"})
+    assert log[4]["actor_email"] == sam.email
+
+
+def test_all_that_one_person_holds_within_the_callers_reach(world, scene):
+    sam, vera = scene.sam, scene.vera
+    path = f"/v1/users/{sam.id}/access"
+    refused(scene.olga.get(path), 404)
+    group = groups.create(vera, "vendor")
+    ok(groups.grant(vera, group, "orchard", role="end-user"))
+    ok(groups.add(vera, group, sam))
+    request = let_in(scene.olga, sam, scene.cow, permissions=["device:reset"])
+
+    def seen_by(caller):
+        return [(each["kind"], each["scope"]) for each in caller.all(path, limit=1)]
+
+    assert seen_by(scene.olga) == [("temporary", scene.cow)]
+    assert seen_by(scene.otto) == [("group", "tenant:orchard")]
+    world.grant(sam, "farm", "member", expires_at=4_000_000_000_000)
+    world.grant(sam, scene.barn, "end-user")
+    everything = [
+        ("direct", scene.barn),
+        ("direct", "tenant:farm"),
+        ("direct", "tenant:vendor"),
+        ("group", "tenant:orchard"),
+        ("temporary", scene.cow),
+    ]
+    assert seen_by(vera) == seen_by(sam) == everything
+    barn, farm, _, by_group, temporary = vera.all(path)
+    assert (barn["scope_name"], barn["expires_at"]) == ("Barn", farm["expires_at"])
+    assert (by_group["through_name"], temporary["request_id"]) == ("Night shift", request["id"])
+    refused(world.user("peer", "vendor", "end-user").get(path), 403)
+    refused(vera.get("/v1/users/nobody/access"), 404)
