@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import click
 
 from fleetward.cli._api import tenant_option, with_api
@@ -18,7 +20,7 @@ _STATUSES = ("pending", "applying", "approved", "rejected", "withdrawn", "expire
 
 @click.group()
 def command() -> None:
-    """Changes that wait for a Super Admin. They go by id, so that you decide the one you read."""
+    """Changes that wait for approval. They go by id, so that you decide the one you read."""
 
 
 @command.command("list")
@@ -59,6 +61,17 @@ def show(client: Client, names: Names, request_id: str) -> None:
         _show(names, request)
 
 
+def _temporary(request: Request) -> dict[str, object]:
+    if (state := request.temporary_access) is None:
+        return {}
+    return {
+        "For": timedelta(seconds=state.duration_seconds),
+        "Their reason": state.reason,
+        "Access": state.status.replace("_", " "),
+        "Until": state.ended_at or state.expires_at,
+    }
+
+
 def _show(names: Names, request: Request) -> None:
     before, after = request.before or {}, request.after or {}
     changes = {
@@ -77,6 +90,7 @@ def _show(names: Names, request: Request) -> None:
             "From": f"{request.requester_email or request.requester}, in {request.tenant_name}",
             "Expires": request.expires_at if request.status == "pending" else None,
             **changes,
+            **_temporary(request),
         }
     )
     say()

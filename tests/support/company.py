@@ -13,8 +13,7 @@ from chalicelib.people import letters
 from chalicelib.store.announcing import News
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.telemetry import ServerSetting
-from tests.support import temporary
-from tests.support import approvals, clients, groups, people
+from tests.support import approvals, clients, groups, people, temporary
 from tests.support.fleet import Fleet, claim
 from tests.support.ingest import Thing
 from tests.support.world import ok
@@ -162,7 +161,9 @@ class Company:
         colleague, cow = self.callers["colleague"], f"device:{self['cow']}"
         terms = {"reason": self.marker, "duration_seconds": 8 * 3600}
         waiting = temporary.ask(colleague, self["site"], permissions=["device:reset"], **terms)
-        running = temporary.let_in(self.admin, colleague, cow, permissions=["device:beacon"], **terms)
+        running = temporary.let_in(
+            self.admin, colleague, cow, permissions=["device:beacon"], **terms
+        )
         self.names |= {"access_request": ok(waiting, 202)["id"], "running_request": running["id"]}
 
     def _add_job(self):

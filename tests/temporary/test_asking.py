@@ -204,7 +204,7 @@ def test_it_does_not_follow_a_device_to_another_customer_or_come_back_with_it(sc
     for tenant in ("orchard", "farm"):
         ok(fleet.move(scene.vera, id_of(scene.barn), tenant))
         assert not scene.sam.may("device:reset", scene.barn)
-        assert state(scene.olga, request)["status"] == "ended"
+        assert state(scene.dan, request)["status"] == "ended"
 
 
 def test_one_person_has_only_so_many_at_once(scene, monkeypatch):

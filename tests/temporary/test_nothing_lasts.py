@@ -12,7 +12,10 @@ from tests.support.world import ok, refused
 __all__ = ["specimens"]
 
 # Every change that a temporary Company Admin can make and a plain member cannot.
-WORK_ON_DEVICES = {"command.send"}
+WORK_ON_DEVICES = {
+    *("command.send", "device.update", "device.update_data", "device.service", "device.simulate"),
+    *("event.create", "event.update", "file.add", "file.delete"),
+}
 
 
 def test_of_all_the_routes_a_temporary_company_admin_only_works_on_devices(specimens):

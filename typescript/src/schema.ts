@@ -124,6 +124,33 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/access-requests": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Requests for temporary access, newest first.
+         * @description Access: Shows one's own, those that one could approve, and all where one has `request:read`.
+         */
+        get: operations["list_access_requests"];
+        put?: never;
+        /**
+         * Ask for temporary access. Anyone else who could make that grant may approve it.
+         * @description It runs from then, beside your own grants. It reads things and works on devices: whatever else
+         *     a role carries is left out, and `added` in the reply is what it would give.
+         *
+         *     Access: A user with a live membership at the scope or above it.
+         */
+        post: operations["request_access"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/access/devices": {
         parameters: {
             query?: never;
@@ -1799,7 +1826,7 @@ export interface paths {
         };
         /**
          * The caller's own requests, newest first.
-         * @description Access: Shows those in tenants where one holds `request:readOwn`.
+         * @description Access: Shows those for temporary access, and the others where one holds `request:readOwn`.
          */
         get: operations["list_my_requests"];
         put?: never;
@@ -2132,7 +2159,7 @@ export interface paths {
         };
         /**
          * One request, with the permissions that it would add and remove.
-         * @description Access: `request:read` on the request's tenant, or for one's own, `request:readOwn`.
+         * @description Access: `request:read` on the request's tenant, or for one's own, `request:readOwn`. One for temporary access is also open to whoever asked, and to anyone who could approve it.
          */
         get: operations["get_request"];
         put?: never;
@@ -2158,9 +2185,29 @@ export interface paths {
          *     becomes `approved`, or `stale` if something changed in between. A request that is stale
          *     already is ended, and the reply is 409.
          *
-         *     Access: `request:approve`: a Super Admin other than the requester.
+         *     Access: `request:approve`: a Super Admin other than the requester. For temporary access, anyone else who could make that grant.
          */
         post: operations["approve_request"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/requests/{request_id}/end": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * End temporary access before its time. The next check refuses what it gave.
+         * @description Access: Its holder, anyone who could approve it, or `request:manage` on its tenant.
+         */
+        post: operations["end_temporary_access"];
         delete?: never;
         options?: never;
         head?: never;
@@ -2198,7 +2245,7 @@ export interface paths {
         put?: never;
         /**
          * Reject a request. The requester is told the reason.
-         * @description Access: `request:manage` on the request's tenant.
+         * @description Access: `request:manage` on the request's tenant. For temporary access, also anyone who could approve it.
          */
         post: operations["reject_request"];
         delete?: never;
@@ -3269,6 +3316,26 @@ export interface paths {
         patch: operations["update_user"];
         trace?: never;
     };
+    "/v1/users/{user_id}/access": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * All that one person holds, on tenants and devices: directly, by group and temporarily.
+         * @description Access: Anyone about themselves. About another, it shows the grants at whose scope the caller has `user:read`, `user:list` or `access:review`.
+         */
+        get: operations["list_user_access"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/users/{user_id}/groups": {
         parameters: {
             query?: never;
@@ -3643,6 +3710,12 @@ export interface components {
             subject_email: string | null;
             /** Subject Name */
             subject_name: string | null;
+            /**
+             * Temporary Access
+             * @description The requests under whose temporary access it was done.
+             * @default null
+             */
+            temporary_access?: string[] | null;
             /** Tenant Id */
             tenant_id: string;
             /** Tenant Name */
@@ -3740,12 +3813,12 @@ export interface components {
             narrowed: string[];
             /**
              * Sources
-             * @description What gives it: the grant here, live or not, live grants above, and the live grants of their groups.
+             * @description What gives it: the grant here, live or not, live grants above, and the live grants of their groups and their temporary access.
              */
-            sources: ("direct" | "role" | "inherited" | "group")[];
+            sources: ("direct" | "role" | "inherited" | "group" | "temporary")[];
             /**
              * Through
-             * @description Those groups, as far as the caller sees their grants.
+             * @description Those, as far as the caller sees their grants.
              * @default null
              */
             through?: string[] | null;
@@ -5519,6 +5592,66 @@ export interface components {
             status: "ok";
         };
         /**
+         * HeldAccess
+         * @description One grant, as this person has it.
+         */
+        HeldAccess: {
+            /**
+             * Expires At
+             * @description Both dates are cut to the membership that the grant rests on.
+             */
+            expires_at: string | null;
+            /** Granted By */
+            granted_by: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "direct" | "group" | "temporary";
+            /**
+             * Permissions
+             * @description Besides the role's. For temporary access, all that it gives.
+             */
+            permissions: string[];
+            /**
+             * Request Id
+             * @description Of temporary access.
+             */
+            request_id: string | null;
+            /** Role */
+            role: string | null;
+            /** Scope */
+            scope: string;
+            /**
+             * Scope Name
+             * @description Null for a device that one may not read or list.
+             */
+            scope_name: string | null;
+            /** Starts At */
+            starts_at: string | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "live" | "expired" | "not_started" | "suspended" | "membership_inactive" | "deleted";
+            /** Tenant Id */
+            tenant_id: string;
+            /** Tenant Name */
+            tenant_name: string;
+            /**
+             * Through
+             * @description `group:ID` or `temporary:REQUEST_ID`.
+             */
+            through: string | null;
+            /** Through Name */
+            through_name: string | null;
+            /**
+             * Version
+             * @description The grant's, for `If-Match`.
+             */
+            version: number;
+        };
+        /**
          * Holder
          * @description A grant, with who holds it and whether it is live.
          */
@@ -6016,6 +6149,28 @@ export interface components {
             tenant_id: string | null;
             /** Version */
             version: number;
+        };
+        /** NewAccessRequest */
+        NewAccessRequest: {
+            /**
+             * Duration Seconds
+             * @description From its approval. At most the tenant's limit, which is 8 hours by default.
+             */
+            duration_seconds: number;
+            /** Permissions */
+            permissions?: string[];
+            /**
+             * Reason
+             * @description For the approver, and the audit log.
+             */
+            reason: string;
+            /**
+             * Role
+             * @default null
+             */
+            role?: string | null;
+            /** Scope */
+            scope: string;
         };
         /** NewAddress */
         NewAddress: {
@@ -6582,6 +6737,13 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
+        /** Page[HeldAccess] */
+        Page_HeldAccess_: {
+            /** Items */
+            items: components["schemas"]["HeldAccess"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
         /** Page[Holder] */
         Page_Holder_: {
             /** Items */
@@ -6829,14 +6991,14 @@ export interface components {
         };
         /**
          * PendingRequest
-         * @description The change was not made: it waits for a Super Admin.
+         * @description The change was not made: it waits for approval.
          */
         PendingRequest: {
             /**
              * Action
              * @enum {string}
              */
-            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member";
+            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member" | "temporary_access.start";
             /**
              * Added
              * @description The permissions that the role or grant would gain.
@@ -6911,6 +7073,11 @@ export interface components {
              * @enum {string}
              */
             status: "pending" | "applying" | "approved" | "rejected" | "withdrawn" | "expired" | "stale";
+            /**
+             * @description In a request for it.
+             * @default null
+             */
+            temporary_access?: components["schemas"]["TemporaryAccessState"] | null;
             /** Tenant Id */
             tenant_id: string;
             /** Tenant Name */
@@ -7352,7 +7519,7 @@ export interface components {
              * Action
              * @enum {string}
              */
-            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member";
+            action: "role.create" | "role.update" | "role.delete" | "role.restore" | "grant.set" | "grant.remove" | "group.add_member" | "temporary_access.start";
             /**
              * Added
              * @description The permissions that the role or grant would gain.
@@ -7427,6 +7594,11 @@ export interface components {
              * @enum {string}
              */
             status: "pending" | "applying" | "approved" | "rejected" | "withdrawn" | "expired" | "stale";
+            /**
+             * @description In a request for it.
+             * @default null
+             */
+            temporary_access?: components["schemas"]["TemporaryAccessState"] | null;
             /** Tenant Id */
             tenant_id: string;
             /** Tenant Name */
@@ -7730,6 +7902,12 @@ export interface components {
              * @default false
              */
             members_may_leave_last_tenant?: boolean;
+            /**
+             * Temporary Access Seconds
+             * @description The longest temporary access, here and beneath. The smallest that is set on a tenant or above it counts, and with none it is 8 hours. 0 switches it off.
+             * @default null
+             */
+            temporary_access_seconds?: number | null;
         };
         /**
          * Shape
@@ -7877,6 +8055,49 @@ export interface components {
              */
             reason?: string;
         };
+        /** TemporaryAccessState */
+        TemporaryAccessState: {
+            /** Duration Seconds */
+            duration_seconds: number;
+            /** Ended At */
+            ended_at: string | null;
+            /**
+             * Ended By
+             * @description Who ended it, or took its holder out.
+             */
+            ended_by: string | null;
+            /** Expires At */
+            expires_at: string | null;
+            /**
+             * May Approve
+             * @description Whether the caller may, now.
+             */
+            may_approve: boolean;
+            /** May End */
+            may_end: boolean;
+            /** May Reject */
+            may_reject: boolean;
+            /**
+             * Reason
+             * @description The requester's.
+             */
+            reason: string;
+            /**
+             * Scope Name
+             * @description Null for a device that one may not read or list.
+             */
+            scope_name: string | null;
+            /**
+             * Starts At
+             * @description When it was approved.
+             */
+            starts_at: string | null;
+            /**
+             * Status
+             * @enum {string}
+             */
+            status: "waiting" | "running" | "ended" | "never_started";
+        };
         /**
          * TenantEdit
          * @description What is left out or null stays as it is, within `settings` too.
@@ -8004,6 +8225,12 @@ export interface components {
              * @default false
              */
             members_may_leave_last_tenant: boolean;
+            /**
+             * Temporary Access Seconds
+             * @description The longest temporary access, here and beneath. The smallest that is set on a tenant or above it counts, and with none it is 8 hours. 0 switches it off.
+             * @default null
+             */
+            temporary_access_seconds?: number | null;
         };
         /**
          * Terms
@@ -8887,6 +9114,77 @@ export interface operations {
                     "text/plain": string;
                 };
             };
+        };
+    };
+    list_access_requests: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+                mine?: boolean;
+                status?: "waiting" | "running" | "ended" | "never_started";
+                tenant_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_RequestRecord_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    request_access: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewAccessRequest"];
+            };
+        };
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PendingRequest"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
         };
     };
     list_reached_devices: {
@@ -10556,7 +10854,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 limit?: number;
-                of?: "people" | "groups";
+                of?: "people" | "groups" | "temporary";
                 sections?: string;
             };
             header?: never;
@@ -13289,6 +13587,40 @@ export interface operations {
             503: components["responses"]["Problem503"];
         };
     };
+    end_temporary_access: {
+        parameters: {
+            query?: never;
+            header?: {
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                request_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RequestRecord"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
+            412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
     preview_request: {
         parameters: {
             query?: {
@@ -14847,7 +15179,7 @@ export interface operations {
             query?: {
                 cursor?: string;
                 limit?: number;
-                of?: "people" | "groups";
+                of?: "people" | "groups" | "temporary";
                 sections?: string;
             };
             header?: never;
@@ -15928,6 +16260,40 @@ export interface operations {
             404: components["responses"]["Problem404"];
             409: components["responses"]["Problem409"];
             412: components["responses"]["Problem412"];
+            413: components["responses"]["Problem413"];
+            415: components["responses"]["Problem415"];
+            429: components["responses"]["Problem429"];
+            503: components["responses"]["Problem503"];
+        };
+    };
+    list_user_access: {
+        parameters: {
+            query?: {
+                cursor?: string;
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                user_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Page_HeldAccess_"];
+                };
+            };
+            400: components["responses"]["Problem400"];
+            401: components["responses"]["Problem401"];
+            403: components["responses"]["Problem403"];
+            404: components["responses"]["Problem404"];
+            409: components["responses"]["Problem409"];
             413: components["responses"]["Problem413"];
             415: components["responses"]["Problem415"];
             429: components["responses"]["Problem429"];

@@ -133,6 +133,8 @@ class Relationship(TypedDict):
 class Settings(TypedDict):
     members_may_leave_last_tenant: NotRequired[bool]
     """Lets a member leave even if this is their only membership."""
+    temporary_access_seconds: NotRequired[int | None]
+    """The longest temporary access, here and beneath. The smallest that is set on a tenant or above it counts, and with none it is 8 hours. 0 switches it off."""
 
 
 class Terms(TypedDict):

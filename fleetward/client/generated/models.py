@@ -80,6 +80,8 @@ class AuditEntry(Model):
     refusal: dict[str, Any] | None
     request_id: str | None
     """The request for approval that it came through."""
+    temporary_access: list[str] | None = None
+    """The requests under whose temporary access it was done."""
     call_id: str | None = None
     """The API call's X-Request-Id."""
 
@@ -101,9 +103,9 @@ class Cell(TrueIfAllowed):
     allowed: bool
     """What a check says now."""
     sources: list[str]
-    """What gives it: the grant here, live or not, live grants above, and the live grants of their groups."""
+    """What gives it: the grant here, live or not, live grants above, and the live grants of their groups and their temporary access."""
     through: list[str] | None = None
-    """Those groups, as far as the caller sees their grants."""
+    """Those, as far as the caller sees their grants."""
     inherited_from: str | None
     """The nearest, if the caller may see it."""
     narrowed: list[str]
@@ -415,6 +417,32 @@ class Health(Model):
     status: str
 
 
+class HeldAccess(Model):
+    """One grant, as this person has it."""
+
+    kind: str
+    scope: str
+    scope_name: str | None
+    """Null for a device that one may not read or list."""
+    tenant_id: str
+    tenant_name: str
+    role: str | None
+    permissions: list[str]
+    """Besides the role's. For temporary access, all that it gives."""
+    starts_at: datetime | None
+    expires_at: datetime | None
+    """Both dates are cut to the membership that the grant rests on."""
+    status: str
+    granted_by: str
+    through: str | None
+    """`group:ID` or `temporary:REQUEST_ID`."""
+    through_name: str | None
+    request_id: str | None
+    """Of temporary access."""
+    version: int
+    """The grant's, for `If-Match`."""
+
+
 class HeldPermissions(Model):
     principal: str | None = None
     resource: str | None = None
@@ -687,40 +715,6 @@ class Replayed(Model):
     """Those that still fail. They are kept again."""
 
 
-class Request(Model):
-    id: str
-    action: str
-    status: str
-    """`applying` lasts from approval until the change is made."""
-    tenant_id: str
-    tenant_name: str
-    requester: str
-    requester_name: str | None = None
-    """If the caller may read that principal."""
-    requester_email: str | None
-    role_name: str | None
-    """The role to change, in a request about a role."""
-    scope: str | None
-    """Where the grant is, in a request about a grant."""
-    group: str | None = None
-    """The group to join, or whose grant it is."""
-    group_name: str | None = None
-    """With `group`."""
-    before: dict[str, Any] | None
-    after: dict[str, Any] | None
-    added: list[str]
-    """The permissions that the role or grant would gain."""
-    removed: list[str]
-    benefits_requester: bool
-    """Whether it would widen a grant that the requester could use when asking."""
-    created_at: datetime
-    expires_at: datetime
-    decided_by: str | None
-    ended_at: datetime | None = None
-    reason: str | None
-    """Why it was rejected, or went stale."""
-
-
 class ReviewRow(Model):
     """One grant. From higher up than the caller may look, only who holds which permissions."""
 
@@ -852,9 +846,30 @@ class Suspension(Model):
     version: int | None = None
 
 
+class TemporaryAccessState(Model):
+    duration_seconds: int
+    reason: str
+    """The requester's."""
+    status: str
+    scope_name: str | None
+    """Null for a device that one may not read or list."""
+    starts_at: datetime | None
+    """When it was approved."""
+    expires_at: datetime | None
+    ended_at: datetime | None
+    ended_by: str | None
+    """Who ended it, or took its holder out."""
+    may_approve: bool
+    """Whether the caller may, now."""
+    may_reject: bool
+    may_end: bool
+
+
 class TenantSettings(Model):
     members_may_leave_last_tenant: bool
     """Lets a member leave even if this is their only membership."""
+    temporary_access_seconds: int | None = None
+    """The longest temporary access, here and beneath. The smallest that is set on a tenant or above it counts, and with none it is 8 hours. 0 switches it off."""
 
 
 class Token(Model):
@@ -1282,16 +1297,40 @@ class PagePermissionRecord(Model):
     next_cursor: str | None
 
 
-class PageRequestRecord(Model):
-    items: list[Request]
-    next_cursor: str | None
-
-
-class PendingRequest(Request):
-    """The change was not made: it waits for a Super Admin."""
-
-    warnings: list[PermissionWarning] | None = None
-    """Only in the reply to a change whose permissions match no blueprint there."""
+class Request(Model):
+    id: str
+    action: str
+    status: str
+    """`applying` lasts from approval until the change is made."""
+    tenant_id: str
+    tenant_name: str
+    requester: str
+    requester_name: str | None = None
+    """If the caller may read that principal."""
+    requester_email: str | None
+    role_name: str | None
+    """The role to change, in a request about a role."""
+    scope: str | None
+    """Where the grant is, in a request about a grant."""
+    group: str | None = None
+    """The group to join, or whose grant it is."""
+    group_name: str | None = None
+    """With `group`."""
+    temporary_access: TemporaryAccessState | None = None
+    """In a request for it."""
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+    added: list[str]
+    """The permissions that the role or grant would gain."""
+    removed: list[str]
+    benefits_requester: bool
+    """Whether it would widen a grant that the requester could use when asking."""
+    created_at: datetime
+    expires_at: datetime
+    decided_by: str | None
+    ended_at: datetime | None = None
+    reason: str | None
+    """Why it was rejected, or went stale."""
 
 
 class SampleOutcome(Model):
@@ -1435,9 +1474,21 @@ class Information(Model):
     gateway_of: list[Mapping]
 
 
+class PageRequestRecord(Model):
+    items: list[Request]
+    next_cursor: str | None
+
+
 class PageTenantRecord(Model):
     items: list[Tenant]
     next_cursor: str | None
+
+
+class PendingRequest(Request):
+    """The change was not made: it waits for approval."""
+
+    warnings: list[PermissionWarning] | None = None
+    """Only in the reply to a change whose permissions match no blueprint there."""
 
 
 class Registered(Model):

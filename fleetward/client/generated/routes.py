@@ -92,7 +92,8 @@ class Routes(Caller):
         becomes `approved`, or `stale` if something changed in between. A request that is stale
         already is ended, and the reply is 409.
 
-        Access: `request:approve`: a Super Admin other than the requester.
+        Access: `request:approve`: a Super Admin other than the requester. For temporary access,
+        anyone else who could make that grant.
         """
         return self._call(
             {200: models.Request},
@@ -997,6 +998,21 @@ class Routes(Caller):
             query={"tenant_id": tenant_id},
         )
 
+    def end_temporary_access(
+        self, request_id: str, *, idempotency_key: str | None = None
+    ) -> models.Request:
+        """End temporary access before its time. The next check refuses what it gave.
+
+        Access: Its holder, anyone who could approve it, or `request:manage` on its tenant.
+        """
+        return self._call(
+            {200: models.Request},
+            "POST",
+            "/v1/requests/{request_id}/end",
+            ids=[request_id],
+            idempotency_key=idempotency_key,
+        )
+
     def evaluate_access(
         self,
         *,
@@ -1205,7 +1221,7 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
-        of: Literal["people", "groups"] | None = None,
+        of: Literal["people", "groups", "temporary"] | None = None,
     ) -> models.Grid:
         """The members of a device's tenant, by their permissions on the device.
 
@@ -1373,7 +1389,8 @@ class Routes(Caller):
     def get_request(self, request_id: str) -> models.Request:
         """One request, with the permissions that it would add and remove.
 
-        Access: `request:read` on the request's tenant, or for one's own, `request:readOwn`.
+        Access: `request:read` on the request's tenant, or for one's own, `request:readOwn`. One
+        for temporary access is also open to whoever asked, and to anyone who could approve it.
         """
         return self._call(
             {200: models.Request}, "GET", "/v1/requests/{request_id}", ids=[request_id]
@@ -1435,7 +1452,7 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
-        of: Literal["people", "groups"] | None = None,
+        of: Literal["people", "groups", "temporary"] | None = None,
     ) -> models.Grid:
         """A tenant's members and pending invitees, by permissions.
 
@@ -1577,6 +1594,26 @@ class Routes(Caller):
             body={"parent_id": parent_id, "relationship": relationship},
             idempotency_key=idempotency_key,
             prefer=prefer,
+        )
+
+    def list_access_requests(
+        self,
+        *,
+        status: Literal["waiting", "running", "ended", "never_started"] | None = None,
+        tenant_id: str | None = None,
+        mine: bool | None = None,
+        page_size: int = PAGE_ITEMS,
+    ) -> Iterator[models.Request]:
+        """Requests for temporary access, newest first.
+
+        Access: Shows one's own, those that one could approve, and all where one has
+        `request:read`.
+        """
+        return self._each(
+            models.Request,
+            "GET",
+            "/v1/access-requests",
+            query={"status": status, "tenant_id": tenant_id, "mine": mine, "limit": page_size},
         )
 
     def list_alert_rules(
@@ -2197,7 +2234,8 @@ class Routes(Caller):
     ) -> Iterator[models.Request]:
         """The caller's own requests, newest first.
 
-        Access: Shows those in tenants where one holds `request:readOwn`.
+        Access: Shows those for temporary access, and the others where one holds
+        `request:readOwn`.
         """
         return self._each(
             models.Request, "GET", "/v1/me/requests", query={"status": status, "limit": page_size}
@@ -2531,6 +2569,22 @@ class Routes(Caller):
             query={"limit": page_size},
         )
 
+    def list_user_access(
+        self, user_id: str, *, page_size: int = PAGE_ITEMS
+    ) -> Iterator[models.HeldAccess]:
+        """All that one person holds, on tenants and devices: directly, by group and temporarily.
+
+        Access: Anyone about themselves. About another, it shows the grants at whose scope the
+        caller has `user:read`, `user:list` or `access:review`.
+        """
+        return self._each(
+            models.HeldAccess,
+            "GET",
+            "/v1/users/{user_id}/access",
+            ids=[user_id],
+            query={"limit": page_size},
+        )
+
     def list_user_groups(
         self, user_id: str, *, page_size: int = PAGE_ITEMS
     ) -> Iterator[models.GroupRecord]:
@@ -2802,7 +2856,8 @@ class Routes(Caller):
     ) -> models.Request:
         """Reject a request. The requester is told the reason.
 
-        Access: `request:manage` on the request's tenant.
+        Access: `request:manage` on the request's tenant. For temporary access, also anyone who
+        could approve it.
         """
         return self._call(
             {200: models.Request},
@@ -3008,6 +3063,37 @@ class Routes(Caller):
             "POST",
             "/v1/tenants/{tenant_id}/rejected-messages/{message_id}/replay",
             ids=[tenant_id, message_id],
+            idempotency_key=idempotency_key,
+        )
+
+    def request_access(
+        self,
+        *,
+        scope: str,
+        role: str | Omitted | None = OMITTED,
+        permissions: Sequence[str] | Omitted = OMITTED,
+        duration_seconds: int,
+        reason: str,
+        idempotency_key: str | None = None,
+    ) -> models.PendingRequest:
+        """Ask for temporary access. Anyone else who could make that grant may approve it.
+
+        It runs from then, beside your own grants. It reads things and works on devices: whatever
+        else a role carries is left out, and `added` in the reply is what it would give.
+
+        Access: A user with a live membership at the scope or above it.
+        """
+        return self._call(
+            {202: models.PendingRequest},
+            "POST",
+            "/v1/access-requests",
+            body={
+                "scope": scope,
+                "role": role,
+                "permissions": permissions,
+                "duration_seconds": duration_seconds,
+                "reason": reason,
+            },
             idempotency_key=idempotency_key,
         )
 
