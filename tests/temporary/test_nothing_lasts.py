@@ -14,7 +14,7 @@ __all__ = ["specimens"]
 # Every change that a temporary Company Admin can make and a plain member cannot.
 WORK_ON_DEVICES = {
     *("command.send", "device.update", "device.update_data", "device.service", "device.simulate"),
-    *("event.create", "event.update", "file.add", "file.delete"),
+    *("event.create", "event.update", "file.add", "file.delete", "command.send_many"),
 }
 
 
