@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from benchmarks import checks, cold_start, decision, ingest, report, scale, units
+from benchmarks import checks, cold_start, decision, history, ingest, load, report, scale, units
 from benchmarks.report import Findings
 from benchmarks.setting import Setting
 from benchmarks.workload import TINY, Size
@@ -15,6 +15,8 @@ MEASURES: dict[str, Callable[[Setting], Findings]] = {
     "check": checks.overhead,
     "batch": checks.batch,
     "ingest": ingest.measure,
+    "history": history.measure,
+    "load": load.measure,
     "units": units.measure,
     "import": cold_start.measure,
     "scale": scale.measure,

@@ -3,9 +3,10 @@
 import random
 import time
 from functools import partial
+from statistics import median
 
-from benchmarks.metering import Meter, metered
-from benchmarks.report import Findings, Row, at_most, require
+from benchmarks.metering import Meter, metered, traced
+from benchmarks.report import Findings, Row, at_most, counted, require
 from benchmarks.service import Event, answer, handle
 from benchmarks.setting import Setting
 from benchmarks.timing import in_turn, milliseconds
@@ -50,32 +51,41 @@ def _deepest() -> tuple[Facts, Question]:
 
 def round_trips(setting: Setting) -> Findings:
     service, workload = setting.service, setting.workload
-    cold, warm = [], []
+    cold, unseen, warm = [], [], []
 
     def count(question: Question, allowed: bool) -> None:
         process.forget(hints)
-        with metered() as meter:
-            handle(service.check(question))
-        cold.append(len(meter.calls))
-        warm.append(len(warmed(service.check(question), [allowed]).calls))
+        cold.append(traced(lambda: handle(service.check(question))).in_series)
+        warm.append(warmed(service.check(question), [allowed]))
 
+    rng = random.Random(4)
     for question in workload.questions(setting.size.requests):
         count(question, expected(workload, question))
+        another = service.check(workload.question(rng, question.principal))
+        unseen.append(traced(partial(handle, another)).in_series)
+    units = sorted(meter.read_units.total() for meter in warm)
+    on_caller = sorted(
+        sum(n for key, n in meter.read_units.items() if key.startswith("user:")) for meter in warm
+    )
     facts, question = _deepest()
     service.add_table("deepest", facts)
     with service.using("deepest"):
         count(question, True)
     depth = limits.TENANT_DEPTH + limits.DEVICE_DEPTH
     figures = f"the most in {len(cold)} checks, one of them {depth} levels deep"
+
+    def spread(counts: list[int]) -> str:
+        return f"the median of {len(counts)}; the most was {max(counts)}"
+
+    name = "Round trips for a check"
     return Findings(
         [
-            Row("Round trips for a check, warm", str(max(warm)), figures, "1", max(warm) == 1),
-            Row(
-                "Round trips for a check, cold",
-                str(max(cold)),
-                figures,
-                "at most 4",
-                max(cold) <= 4,
+            counted(f"{name}, warm", max(len(meter.calls) for meter in warm), 1, 1, figures),
+            counted(f"{name} on a device new to the process", median(unseen), 4, 1, spread(unseen)),
+            counted(f"{name} in a new process", max(cold), 4, 1, figures),
+            counted("Read units for a warm check", median(units), 10, 2, spread(units)),
+            counted(
+                "The same, on the caller's partition", median(on_caller), 2, 1, spread(on_caller)
             ),
         ]
     )

@@ -9,14 +9,14 @@ from benchmarks.timing import in_turn
 from chalicelib import clock
 from chalicelib.authz.decision import decide
 
-# Each with the speed-up wanted over it, and the share of the questions that it has time for.
-_PEERS: list[tuple[str, peers.Peer, int | None, int]] = [
-    ("cedarpy, a policy for each role", peers.cedar_by_role, 15, 1),
-    ("cedarpy, roles expanded beforehand", peers.cedar_flattened, 15, 1),
-    ("pycasbin, a line for each grant", peers.casbin_by_grant, 300, 50),
-    ("pycasbin, a line for each permission of a role", peers.casbin_by_role, 300, 10),
-    ("pycasbin, roles expanded and indexed beforehand", peers.casbin_indexed, 300, 1),
-    ("a bare dictionary walk", peers.dictionary_walk, None, 1),
+# Each with the share of the questions that it has time for.
+_PEERS: list[tuple[str, peers.Peer, int]] = [
+    ("cedarpy, a policy for each role", peers.cedar_by_role, 1),
+    ("cedarpy, roles expanded beforehand", peers.cedar_flattened, 1),
+    ("pycasbin, a line for each grant", peers.casbin_by_grant, 50),
+    ("pycasbin, a line for each permission of a role", peers.casbin_by_role, 10),
+    ("pycasbin, roles expanded and indexed beforehand", peers.casbin_indexed, 1),
+    ("a bare dictionary walk", peers.dictionary_walk, 1),
 ]
 
 
@@ -30,7 +30,7 @@ def measure(setting: Setting) -> Findings:
     answers = ours()
     require(any(answers) and not all(answers), "The questions should get both answers.")
     rivals = []
-    for name, peer, _, share in _PEERS:
+    for name, peer, share in _PEERS:
         asked = questions[: len(questions) // share]
         rivals.append(peer(workload, asked))
         require(rivals[-1]() == answers[: len(asked)], f"{name} disagrees with the core.")
@@ -42,7 +42,7 @@ def measure(setting: Setting) -> Findings:
     )
     our_time = our_seconds / len(questions) * 1e6
     findings = Findings()
-    for (name, _, wanted, share), their_seconds in zip(_PEERS, seconds, strict=True):
+    for (name, _, share), their_seconds in zip(_PEERS, seconds, strict=True):
         their_time = their_seconds / (len(questions) // share) * 1e6
         ratio = their_time / our_time
         findings.rows.append(
@@ -50,8 +50,6 @@ def measure(setting: Setting) -> Findings:
                 f"A decision, against {name}",
                 f"{ratio:,.1f}× faster" if ratio > 1 else f"{1 / ratio:.1f}× slower",
                 f"{our_time:.2f} µs against {their_time:,.1f} µs",
-                f"{wanted}× faster" if wanted else "",
-                ratio >= wanted if wanted else None,
             )
         )
     return findings

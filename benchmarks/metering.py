@@ -8,14 +8,15 @@ write, for each 1 KB of each item; and each action of a transaction, even a chec
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from botocore.client import BaseClient
 
 from benchmarks.report import require
+from tests.support.series import in_series
 
 Json = dict[str, Any]
 
@@ -37,6 +38,15 @@ def _units(size: int, per_unit: int) -> int:
     return max(1, math.ceil(size / per_unit))
 
 
+class Use(NamedTuple):
+    """What one call asks of the table."""
+
+    operation: str
+    names: frozenset[tuple[str, str]]  # the items that it writes or checks
+    read_units: Counter[str]
+    write_units: Counter[str]
+
+
 @dataclass
 class Meter:
     calls: list[tuple[str, Json]] = field(default_factory=list)
@@ -45,10 +55,25 @@ class Meter:
     written: list[Json] = field(default_factory=list)  # items, or the keys of other writes
     read_units: Counter[str] = field(default_factory=Counter)  # by partition
     write_units: Counter[str] = field(default_factory=Counter)
+    uses: list[Use] = field(default_factory=list)
+    # Of calls to any AWS service, and only from `traced`.
+    all_calls: int = 0
+    in_series: int = 0
 
     def record(self, operation: str, request: Json, reply: Json) -> None:
         require(operation != "Scan", "The service scanned the table.")
+        own = Meter()
+        own._charge(operation, request, reply)
+        names = frozenset((item["pk"]["S"], item["sk"]["S"]) for item in own.written)
+        self.uses.append(Use(operation, names, own.read_units, own.write_units))
         self.calls.append((operation, request))
+        self.keys_read += own.keys_read
+        self.items_read += own.items_read
+        self.written += own.written
+        self.read_units.update(own.read_units)
+        self.write_units.update(own.write_units)
+
+    def _charge(self, operation: str, request: Json, reply: Json) -> None:
         if operation == "GetItem":
             self._read([request["Key"]], [reply["Item"]] if "Item" in reply else [])
         elif operation == "BatchGetItem":
@@ -96,3 +121,10 @@ def metered() -> Iterator[Meter]:
 
     with patch.object(BaseClient, "_make_api_call", recording):
         yield meter
+
+
+def traced(job: Callable[[], object]) -> Meter:
+    with in_series() as series, metered() as meter:
+        job()
+    meter.all_calls, meter.in_series = series.calls, series.longest
+    return meter

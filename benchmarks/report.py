@@ -20,6 +20,7 @@ class Row:
     figures: str
     target: str = ""
     met: bool | None = None  # None for a figure that is given only for comparison
+    least: str = ""  # that the job needs
 
 
 @dataclass
@@ -32,6 +33,10 @@ def at_most(measure: str, ratio: float, most: float, figures: str) -> Row:
     return Row(measure, f"{ratio:.2f}×", figures, f"at most {most:g}×", ratio <= most)
 
 
+def counted(measure: str, count: float, most: int, least: int, figures: str) -> Row:
+    return Row(measure, f"{count:,g}", figures, f"at most {most:,}", count <= most, f"{least:,}")
+
+
 def table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -40,6 +45,9 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def summary(rows: Iterable[Row]) -> str:
     verdict = {True: "yes", False: "**no**", None: ""}
     return table(
-        ["Measure", "Result", "Target", "Met", "Figures"],
-        ([row.measure, row.result, row.target, verdict[row.met], row.figures] for row in rows),
+        ["Measure", "Result", "Least", "Target", "Met", "Figures"],
+        (
+            [row.measure, row.result, row.least, row.target, verdict[row.met], row.figures]
+            for row in rows
+        ),
     )

@@ -1,9 +1,13 @@
-"""The same tenants, users and requests, with ten times the devices."""
+"""The same requests with ten times the devices, and with a million in a table in memory."""
 
 import tracemalloc
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+from botocore.client import BaseClient
 
 from benchmarks.checks import expected, warmed
 from benchmarks.metering import metered
@@ -12,6 +16,10 @@ from benchmarks.service import Event, Service, answer, handle
 from benchmarks.setting import Setting
 from benchmarks.timing import in_turn, milliseconds
 from benchmarks.workload import Question, Workload
+from chalicelib.authz.facts import Facts, Grant, Node
+from chalicelib.authz.refs import PLATFORM
+from chalicelib.authz.roles import COMPANY_ADMIN
+from tests.support.herd import Herd
 
 _TIMES = 10
 _LISTINGS = 20
@@ -46,7 +54,39 @@ def measure(setting: Setting) -> Findings:
     return Findings(
         _compare(service, f"A check {against}", checks, size.rounds)
         + _compare(service, f"A listing's first page {against}", listings, size.rounds)
+        + _at_a_million(service)
     )
+
+
+def _at_a_million(service: Service) -> list[Row]:
+    facts, farmer = Facts(), "user:farmer"
+    facts.add_node(Node("tenant:farm", PLATFORM, "tenant:farm", kind="company"))
+    facts.add_grant(Grant(farmer, "tenant:farm", COMPANY_ADMIN))
+    service.add_table("herd", facts)
+    real = BaseClient._make_api_call  # type: ignore[attr-defined]
+
+    def items_read(devices: int) -> dict[str, int]:
+        def with_herd(client: BaseClient, operation: str, request: Any) -> Any:
+            return Herd(devices)(operation, request, lambda: real(client, operation, request))
+
+        with service.using("herd"), patch.object(BaseClient, "_make_api_call", with_herd):
+            last = Question(farmer, "device:read", f"device:{devices - 1:07}")
+            check = warmed(service.check(last), [True])
+            with metered() as page:
+                listed = service.send(farmer, "GET", "/v1/tenants/farm/devices", limit=100)
+        require(len(listed["items"]) == 100, "A page is not full.")
+        return {"A check": check.items_read, "A page of 100": page.items_read}
+
+    large, small = items_read(1_000_000), items_read(1000)
+    return [
+        at_most(
+            f"{name} at 1,000,000 devices against 1,000: items read",
+            large[name] / small[name],
+            1,
+            f"{large[name]} against {small[name]}",
+        )
+        for name in large
+    ]
 
 
 def _with_a_full_page(workload: Workload, page: int) -> list[tuple[str, str]]:

@@ -17,6 +17,7 @@ from chalicelib import process
 from chalicelib.authz.facts import Facts, Grant
 from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import SUPER_ADMIN
+from chalicelib.ids import new_id
 from chalicelib.observability import logger
 from chalicelib.settings import settings
 from fleetward.operations.migration import migrate
@@ -40,13 +41,11 @@ class Service:
     def event(self, caller: str, method: str, path: str, body: Any = None, **query: Any) -> Event:
         """What API Gateway would hand the function. `caller` is a user, or a client's token."""
         token = self._token(caller) if caller.startswith("user:") else caller
-        request = httpx.Request(
-            method,
-            gateway.BASE_URL + path,
-            params=query,
-            json=body,
-            headers={"Authorization": f"Bearer {token}"},
-        )
+        headers = {"Authorization": f"Bearer {token}"}
+        if method == "POST" and not path.startswith("/v1/check"):
+            headers["Idempotency-Key"] = new_id()  # as both clients send
+        url = gateway.BASE_URL + path
+        request = httpx.Request(method, url, params=query, json=body, headers=headers)
         event: Event = gateway.event_for(request)
         return event
 

@@ -5,6 +5,7 @@ import tempfile
 from functools import cached_property
 from pathlib import Path
 
+from benchmarks.company import Company
 from benchmarks.service import Service, running_service
 from benchmarks.workload import Size, Workload
 
@@ -26,3 +27,7 @@ class Setting(contextlib.ExitStack):
     def service(self) -> Service:
         """The real handlers, on an emulated table that holds the workload."""
         return self.enter_context(running_service(self.folder, self.workload.facts))
+
+    @cached_property
+    def company(self) -> Company:
+        return Company(self.service, self.size.requests)

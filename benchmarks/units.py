@@ -1,11 +1,10 @@
 """What each common operation asks of DynamoDB, from its real calls, and what a month costs."""
 
-from collections.abc import Callable
-
 from benchmarks import costs
 from benchmarks.checks import batches
-from benchmarks.ingest import Sensors
-from benchmarks.metering import Meter, metered
+from benchmarks.company import Company
+from benchmarks.history import live_through
+from benchmarks.metering import Meter, traced
 from benchmarks.report import Findings, table
 from benchmarks.service import ROOT, Event, Service, handle
 from benchmarks.setting import Setting
@@ -13,18 +12,27 @@ from benchmarks.workload import Workload
 from chalicelib import process
 from chalicelib.store.hints import hints
 
-_DEPTH = 3
-
-
-def _once(job: Callable[[], object]) -> Meter:
-    with metered() as meter:
-        job()
-    return meter
+# Calls in series, read units and write units that no design could do without: one read of the
+# caller's rights and of each thing asked about, and a transaction of a change and its audit entry.
+_LEAST = {
+    "Check, warm": (1, 2, 0),
+    "Check, cold": (1, 2, 0),
+    "Batch of 100 checks": (1, 101, 0),
+    "Effective permissions": (1, 2, 0),
+    "First page of a device listing": (2, 5, 0),
+    "Read a device's latest data": (1, 3, 0),
+    "Grid of 5 people": (1, 2, 0),
+    "Change a grant": (2, 2, 4),
+    "Create a device": (2, 2, 4),
+    "Send a command": (3, 2, 4),
+    "One reading": (2, 1, 2),
+    "100 readings from 100 devices": (2, 100, 200),
+}
 
 
 def _warm(event: Event) -> Meter:
     handle(event)
-    return _once(lambda: handle(event))
+    return traced(lambda: handle(event))
 
 
 def _middle(meters: list[Meter]) -> Meter:
@@ -37,7 +45,7 @@ def _questions(service: Service, workload: Workload) -> dict[str, Meter]:
 
     def cold(event: Event) -> Meter:
         process.forget(hints)
-        return _once(lambda: handle(event))
+        return traced(lambda: handle(event))
 
     def listing(user: str) -> Event:
         grant = next(iter(workload.facts.principals[user].grants.values()))
@@ -58,39 +66,47 @@ def _questions(service: Service, workload: Workload) -> dict[str, Meter]:
     }
 
 
-def _administration(service: Service, tenant: str, sensors: Sensors) -> dict[str, Meter]:
+def _administration(company: Company) -> dict[str, Meter]:
+    service = company.service
     members = [
-        service.send(ROOT, "POST", f"/v1/tenants/{tenant}/users", {"email": f"m{n}@example.com"})
+        service.send(ROOT, "POST", f"{company.path}/users", {"email": f"m{n}@example.com"})
         for n in range(5)
     ]
     admin, member = (each["principal"] for each in members[:2])
-    grants = f"/v1/tenants/{tenant}/grants"
+    grants, device = f"{company.path}/grants", f"/v1/devices/{company.ids[0]}"
     service.send(ROOT, "PUT", f"{grants}/{admin}", {"role": "company-admin"})
-    data = f"/v1/devices/{sensors.ids[0]}/data"
+
+    def change(method: str, path: str, body: object) -> Meter:
+        return traced(lambda: service.send(admin, method, path, body))
+
+    new = {"tenant_id": company.tenant, "blueprint": "meter", "name": "Meter"}
     return {
-        "Read a device's latest data": _warm(service.event(admin, "GET", data)),
-        "Grid of 5 people": _warm(service.event(admin, "GET", f"/v1/tenants/{tenant}/grid")),
-        "Change a grant": _once(
-            lambda: service.send(admin, "PUT", f"{grants}/{member}", {"role": "member"})
-        ),
-        "Create a device": _once(lambda: service.send(admin, "POST", "/v1/devices", sensors.body)),
+        "Read a device's latest data": _warm(service.event(admin, "GET", f"{device}/data")),
+        "Grid of 5 people": _warm(service.event(admin, "GET", f"{company.path}/grid")),
+        "Change a grant": change("PUT", f"{grants}/{member}", {"role": "member"}),
+        "Create a device": change("POST", "/v1/devices", new),
+        "Send a command": change("POST", f"{device}/commands", {"kind": "reset"}),
     }
 
 
 def _row(name: str, meter: Meter) -> list[str]:
     reads, writes = meter.read_units, meter.write_units
+    figures = meter.in_series, reads.total(), writes.total()
     busiest = f"{max(reads.values(), default=0)} read, {max(writes.values(), default=0)} write"
-    return [name, str(len(meter.calls)), str(reads.total()), str(writes.total()), busiest]
+    return [
+        name,
+        *(f"{n} ({least})" for n, least in zip(figures, _LEAST[name], strict=True)),
+        busiest,
+    ]
 
 
 def measure(setting: Setting) -> Findings:
-    service = setting.service
-    tenant = service.new_tenant(_DEPTH)
-    sensors = Sensors(service, tenant, min(10, setting.size.requests))
-    meters = _questions(service, setting.workload) | _administration(service, tenant, sensors)
-    meters["One reading"] = sensors.report(1)
-    meters[f"100 readings from {len(sensors.ids)} devices"] = sensors.report(100)
-    heading = ["Operation", "Round trips", "Read units", "Write units", "Most on one partition key"]
+    company = setting.company
+    batch = company.report()
+    meters = _questions(setting.service, setting.workload) | _administration(company)
+    meters |= {"One reading": company.report(1), "100 readings from 100 devices": batch}
+    heading = ["Operation", "Calls in series", "Read units", "Write units", "Most on one partition"]
     units = table(heading, (_row(name, meter) for name, meter in meters.items()))
-    month = costs.month(meters["One reading"], meters["Check, warm"], meters["Change a grant"])
-    return Findings(tables=[units, month])
+    past = live_through(company, min(3, setting.size.days), costs.REPORTS_EVERY, in_a_message=1)
+    month = costs.month(past, batch, meters["Check, warm"], meters["Change a grant"])
+    return Findings(month.rows, [units, *month.tables])

@@ -28,9 +28,13 @@ class Size:
     questions: int = 5000  # asked in memory
     requests: int = 200  # sent to the handler
     rounds: int = 7
+    days: int = 10  # of history
+    arrivals: int = 10_000  # in the model of load
 
 
-TINY = Size(tenants=8, devices=60, users=6, questions=60, requests=3, rounds=1)
+TINY = Size(
+    tenants=8, devices=60, users=6, questions=60, requests=4, rounds=1, days=1, arrivals=200
+)
 
 
 class Question(NamedTuple):

@@ -87,6 +87,10 @@ def pause(seconds: float) -> None:
     time.sleep(seconds)
 
 
+def longest_pause(attempt: int) -> float:
+    return _FIRST_PAUSE_SECONDS * (1 << min(attempt, 5))
+
+
 def attempts(most: int = ATTEMPTS) -> Iterator[int]:
     """Yields once for each try, with jittered pauses between, and raises 503 when they run out."""
     started = time.monotonic()
@@ -94,7 +98,7 @@ def attempts(most: int = ATTEMPTS) -> Iterator[int]:
         if attempt:
             if time.monotonic() - started > _PATIENCE_SECONDS:
                 break
-            pause(random.uniform(0, _FIRST_PAUSE_SECONDS * 2 ** min(attempt, 5)))
+            pause(random.uniform(0, longest_pause(attempt)))
         yield attempt
     raise Unavailable("The database is busy. Try again.", retry_after=1)
 

@@ -10,14 +10,13 @@ from chalicelib.authz.decision import decide
 from chalicelib.authz.facts import Facts
 from chalicelib.authz.refs import id_of
 from chalicelib.store import grant_marks, table
-from chalicelib.store.item import Link
 from chalicelib.store.items.access import Grant, Principal
 from chalicelib.store.items.people import Profile
-from chalicelib.store.items.tree import DEVICES, Device
 from fleetward.operations import migration, snapshot
 from fleetward.operations.invariants import faults
 from fleetward.scenarios.seeding import write_world
 from tests.support import people
+from tests.support.herd import Herd
 from tests.support.tokens import id_token
 from tests.support.world import Caller, ok
 
@@ -111,39 +110,6 @@ def test_format_1s_principals_answer_rightly_before_during_and_after_their_step(
     _, meter = warm_check(ana, "device:read", "a")
     assert (len(meter.calls), meter.read_units[ana.ref]) == (1, 2)
     assert account_of(ana).tokens_from == 5000
-
-
-class Herd:
-    """A table that holds this many of one tenant's devices, each made when it is read."""
-
-    def __init__(self, size):
-        self._size = size
-        self._prefix = f"{DEVICES}cow#"
-
-    def _device(self, number):
-        place = {"tenant": "tenant:farm", "parent": "tenant:farm", "above": ["tenant:farm"]}
-        return Device(
-            id=f"{number:07}", name="Cow", blueprint="cow", stay="-", created_at=0, **place
-        )
-
-    def _at(self, key):
-        kind, _, name = key["pk"]["S"].partition(":")
-        there = (kind, key["sk"]["S"]) == ("device", "NODE") and int(name) < self._size
-        return [self._device(int(name)).raw()] if there else []
-
-    def __call__(self, operation, parameters, send):
-        reply = send()
-        if operation == "BatchGetItem":
-            for name, asked in parameters["RequestItems"].items():
-                reply["Responses"][name] += [raw for key in asked["Keys"] for raw in self._at(key)]
-        elif operation == "Query" and DEVICES in str(parameters):
-            after = parameters.get("ExclusiveStartKey")
-            first = int(after["sk"]["S"].removeprefix(self._prefix)) + 1 if after else 0
-            devices = map(self._device, range(first, self._size)[: parameters["Limit"]])
-            reply["Items"] = [Link.at(next(each.links()), each).raw() for each in devices]
-            if len(reply["Items"]) == parameters["Limit"]:
-                reply["LastEvaluatedKey"] = {key: reply["Items"][-1][key] for key in ("pk", "sk")}
-        return reply
 
 
 @pytest.mark.parametrize(
