@@ -55,8 +55,8 @@ def _busiest_share(setting: Setting) -> Row:
         path = f"/v1/tenants/{service.new_tenant(depth=1)}"
         person = {"email": f"admin{number}@example.com", "role": "company-admin"}
         admin = service.send(ROOT, "POST", f"{path}/users", person)["principal"]
-        for name in range(each):
-            meter = traced(partial(service.send, admin, "PATCH", path, {"name": f"Name {name}"}))
+        for change in range(each):
+            meter = traced(partial(service.send, admin, "PATCH", path, {"name": f"Name {change}"}))
             changes.update(set(meter.write_units))
     made = each * each
     share = max(changes.values()) / made
