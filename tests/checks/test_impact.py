@@ -89,6 +89,7 @@ def test_a_role_change_shows_each_viewer_only_the_holders_they_may_see(world, ad
 
     request = ok(approvals.edit(ada, role, trial["permissions"]), 202)
     path = f"/v1/requests/{request['id']}/impact"
+    assert [each["code"] for each in dry_run.pop("warnings")] == ["unknown_blueprint"]
     assert ok(ada.get(path)) == dry_run
     rows = {row["principal"]: row for row in world.root.all(path, limit=1)}
     assert (set(rows), rows[rex.ref]["devices"]) == ({bo.ref, rex.ref}, 1)

@@ -115,5 +115,5 @@ def test_each_check_is_quiet_on_a_healthy_stack_and_fires_on_its_fault(world, st
 def test_a_link_that_the_scan_missed_is_looked_for_again(world, stack, monkeypatch):
     world.user("ada", world.tenant("acme"), "company-admin")
     torn = [raw for raw in snapshot.scan() if raw["sk"]["S"] != "CHILD#acme"]
-    monkeypatch.setattr(snapshot, "scan", lambda: iter(torn))
+    monkeypatch.setattr(snapshot, "scan", lambda *_: iter(torn))
     assert "links" not in details(stack)

@@ -62,7 +62,7 @@ WAITING, LONG_AGO = one(Request, status="pending"), NOW - clock.HOUR
 APPLIED, INTENT = one(Request, status="approved"), one(Intent)
 
 DAMAGE = [
-    ("items", "format 2", lambda: stored_as(ROLE, format={"N": "2"})),
+    ("items", "format 99", lambda: stored_as(ROLE, format={"N": "99"})),
     ("items", "cannot be read", lambda: stored_as(ROLE, type={"S": "unheard_of"})),
     ("items", "cannot be read", lambda: stored_as(ROLE, name={"NULL": True})),
     ("items", "belongs at", lambda: stored_as(ROLE, pk={"S": "role:other"})),

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from chalicelib import clock
-from chalicelib.store import table
+from chalicelib.store import cursors, table
 from chalicelib.store.items.access import Principal
 from chalicelib.store.items.people import Profile
 from chalicelib.store.items.system import Receipt
@@ -54,10 +54,12 @@ def test_a_void_token_gets_401_on_every_route_and_writes_nothing(specimens, aws_
         specimens.world.put(table.get(Profile, Profile.key_of(user.ref)).but(reopened_at=now))
         callers[by] = Caller(id_token(user.id, user.email, iat=now // clock.SECOND - 1))
     ok(specimens.company.callers["anonymous"].get("/v1/health"))
+    cursors.cipher()  # the stack's first listing makes its key, whoever asks
     aws_calls.clear()
     answers = {each.name: specimens.send(each, callers[each.by]).status_code for each in SIGNED_IN}
     assert {name: status for name, status in answers.items() if status != 401} == {}
-    assert set(aws_calls.names) <= {"GetItem", "BatchGetItem", "Query"}
+    reads = {"GetItem", "BatchGetItem", "Query"}
+    assert [call for call in aws_calls if call[0] not in reads] == []
 
 
 def test_a_repeated_delete_does_not_undo_a_restore(specimens):
