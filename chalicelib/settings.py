@@ -32,6 +32,8 @@ class Settings:
     cognito_url: str | None
     iot_endpoint: str | None
     iot_host: str | None
+    mqtt_port: int
+    mqtt_ca_file: str | None
     mail_from: str | None
     public_url: str | None
     product_name: str
@@ -102,6 +104,9 @@ def settings() -> Settings:
         cognito_url=_optional("FLEETWARD_COGNITO_URL"),
         iot_endpoint=_optional("FLEETWARD_IOT_ENDPOINT"),
         iot_host=_optional("FLEETWARD_IOT_HOST"),
+        # Only the sandbox sets these two: its broker has a port and an authority of its own.
+        mqtt_port=int(_optional("FLEETWARD_MQTT_PORT") or 8883),
+        mqtt_ca_file=_optional("FLEETWARD_MQTT_CA_FILE"),
         mail_from=_optional("FLEETWARD_MAIL_FROM"),
         public_url=_optional("FLEETWARD_PUBLIC_URL"),
         product_name=_optional("FLEETWARD_PRODUCT_NAME") or "Fleetward",

@@ -2,8 +2,8 @@
 
     python examples/device.py credentials.json
 
-credentials.json is the reply to POST /v1/devices/{device_id}/certificates. For a sandbox, add
---host 127.0.0.1 --port 8883 --ca .sandbox/mqtt-ca.pem. It needs only paho-mqtt.
+credentials.json is the reply to POST /v1/devices/{device_id}/certificates, which the console
+also offers for download. It needs only paho-mqtt.
 """
 
 import argparse
@@ -37,6 +37,9 @@ class Thermostat:
         with tempfile.TemporaryDirectory() as folder:
             identity = Path(folder, "identity.pem")
             identity.write_text(f"{credentials['certificate_pem']}\n{credentials['private_key']}")
+            if not ca_file and (authority := credentials["connection"].get("ca_pem")):
+                ca_file = str(Path(folder, "authority.pem"))
+                Path(ca_file).write_text(authority)
             self.mqtt.tls_set(ca_certs=ca_file, certfile=str(identity))
         self.mqtt.on_connect = self.on_connect
         self.mqtt.on_subscribe = lambda *_: print("Listening for commands", flush=True)
@@ -83,8 +86,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="A thermostat that speaks to Fleetward.")
     parser.add_argument("credentials", type=Path)
     parser.add_argument("--host", help="default: the endpoint in the credentials")
-    parser.add_argument("--port", type=int, default=8883)
-    parser.add_argument("--ca", help="default: the system's authorities")
+    parser.add_argument("--port", type=int, help="default: the port in the credentials")
+    parser.add_argument("--ca", help="default: the one in the credentials, or the system's")
     parser.add_argument("--every", type=float, default=5, help="seconds between readings")
     options = parser.parse_args()
 
@@ -92,7 +95,9 @@ def main() -> None:
     if not credentials.get("private_key"):
         parser.error("the credentials hold no private_key")
     thermostat = Thermostat(credentials, options.ca)
-    thermostat.mqtt.connect(options.host or credentials["connection"]["endpoint"], options.port)
+    broker = credentials["connection"]
+    port = options.port or broker.get("port", 8883)
+    thermostat.mqtt.connect(options.host or broker["endpoint"], port)
     thermostat.mqtt.loop_start()
     with contextlib.suppress(KeyboardInterrupt):
         while True:

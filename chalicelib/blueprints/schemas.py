@@ -73,19 +73,19 @@ class BlueprintFilter(PageQuery):
 
 
 class Shape(Reply):
-    """What a device's data means, and what can be linked beneath it."""
+    """How a device speaks, what its data means, and what can be linked beneath it."""
 
     name: str
     fields: dict[str, FieldSpec]
     strict: bool
     relationships: dict[str, Relationship]
+    payload: Payload
 
 
 class BlueprintRecord(Shape):
     id: str
     tenant_id: str | None = Field(description="Null when that tenant is hidden from the caller.")
     description: str
-    payload: Payload
     offline_after_seconds: int | None
     retired: bool = Field(description="Its devices keep it, but its name means another blueprint.")
     created_at: TimeOut

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from botocore.exceptions import ClientError
@@ -30,8 +31,11 @@ def _unless(code: str = "ResourceNotFoundException") -> Iterator[None]:
 
 
 def connection(hardware_id: str) -> Connection:
+    ca_file = settings().mqtt_ca_file
     return Connection(
         endpoint=aws.iot_data_host(),
+        port=settings().mqtt_port,
+        ca_pem=Path(ca_file).read_text(encoding="ascii") if ca_file else None,
         thing_name=things.thing_name(hardware_id),
         topics=Topics(
             readings=things.topic(hardware_id, "readings"),

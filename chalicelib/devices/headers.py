@@ -34,6 +34,12 @@ def if_readable(work: Work, shown: Header) -> Header | None:
     return shown if readable else None
 
 
+def name_shown(work: Work, ref: str) -> str | None:
+    """For a list whose rows point at devices, so that its reader need not ask about each."""
+    named = any(work.access.allows(each, ref) for each in ("device:read", "device:list"))
+    return work.access.device(ref).name if named else None
+
+
 def change(work: Work, action: str, old: Device, new: Device) -> Header:
     """Stage a change to a device, with its audit entry."""
     shown = header(work, work.write.save(old, new))

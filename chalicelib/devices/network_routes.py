@@ -9,7 +9,15 @@ from chalicelib.devices.schemas import Header
 from chalicelib.errors import Conflict, Invalid, NotFound
 from chalicelib.networks import finding, records
 from chalicelib.networks.places import OWNER, in_path
-from chalicelib.networks.schemas import AliasRecord, GatewayRecord, Lookup, NewAlias, Pairing
+from chalicelib.networks.schemas import (
+    AliasRecord,
+    GatewayRecord,
+    ListedAlias,
+    ListedGateway,
+    Lookup,
+    NewAlias,
+    Pairing,
+)
 from chalicelib.store import lanes, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.networks import (
@@ -161,13 +169,15 @@ def _page_of(
         "`network:update` the deleted ones.",
     ),
 )
-def list_aliases(call: Call, network_id: str, query: PageQuery) -> Page[AliasRecord]:
+def list_aliases(call: Call, network_id: str, query: PageQuery) -> Page[ListedAlias]:
     """A network's aliases."""
     network = in_path(call)
 
-    def shown(alias: Alias) -> AliasRecord | None:
-        visible = _shows(call, network, finding.BY_ALIAS, alias.device)
-        return _alias_record(alias) if visible else None
+    def shown(alias: Alias) -> ListedAlias | None:
+        if not _shows(call, network, finding.BY_ALIAS, alias.device):
+            return None
+        name = headers.name_shown(call, alias.device)
+        return ListedAlias(**dict(_alias_record(alias)), device_name=name)
 
     return _page_of(call, query, Alias, Key(network.ref, ALIAS), shown)
 
@@ -236,13 +246,15 @@ def unbind_gateway(call: Call, network_id: str, device_id: str) -> None:
         "deleted ones.",
     ),
 )
-def list_gateways(call: Call, network_id: str, query: PageQuery) -> Page[GatewayRecord]:
+def list_gateways(call: Call, network_id: str, query: PageQuery) -> Page[ListedGateway]:
     """The devices that may report for a network."""
     network = in_path(call)
 
-    def shown(binding: GatewayBinding) -> GatewayRecord | None:
+    def shown(binding: GatewayBinding) -> ListedGateway | None:
         live = records.binds(call.read, network, binding)
-        visible = live and _shows(call, network, "device:list", binding.device)
-        return _gateway_record(binding) if visible else None
+        if not (live and _shows(call, network, "device:list", binding.device)):
+            return None
+        name = headers.name_shown(call, binding.device)
+        return ListedGateway(**dict(_gateway_record(binding)), device_name=name)
 
     return _page_of(call, query, GatewayBinding, Key(network.ref, GATEWAY), shown)

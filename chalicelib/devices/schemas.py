@@ -119,6 +119,10 @@ class Topics(Reply):
 
 class Connection(Reply):
     endpoint: str
+    port: int = Field(8883, description="For MQTT over TLS.")
+    ca_pem: str | None = Field(
+        None, description="The authority to trust in the sandbox. On AWS null: trust Amazon's."
+    )
     thing_name: str = Field(description="Also the MQTT client id.")
     topics: Topics
 

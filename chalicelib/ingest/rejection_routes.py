@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from chalicelib.authz import holdings
 from chalicelib.authz.refs import device_ref, id_of, tenant_ref
+from chalicelib.devices import headers
 from chalicelib.errors import Conflict, Forbidden, NotFound
 from chalicelib.ids import dated_prefix
 from chalicelib.ingest.sorting import Sorter
@@ -33,9 +34,13 @@ def _require_admin(call: Call, tenant_id: str) -> str:
     return tenant
 
 
+def _place_of(rejected: RejectedMessage) -> str:
+    return rejected.tenant if rejected.device == NO_DEVICE else rejected.device
+
+
 def _shows_under(call: Call, rejected: RejectedMessage, tenant: str) -> bool:
     """By where its device is now, since that or its tenant may have moved."""
-    place = rejected.tenant if rejected.device == NO_DEVICE else rejected.device
+    place = _place_of(rejected)
     kept = retention.is_kept(rejected, rejected.received_at, call.now)
     return kept and tenant in call.access.path(place)
 
@@ -56,17 +61,19 @@ def _why_not_replayable(rejected: RejectedMessage) -> str | None:
     return "only the start of its payload was kept" if rejected.truncated else None
 
 
-def _shown(rejected: RejectedMessage) -> Rejection:
+def _shown(call: Call, rejected: RejectedMessage) -> Rejection:
     payload, encoding = rejected.payload, "text" if rejected.payload is None else "base64"
     if payload is not None:
         with contextlib.suppress(UnicodeError):
             payload, encoding = base64.b64decode(payload).decode(), "text"
+    name = None if rejected.device == NO_DEVICE else headers.name_shown(call, rejected.device)
     stored = ("id", "received_at", "channel", "code", "detail", "readings", "truncated")
     return Rejection.model_validate(
         {name: getattr(rejected, name) for name in stored}
         | {
             "tenant_id": id_of(rejected.tenant),
             "device_id": id_of(rejected.device) or None,
+            "device_name": name,
             "thing_name": rejected.thing,
             "payload": payload,
             "payload_encoding": encoding,
@@ -77,7 +84,7 @@ def _shown(rejected: RejectedMessage) -> Rejection:
 
 def _remove(call: Call, rejected: RejectedMessage, action: str) -> None:
     call.write.delete(rejected)
-    place = rejected.tenant if rejected.device == NO_DEVICE else rejected.device
+    place = _place_of(rejected)
     call.audit(action, place, place, before={"message_id": rejected.id, "code": rejected.code})
 
 
@@ -97,7 +104,7 @@ def list_rejected_messages(call: Call, tenant_id: str, query: RejectedQuery) -> 
         )
 
     def rows(after: str | None) -> Iterator[tuple[str, Rejection | None]]:
-        for position, rejected in table.follow(
+        for page in table.follow_pages(
             RejectedMessage,
             rejected_feed(tenant),
             between=query.bounds(dated_prefix),
@@ -105,7 +112,9 @@ def list_rejected_messages(call: Call, tenant_id: str, query: RejectedQuery) -> 
             descending=True,
             page_size=_MESSAGES_PER_READ,
         ):
-            yield position, _shown(rejected) if wanted(rejected) else None
+            call.access.load(*{_place_of(rejected) for _, rejected in page})
+            for position, rejected in page:
+                yield position, _shown(call, rejected) if wanted(rejected) else None
 
     return call.page(query, rows)
 

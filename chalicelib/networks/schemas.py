@@ -68,3 +68,11 @@ class GatewayRecord(Reply):
     network_id: str
     device_id: str
     created_at: TimeOut
+
+
+class ListedAlias(AliasRecord):
+    device_name: str | None = Field(description="Null without `device:read` or `device:list`.")
+
+
+class ListedGateway(GatewayRecord):
+    device_name: str | None = Field(description="Null without `device:read` or `device:list`.")

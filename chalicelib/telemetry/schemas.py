@@ -145,6 +145,7 @@ class Rejection(Reply):
     received_at: TimeOut
     tenant_id: str
     device_id: str | None = Field(description="Null where the sender is no tenant's device.")
+    device_name: str | None = Field(description="Null too while the device is deleted.")
     thing_name: str | None
     channel: Channel
     code: str = Field(description="Why it was refused. Stable: programs may branch on it.")

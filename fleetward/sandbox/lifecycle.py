@@ -114,7 +114,7 @@ def _deploy(
         "PublicUrl": api_url,
         "MailFrom": "fleetward@example.com",
         "IngestConcurrency": "2",
-        "IotEndpoint": "",  # looked up again, since the emulator may have another port
+        "IotEndpoint": LOOPBACK,
     }
     stack = Stack(boto3.Session(), STACK, poll_seconds=0.1)
     with tempfile.TemporaryDirectory(dir=folder / "scratch") as out:
@@ -125,6 +125,10 @@ def _deploy(
         boto3.Session().client("ses").verify_email_identity(EmailAddress=sender)
     ca_file = folder / "mqtt-ca.pem"
     ca_file.write_text(emulator.certificate_authority())
+    broker = {
+        "FLEETWARD_MQTT_PORT": f"{emulator.mqtt_port}",
+        "FLEETWARD_MQTT_CA_FILE": f"{ca_file}",
+    }
     return Sandbox(
         api_url=api_url,
         emulator_url=emulator.url,
@@ -132,7 +136,7 @@ def _deploy(
         mqtt_port=emulator.mqtt_port,
         ca_file=ca_file,
         stack=STACK,
-        environment=emulator.environment | stack.service_environment(),
+        environment=emulator.environment | stack.service_environment() | broker,
     )
 
 

@@ -116,7 +116,8 @@ def test_timeouts_agree_with_what_waits_on_them(template):
 def test_the_service_is_given_every_setting_that_it_reads(template):
     source = (service_root() / "chalicelib" / "settings.py").read_text()
     given = template["Globals"]["Function"]["Environment"]["Variables"]
-    assert given.keys() == set(re.findall(r"FLEETWARD_[A-Z_]+", source))
+    by_the_sandbox = {"FLEETWARD_MQTT_PORT", "FLEETWARD_MQTT_CA_FILE"}
+    assert given.keys() == set(re.findall(r"FLEETWARD_[A-Z_]+", source)) - by_the_sandbox
 
 
 def test_each_metric_on_an_alarm_or_the_dashboard_is_one_that_the_service_writes(template):

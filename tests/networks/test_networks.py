@@ -112,6 +112,24 @@ def test_nobody_learns_of_an_alias_whose_device_they_may_not_find(world, fleet, 
     assert [each["alias"] for each in fitter.all(f"/v1/networks/{network}/aliases")] == ["t1"]
 
 
+def test_a_row_names_its_device_only_to_those_who_may_read_or_list_it(world, fleet, cow):
+    network = fleet.network("acme")
+    fleet.alias(network, cow, "daisy")
+    ok(world.root.put(f"/v1/networks/{network}/gateways/{cow}"))
+    name = ok(world.root.patch(f"/v1/devices/{cow}", json={"name": "Maple"}))["name"]
+    finds = ["network:read", "device:readByNetworkAlias"]
+
+    def names(caller, listing="aliases"):
+        return [row["device_name"] for row in caller.all(f"/v1/networks/{network}/{listing}")]
+
+    lister = member(world, "lister", "acme", [*finds, "device:list"])
+    assert names(lister) == names(lister, "gateways") == [name]
+    assert names(member(world, "reader", "acme", [*finds, "device:read"])) == [name]
+    assert names(member(world, "finder", "acme", finds)) == [None]
+    ok(world.root.delete(f"/v1/devices/{cow}"))
+    assert names(world.root) == names(world.root, "gateways") == [None]
+
+
 def test_a_deleted_device_keeps_its_alias_until_that_is_removed(world, fleet, cow):
     network, other = fleet.network("acme"), fleet.device("acme", "cow")
     fleet.alias(network, cow, "daisy")

@@ -99,15 +99,7 @@ def fields(api, url):
 def test_the_example_reports_obeys_and_acknowledges(sandbox, api, new_device, tmp_path):
     url, credentials = new_device()
     (tmp_path / "credentials.json").write_text(json.dumps(credentials))
-    broker = [
-        "--host",
-        sandbox.mqtt_host,
-        "--port",
-        str(sandbox.mqtt_port),
-        "--ca",
-        sandbox.ca_file,
-    ]
-    command = [sys.executable, EXAMPLE, tmp_path / "credentials.json", *broker, "--every", "1"]
+    command = [sys.executable, EXAMPLE, tmp_path / "credentials.json", "--every", "1"]
 
     def outcome(kind, **parameters):
         sent = ok(api.post(f"{url}/commands", json={"kind": kind, "parameters": parameters}))

@@ -4,6 +4,7 @@ from chalicelib import clock, limits
 from chalicelib.store.items.telemetry import RejectedMessage
 from tests.support.fleet import claim
 from tests.support.ingest import Thing, deliver, drain, queued, reading
+from tests.support.series import in_series
 from tests.support.world import ok, refused
 from tests.telemetry.site import FIELDS, T0
 
@@ -180,3 +181,21 @@ def test_a_payload_that_cannot_be_dated_is_kept_until_the_hardware_has_had_anoth
     body = {"blueprint": "sensor", "certificate": {}}
     refurbished = ok(site.admin.post(f"/v1/hardware-ids/{new['hardware_id']}/register", json=body))
     assert payloads_kept(refurbished)[1] == [False, False]
+
+
+def test_the_list_names_each_device_without_a_call_for_each(site):
+    def listed():
+        with in_series() as series:
+            rows = site.rejected()
+        return {row["device_id"]: row["device_name"] for row in rows}, series.longest
+
+    site.thing.publish(b"bad")
+    ok(site.admin.patch(f"/v1/devices/{site.device}", json={"name": "Boiler"}))
+    names, for_one = listed()
+    assert names == {site.device: "Boiler"}
+    for _ in range(6):
+        site.another()[1].publish(b"bad")
+    ok(site.admin.delete(f"/v1/devices/{site.device}"))
+    names, for_seven = listed()
+    assert (names.pop(site.device), len(names), all(names.values())) == (None, 6, True)
+    assert for_seven <= for_one + 1

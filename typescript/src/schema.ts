@@ -4175,8 +4175,20 @@ export interface components {
         };
         /** Connection */
         Connection: {
+            /**
+             * Ca Pem
+             * @description The authority to trust in the sandbox. On AWS null: trust Amazon's.
+             * @default null
+             */
+            ca_pem: string | null;
             /** Endpoint */
             endpoint: string;
+            /**
+             * Port
+             * @description For MQTT over TLS.
+             * @default 8883
+             */
+            port: number;
             /**
              * Thing Name
              * @description Also the MQTT client id.
@@ -5933,6 +5945,44 @@ export interface components {
             /** Tenant Id */
             tenant_id: string;
         };
+        /** ListedAlias */
+        ListedAlias: {
+            /** Alias */
+            alias: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Device Id */
+            device_id: string;
+            /**
+             * Device Name
+             * @description Null without `device:read` or `device:list`.
+             */
+            device_name: string | null;
+            /** Network Id */
+            network_id: string;
+            /** Version */
+            version: number;
+        };
+        /** ListedGateway */
+        ListedGateway: {
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /** Device Id */
+            device_id: string;
+            /**
+             * Device Name
+             * @description Null without `device:read` or `device:list`.
+             */
+            device_name: string | null;
+            /** Network Id */
+            network_id: string;
+        };
         /**
          * MaintenanceChange
          * @description What is left out stays as it is. Null clears a time.
@@ -6611,13 +6661,6 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** Page[AliasRecord] */
-        Page_AliasRecord_: {
-            /** Items */
-            items: components["schemas"]["AliasRecord"][];
-            /** Next Cursor */
-            next_cursor: string | null;
-        };
         /** Page[AuditRecord] */
         Page_AuditRecord_: {
             /** Items */
@@ -6695,13 +6738,6 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** Page[GatewayRecord] */
-        Page_GatewayRecord_: {
-            /** Items */
-            items: components["schemas"]["GatewayRecord"][];
-            /** Next Cursor */
-            next_cursor: string | null;
-        };
         /** Page[GroupGrant] */
         Page_GroupGrant_: {
             /** Items */
@@ -6762,6 +6798,20 @@ export interface components {
         Page_InvitationRecord_: {
             /** Items */
             items: components["schemas"]["InvitationRecord"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[ListedAlias] */
+        Page_ListedAlias_: {
+            /** Items */
+            items: components["schemas"]["ListedAlias"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** Page[ListedGateway] */
+        Page_ListedGateway_: {
+            /** Items */
+            items: components["schemas"]["ListedGateway"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
@@ -7423,6 +7473,11 @@ export interface components {
              * @description Null where the sender is no tenant's device.
              */
             device_id: string | null;
+            /**
+             * Device Name
+             * @description Null too while the device is deleted.
+             */
+            device_name: string | null;
             /** Id */
             id: string;
             /**
@@ -7911,7 +7966,7 @@ export interface components {
         };
         /**
          * Shape
-         * @description What a device's data means, and what can be linked beneath it.
+         * @description How a device speaks, what its data means, and what can be linked beneath it.
          */
         Shape: {
             /** Fields */
@@ -7920,6 +7975,7 @@ export interface components {
             };
             /** Name */
             name: string;
+            payload: components["schemas"]["Payload"];
             /** Relationships */
             relationships: {
                 [key: string]: components["schemas"]["Relationship"];
@@ -13111,7 +13167,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Page_AliasRecord_"];
+                    "application/json": components["schemas"]["Page_ListedAlias_"];
                 };
             };
             400: components["responses"]["Problem400"];
@@ -13219,7 +13275,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Page_GatewayRecord_"];
+                    "application/json": components["schemas"]["Page_ListedGateway_"];
                 };
             };
             400: components["responses"]["Problem400"];

@@ -497,6 +497,24 @@ class JobRecord(Model):
     finished_at: datetime | None
 
 
+class ListedAlias(Model):
+    network_id: str
+    device_id: str
+    alias: str
+    created_at: datetime
+    version: int
+    device_name: str | None
+    """Null without `device:read` or `device:list`."""
+
+
+class ListedGateway(Model):
+    network_id: str
+    device_id: str
+    created_at: datetime
+    device_name: str | None
+    """Null without `device:read` or `device:list`."""
+
+
 class MaintenanceRecord(Model):
     out_of_service: bool
     notes: str
@@ -683,6 +701,8 @@ class RejectedMessage(Model):
     tenant_id: str | None = None
     device_id: str | None
     """Null where the sender is no tenant's device."""
+    device_name: str | None = None
+    """Null too while the device is deleted."""
     thing_name: str | None = None
     channel: str | None = None
     code: str
@@ -798,12 +818,13 @@ class ServerRecord(Model):
 
 
 class Shape(Model):
-    """What a device's data means, and what can be linked beneath it."""
+    """How a device speaks, what its data means, and what can be linked beneath it."""
 
     name: str
     fields: dict[str, dict[str, Any]]
     strict: bool
     relationships: dict[str, Relationship]
+    payload: Payload | None = None
 
 
 class Shift(Model):
@@ -1017,7 +1038,6 @@ class Blueprint(Shape):
     tenant_id: str | None = None
     """Null when that tenant is hidden from the caller."""
     description: str | None = None
-    payload: Payload | None = None
     offline_after_seconds: int | None = None
     retired: bool | None = None
     """Its devices keep it, but its name means another blueprint."""
@@ -1282,6 +1302,10 @@ class Member(Terms):
 
 class MqttSettings(Model):
     endpoint: str
+    port: int = 8883
+    """For MQTT over TLS."""
+    ca_pem: str | None = None
+    """The authority to trust in the sandbox. On AWS null: trust Amazon's."""
     thing_name: str
     """Also the MQTT client id."""
     topics: Topics

@@ -1668,14 +1668,14 @@ class Routes(Caller):
 
     def list_aliases(
         self, network_id: str, *, page_size: int = PAGE_ITEMS
-    ) -> Iterator[models.Alias]:
+    ) -> Iterator[models.ListedAlias]:
         """A network's aliases.
 
         Access: `network:read` on the network's tenant. It shows the devices on which
         `device:readByNetworkAlias` holds, and with `network:update` the deleted ones.
         """
         return self._each(
-            models.Alias,
+            models.ListedAlias,
             "GET",
             "/v1/networks/{network_id}/aliases",
             ids=[network_id],
@@ -2050,14 +2050,14 @@ class Routes(Caller):
 
     def list_gateways(
         self, network_id: str, *, page_size: int = PAGE_ITEMS
-    ) -> Iterator[models.GatewayRecord]:
+    ) -> Iterator[models.ListedGateway]:
         """The devices that may report for a network.
 
         Access: `network:read` on the network's tenant. It shows the devices on which
         `device:list` holds, and with `network:update` the deleted ones.
         """
         return self._each(
-            models.GatewayRecord,
+            models.ListedGateway,
             "GET",
             "/v1/networks/{network_id}/gateways",
             ids=[network_id],

@@ -1,16 +1,18 @@
 // Chooses permissions, section by section. Roles and direct grants both use it.
 
+import { nameChooser, namesForNarrowing } from "../blueprints/names.js";
 import { baseOf, sectionDelegate, sections } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { button, iconButton } from "../ui/button.js";
-import { input, select } from "../ui/form.js";
+import { select } from "../ui/form.js";
 import { icon } from "../ui/icons.js";
 import { extentOf, mark } from "./marks.js";
 
 const BLUEPRINT_NAME = /^[A-Za-z][\w-]*$/;
 
-/** `offered(name)` says which can be changed. The element has `chosen()` and `choose(names)`. */
-export function permissionPicker(initial, { offered = () => true, onChange = () => {} } = {}) {
+/** `offered(name)` says which can be changed, and `context` whose blueprints to offer. The element
+ * has `chosen()` and `choose(names)`. */
+export function permissionPicker(initial, { context, offered = () => true, onChange = () => {} }) {
   let chosen = new Set(initial);
   const toggle = (name, on) => {
     if (on) chosen.add(name);
@@ -31,7 +33,7 @@ export function permissionPicker(initial, { offered = () => true, onChange = () 
         initial.some(isFormIn(name)) ||
         FINER[name]?.options().some((each) => offered(each)),
     )
-    .map((section) => group(section, offered, toggle));
+    .map((section) => group(section, offered, toggle, context));
   const update = () => groups.forEach((each) => each.update(chosen));
   const nothing = h("p.picker-none", { hidden: groups.length > 0 }, "No permission matches.");
   const oninput = ({ target }) => {
@@ -90,7 +92,7 @@ function noSubmit(event) {
   if (event.key === "Enter") event.preventDefault();
 }
 
-function group(section, offered, toggle) {
+function group(section, offered, toggle, context) {
   const rows = section.entries.map(({ name, description }) => {
     const box = h("input", {
       type: "checkbox",
@@ -107,7 +109,7 @@ function group(section, offered, toggle) {
   const tally = h("span.tally");
   const narrowed =
     section.name === "device"
-      ? narrowing(section, offered, toggle)
+      ? narrowing(section, offered, toggle, context)
       : FINER[section.name] && finer(FINER[section.name], offered, toggle);
   const summary = h("summary", icon("right"), h("span.spacer", section.title), tally);
   const element = h(
@@ -119,6 +121,7 @@ function group(section, offered, toggle) {
     ),
     narrowed?.element,
   );
+  element.addEventListener("toggle", () => narrowed?.load?.(), { once: true });
   return {
     element,
     update(chosen) {
@@ -169,23 +172,25 @@ function finer({ title, options }, offered, toggle) {
 }
 
 /** Device permissions that hold for one blueprint only, and perhaps in one kind of place. */
-function narrowing(section, offered, toggle) {
+function narrowing(section, offered, toggle, context) {
   const options = section.entries
     .filter(({ name }) => offered(name))
     .map(({ name }) => [name, name]);
   const base = select(null, options, { "aria-label": "Permission to narrow" });
-  const blueprint = input(null, {
-    placeholder: "Blueprint, such as cow",
-    "aria-label": "Blueprint",
-  });
-  const place = input(null, {
-    placeholder: "Parent (optional)",
-    "aria-label": "Parent's blueprint",
-  });
+  const blueprint = nameChooser("Blueprint");
+  const place = nameChooser("Parent's blueprint", [
+    ["", "Anywhere"],
+    ["tenant", "With no parent"],
+  ]);
+  const load = async () => {
+    const names = await namesForNarrowing(context);
+    blueprint.offer(names, (name) => name);
+    place.offer(names, (name) => `Beneath ${name}`);
+  };
   const fault = h("p.fault", { role: "alert" });
   const list = h(".chips");
   const add = () => {
-    const [kind, parent] = [blueprint.value.trim(), place.value.trim()];
+    const [kind, parent] = [blueprint.chosen(), place.chosen()];
     const valid = BLUEPRINT_NAME.test(kind) && (!parent || BLUEPRINT_NAME.test(parent));
     fill(fault, !valid && "Name a blueprint: a letter, then letters, digits, - or _.");
     if (valid) toggle(`${base.value}/${kind}${parent && `@${parent}`}`, true);
@@ -198,13 +203,10 @@ function narrowing(section, offered, toggle) {
   const element = h(
     ".narrowing",
     h("h3", "For one kind of device only"),
-    h(
-      "p.hint",
-      "The parent is the blueprint that it must stand under, or “tenant” for devices with no parent.",
-    ),
+    h("p.hint", "Choose the permission, the blueprint, and where the device must stand."),
     h(".row", { onkeydown }, base, blueprint, place, button("Add", { run: add })),
     fault,
     list,
   );
-  return { element, update: (forms) => fill(list, chips(forms, offered, toggle)) };
+  return { element, load, update: (forms) => fill(list, chips(forms, offered, toggle)) };
 }

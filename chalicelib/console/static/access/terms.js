@@ -43,6 +43,7 @@ export async function termsFields(context, powers, grant, onChange = () => {}) {
   const tally = h("small.muted");
   const recount = () => fill(tally, `${picker.chosen().length} chosen`);
   const picker = permissionPicker(grant?.permissions ?? [], {
+    context,
     offered: powers.handsOut,
     onChange() {
       recount();

@@ -1,6 +1,6 @@
 // Requests to the API, without a token: `api.js` adds that.
 
-const API = new URL("../../../v1/", import.meta.url);
+export const API = new URL("../../../v1/", import.meta.url);
 
 /** An RFC 9457 problem from the API, or a failure put in the same shape. */
 export class Problem extends Error {

@@ -22,6 +22,12 @@ export function powersFrom(held) {
     mayFor: (name, blueprint) =>
       may(name) ||
       narrowed.some((form) => [`${name}/${blueprint}`, `${name}/*`].includes(form.split("@")[0])),
+    /** The blueprints that it is narrowed to, as far as the viewer is told. */
+    narrowedTo(name) {
+      const forms = narrowed.filter((form) => baseOf(form) === name);
+      const names = new Set(forms.map((form) => form.split(/[/@]/)[1]));
+      return names.has("*") ? [] : [...names];
+    },
     handsOut: (name) =>
       [name, baseOf(name), sectionDelegate(name)].some((form) => handed.includes(form)) ||
       (may("user:assignRoles") && holdsNarrowed(name)),

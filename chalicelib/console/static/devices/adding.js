@@ -1,8 +1,11 @@
 // The three ways in which a device comes to a place: created, claimed, or paired by its alias.
 
+import { newBlueprint } from "../blueprints/list.js";
+import { NAME_RULE, blueprintNames } from "../blueprints/names.js";
 import { all, path, post } from "../core/api.js";
+import { h } from "../core/dom.js";
 import { go } from "../core/router.js";
-import { ask } from "../ui/dialog.js";
+import { ask, tell } from "../ui/dialog.js";
 import { field, input, select } from "../ui/form.js";
 import { toast } from "../ui/toast.js";
 
@@ -35,36 +38,27 @@ export function claimDevice(context) {
   });
 }
 
-/** In the tenant in hand, or beneath `parent`. */
-export async function createDevice(context, parent) {
-  const { tenant, powers } = context;
-  const creatable = (blueprint) => (parent ?? context).powers.mayFor("device:create", blueprint);
-  const relationships = Object.entries(parent?.shape?.relationships ?? {}).filter(
-    ([, { blueprint }]) => creatable(blueprint),
+/** In the tenant in hand, or beneath `parent`. `usual` is the blueprint to start with. */
+export async function createDevice(context, parent, usual) {
+  const { tenant } = context;
+  const { powers } = parent ?? context;
+  const creatable = (blueprint) => powers.mayFor("device:create", blueprint);
+  const relationships = Object.entries(parent?.shape?.relationships ?? {})
+    .filter(([, { blueprint }]) => creatable(blueprint))
+    .map(([name, { blueprint }]) => [name, name === blueprint ? name : `${blueprint} (${name})`]);
+  const listed = relationships.length ? null : await blueprintNames(context);
+  if (listed?.length === 0) return explainBlueprints(context);
+  const known = listed?.filter(creatable) ?? powers.narrowedTo("device:create");
+  const options = known.map((name) => [name, name]);
+  const kind = field(
+    "Blueprint",
+    (relationships.length && select("relationship", relationships)) ||
+      (options.length && select("blueprint", options, { value: usual })) ||
+      input("blueprint", { ...NAME_RULE, value: usual }),
+    options.length + relationships.length
+      ? "Its type, which never changes."
+      : "The name of its type. You may not list blueprints, so ask an admin which there are.",
   );
-  const listed = !parent && powers.may("blueprint:list");
-  const known = (listed ? await all(path`tenants/${tenant.id}/blueprints`) : []).filter(
-    ({ name }) => creatable(name),
-  );
-  let kind = field("Blueprint", input("blueprint", { required: true }), "The name of its type.");
-  if (relationships.length) {
-    kind = field(
-      "As one of its",
-      select(
-        "relationship",
-        relationships.map(([name, { blueprint }]) => [name, `${name} (${blueprint})`]),
-      ),
-    );
-  } else if (known.length) {
-    kind = field(
-      "Blueprint",
-      select(
-        "blueprint",
-        known.map(({ name }) => [name, name]),
-      ),
-      "Its type, which never changes.",
-    );
-  }
   ask({
     title: `New device in ${(parent ?? tenant).name}`,
     fields: [
@@ -81,6 +75,15 @@ export async function createDevice(context, parent) {
     },
     after: openIt(context, "Created"),
   });
+}
+
+function explainBlueprints(context) {
+  const title = "First, a blueprint";
+  const text = `A blueprint is a type of device, and ${context.tenant.name} has none yet.`;
+  if (!context.powers.may("blueprint:create"))
+    return tell(title, h("p.lead", text, " Ask an admin to create one."));
+  const after = () => newBlueprint(context);
+  ask({ title, text, action: "Create a blueprint", submit() {}, after });
 }
 
 export async function pairDevice({ powers }, parent) {

@@ -12,6 +12,7 @@ import { menu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { COMMANDS } from "./command-kinds.js";
+import { serverCard } from "./server.js";
 
 const COLUMNS = [
   {
@@ -47,13 +48,14 @@ export default function commands(_, device) {
       run: () => compose(device, command, rows.reload),
     })),
   );
-  return card(
+  const sent = card(
     {
       title: "Commands",
       actions: [iconButton("Refresh the commands", "refresh", { run: rows.reload }), send],
     },
     rows,
   );
+  return [sent, device.powers.may("device:setServer") && serverCard(device)];
 }
 
 async function compose(device, { kind, title, usesFiles, fields, parameters }, after) {

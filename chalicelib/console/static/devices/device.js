@@ -38,6 +38,12 @@ const TABS = [
     load: () => import("./files.js"),
     takes: ["file:list", "file:add"],
   },
+  {
+    name: "connect",
+    title: "Connect",
+    load: () => import("./connect.js"),
+    takes: ["device:issueCredentials", "device:readInformation"],
+  },
   { name: "access", title: "Access", load: () => import("./access.js"), takes: ["user:list"] },
 ];
 

@@ -6,6 +6,7 @@ import { byName, words } from "../core/format.js";
 import { learn, nameOf } from "../core/names.js";
 import { setQuery, to } from "../core/router.js";
 import { childrenBeneath, listedBeneath } from "../core/subtree.js";
+import { firstSteps } from "../setup/first-steps.js";
 import { button } from "../ui/button.js";
 import { icon } from "../ui/icons.js";
 import { badge } from "../ui/labels.js";
@@ -17,7 +18,7 @@ import { claimDevice, createDevice } from "./adding.js";
 
 const FEW = 6;
 
-export default function devices(context) {
+export default async function devices(context) {
   const { tenant, powers, query } = context;
   const onsubmit = (event) => {
     event.preventDefault();
@@ -46,6 +47,8 @@ export default function devices(context) {
           }),
       ],
     },
+    !query.search &&
+      (await firstSteps(context, await get(path`tenants/${tenant.id}/fleet/summary`))),
     h("form.toolbar", { role: "search", onsubmit }, search),
     card({}, query.search ? results(context) : later(() => deviceTree(context, tenant))),
   );

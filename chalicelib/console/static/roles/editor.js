@@ -48,6 +48,7 @@ export default async function editor(context) {
   const impact = role && later(() => previewImpact(tenant, role, picker.chosen()));
   let pause;
   const picker = permissionPicker(unsaved ? withChanges(start, unsaved) : start, {
+    context,
     onChange() {
       keep();
       showDiff();

@@ -96,6 +96,72 @@ export const PAGES = [
       offered: ({ may, mayForSome }) => may("tenant:restore") || mayForSome("device:delete"),
     },
   },
+  {
+    pattern: "t/:tenant/blueprints",
+    load: () => import("../blueprints/list.js"),
+    link: {
+      group: "Device setup",
+      title: "Blueprints",
+      symbol: "blueprint",
+      offered: ({ may }) => may("blueprint:list"),
+    },
+  },
+  {
+    pattern: "t/:tenant/blueprints/:blueprint",
+    load: () => import("../blueprints/blueprint.js"),
+  },
+  {
+    pattern: "t/:tenant/networks",
+    load: () => import("../setup/networks.js"),
+    link: {
+      group: "Device setup",
+      title: "Networks",
+      symbol: "link",
+      offered: ({ may }) => may("network:list"),
+    },
+  },
+  { pattern: "t/:tenant/networks/:network", load: () => import("../setup/network.js") },
+  {
+    pattern: "t/:tenant/hardware",
+    load: () => import("../setup/hardware.js"),
+    link: {
+      group: "Device setup",
+      title: "Hardware ids",
+      symbol: "tag",
+      offered: ({ may }) => may("deviceId:list"),
+    },
+  },
+  {
+    pattern: "t/:tenant/rejected",
+    load: () => import("../setup/rejected.js"),
+    link: {
+      group: "Device setup",
+      title: "Rejected messages",
+      symbol: "rejected",
+      // They are for admins, who alone may restore tenants.
+      offered: ({ may }) => may("tenant:restore"),
+    },
+  },
+  {
+    pattern: "t/:tenant/clients",
+    load: () => import("../setup/clients.js"),
+    link: {
+      group: "Integrations",
+      title: "API clients",
+      symbol: "client",
+      offered: ({ may }) => may("apiAccess:list"),
+    },
+  },
+  {
+    pattern: "t/:tenant/custom-permissions",
+    load: () => import("../setup/custom-permissions.js"),
+    link: {
+      group: "Integrations",
+      title: "Custom permissions",
+      symbol: "key",
+      offered: ({ may }) => may("role:list"),
+    },
+  },
   { pattern: "invitations", load: () => import("../people/invitations.js") },
   { pattern: "account", load: () => import("../people/account.js") },
 ];

@@ -93,7 +93,7 @@ function foldingGroup({ title, folded }, here, links) {
   const key = `fleetward.group.${title}`;
   const open = here || (localStorage.getItem(key) ?? (folded ? "folded" : "open")) === "open";
   const onclick = () => localStorage.setItem(key, group.open ? "folded" : "open");
-  const summary = h("summary", { onclick, "data-key": key }, title, icon("down"));
+  const summary = h("summary", { onclick, "data-key": key }, title, icon("right"));
   const group = h("details", { open }, summary, links);
   return group;
 }
