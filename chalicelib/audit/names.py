@@ -11,6 +11,7 @@ from chalicelib import parallel
 from chalicelib.authz.refs import PLATFORM, is_client, is_source, kind_of, tenant_ref
 from chalicelib.grants.records import name_key
 from chalicelib.store import table
+from chalicelib.store.item import Item
 from chalicelib.store.items.access import GRANT, Grant, Source
 from chalicelib.store.items.audit import AuditEntry, subject_feed
 from chalicelib.store.items.clients import Client
@@ -98,7 +99,11 @@ class Names:
     def _on_leaving(self, principal: str, past: list[AuditEntry]) -> Known:
         """Undoes each change of name and address, back to a departure that the reader may see."""
         known = self.today(principal)
+        profile = self._work.read.get(Item, name_key(principal))
+        named_at = (profile.named_at or 0) if isinstance(profile, Profile) else 0
         for entry in past:
+            if entry.at < named_at:
+                known, named_at = known._replace(name=""), 0
             if entry.action in _RENAMINGS or entry.action == "client.delete":
                 before = entry.before or {}
                 then = {name: before[name] for name in Known._fields if name in before}

@@ -42,7 +42,7 @@ def _add(call: Call, tenant: str, newcomer: Newcomer, known: Profile | None) -> 
     assert offer.after is not None
     writing.stage(call, offer)
     if newcomer.name and not profile.name:
-        profile = call.write.save(profile, profile.but(name=newcomer.name))
+        profile = call.write.save(profile, profile.but(name=newcomer.name, named_at=call.now))
     if is_new:
         first_passwords.owe(call, profile.email, letters.added(call, tenant))
     member = views.member(profile, offer.after, views.status_once_written(call, offer.after))

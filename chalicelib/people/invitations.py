@@ -195,7 +195,7 @@ def accept(call: Call, invitation_id: str) -> Grant:
     writing.stage(call, offer)  # which spends the invitation
     call.effects.exempt(Exemption.ACCEPTED_INVITATION, offer.key)
     if invitation.name and not profile.name:
-        call.write.save(profile, profile.but(name=invitation.name))
+        call.write.save(profile, profile.but(name=invitation.name, named_at=call.now))
     else:
         call.write.guard(profile)
     call.audit(

@@ -49,6 +49,18 @@ def test_whoever_left_keeps_the_name_that_they_left_with(world, ada, aws_calls):
     assert names(auditor, "acme", bo) == names(auditor, "acme", cy) == {(None, None)}
 
 
+def test_a_name_that_another_tenant_gives_later_stays_there(world, ada):
+    invited = ok(people.invite(ada, "acme", "new@example.com"))
+    new = people.sign_in(world, "new@example.com")
+    ok(people.accept(new, invited["id"]))
+    ok(people.remove(ada, "acme", new))
+    world.advance(1)
+    invited = ok(people.invite(world.root, "rival", new.email, name="Known to Rival"))
+    ok(people.accept(new, invited["id"]))
+    assert names(ada, "acme", new) == {("", new.email)}
+    assert names(world.root, "acme", new) == {("Known to Rival", new.email)}
+
+
 def test_members_of_a_deleted_tenant_and_deleted_clients_keep_their_names(world, ada):
     bo = busy_member(world, "bo")
     robot = ok(ada.post("/v1/tenants/acme/clients", json={"name": "Robot", "role": "member"}))

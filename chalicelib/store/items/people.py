@@ -34,6 +34,7 @@ class Profile(Item, discriminator="profile"):
     reopened_at = OptionalInteger()
     # Its `name` and `email` `until` each reopening, oldest first: a mailbox can change hands.
     former = Json()
+    named_at = OptionalInteger()  # when it had no name and took one on joining a tenant
 
     def as_at(self, moment: int | None) -> "Profile":
         """For showing beside what happened then, which is no business of a later holder's."""
