@@ -58,6 +58,7 @@ def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[Au
         ):
             call.read.load((None, place) for _, entry in page for place in entry.places)
             placed = [(position, entry, place_of(entry)) for position, entry in page]
+            call.read.fetch(filter(None, (records.move_in(entry) for _, entry in page)))
             names.load(
                 ref for _, entry, place in placed if place for ref in records.named_in(entry)
             )

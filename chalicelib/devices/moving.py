@@ -11,9 +11,8 @@ from chalicelib.devices.leaving_behind import LeftBehind
 from chalicelib.devices.schemas import Header
 from chalicelib.errors import Conflict
 from chalicelib.ids import new_id
-from chalicelib.store import jobs, outbox, table
+from chalicelib.store import jobs, outbox
 from chalicelib.store.item import Key
-from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.networks import Alias
 from chalicelib.store.items.tree import Device, node_key
@@ -36,7 +35,7 @@ def require(work: Work, ref: str, tenant: str) -> Device:
 def move(call: Call, old: Device, tenant: str) -> Header | DeferredIfAsked:
     def attempt(progress: surveying.Progress | None) -> Header:
         _check(call, old, tenant, progress)
-        job = jobs.start(call, _MOVE, old.ref, {}, tenant=tenant)
+        job = jobs.start(call, _MOVE, old.ref, following.beneath([old.ref]), tenant=tenant)
         return _move_top(call, old, tenant, call.write.save(job, job.but(leaves=old.tenant)))
 
     return surveying.now_or_later(call, _MOVE, old, {"tenant": tenant}, attempt)
@@ -49,7 +48,7 @@ def _is_checking(job: Job) -> bool:
 @jobs.step(_MOVE, as_actor=_is_checking)
 def _step(work: Work, job: Job) -> jobs.State | None:
     if not _is_checking(job):
-        return _follow(work, job)
+        return following.step(work, job)
     tenant = job.state["tenant"]
     old = require(work, job.subject, tenant)
     try:
@@ -58,19 +57,7 @@ def _step(work: Work, job: Job) -> jobs.State | None:
         return surveying.carry_on(work, job, rest)
     job.tenant, job.leaves, job.cancellable = tenant, old.tenant, False
     _move_top(work, old, tenant, job)
-    return dict(job.state)
-
-
-def _follow(work: Work, job: Job) -> jobs.State | None:
-    """The last step completes the move's audit entry: only then is the count known."""
-    if rest := following.step(work, job):
-        return {**job.state, **rest}
-    if not jobs.has_room(work, 1):
-        return {**job.state, **following.beneath([])}
-    if "entry" in job.state and (entry := table.get(AuditEntry, Key(*job.state["entry"]))):
-        counted = entry.after | {"devices_beneath": job.counts["moved"] - 1}
-        work.write.save(entry, entry.but(after=counted))
-    return None
+    return following.beneath([old.ref])
 
 
 def _check(work: Work, old: Device, tenant: str, progress: surveying.Progress | None) -> None:
@@ -102,11 +89,8 @@ def _move_top(work: Work, old: Device, tenant: str, job: Job) -> Header:
     new = old.but(stay=new_id(), job_id=job.id, **placing.at_top(work, tenant))
     shown = headers.header(work, work.write.save(old, new))
     job.tally("moved")
-    before = headers.header(work, old)
-    after = shown.model_dump() | {"job_id": job.id, "devices_beneath": None}
+    before, after = headers.header(work, old), shown.model_dump() | {"job_id": job.id}
     work.audit(_MOVE, old.ref, old.tenant, before=before, after=after, also_under=[tenant])
-    assert work.entry is not None
-    job.state = following.beneath([old.ref]) | {"entry": list(work.entry.key())}
     return shown
 
 

@@ -104,9 +104,8 @@ def _resumes_at(job: Job) -> int:
 
 def ended(job: Job, status: str, now: int) -> Job:
     """Saving this stops the job: a step that is under way then fails its guard."""
-    return job.but(
-        status=status, state=None, cancellable=False, finished_at=now, ttl=_kept_until(now)
-    )
+    ttl = None if job.leaves else _kept_until(now)  # a move's audit entry shows its count
+    return job.but(status=status, state=None, cancellable=False, finished_at=now, ttl=ttl)
 
 
 def require_free(work: Work, items: Iterable[Tenant | Device | Principal]) -> None:

@@ -24,6 +24,7 @@ Progress = dict[str, Any]
 
 _LINKS_PER_QUERY = table.KEYS_PER_READ
 _MOST_WAITING = 500  # past this it goes deep before wide, so that its progress fits an item
+_PATIENCE = limits.SURVEY_SECONDS * clock.SECOND
 _PAST = "\x7f"  # sorts after any id
 
 
@@ -121,7 +122,7 @@ def now_or_later(
             if call.prefers_async:
                 return _defer(call, kind, top, asked, rest)
             progress = rest.progress
-        if clock.now() > call.now + limits.SURVEY_SECONDS * clock.SECOND:
+        if clock.now() > call.now + _PATIENCE:
             raise OverLimit(
                 "There is too much beneath this to check in one request, and nothing has changed. "
                 f"Send it again with the header Prefer: {RESPOND_ASYNC}, and a job will do it.",

@@ -9,6 +9,7 @@ from chalicelib.store.items.access import Grant
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.system import Intent
 from chalicelib.store.items.tree import Device
+from chalicelib.tree import surveying
 from fleetward.client import Client, connection
 from fleetward.client.errors import Invalid
 from fleetward.operations.archive import open_backup
@@ -147,7 +148,7 @@ def test_a_caller_who_asks_for_no_job_gets_the_outcome_itself(
     del ada.headers["Prefer"]
     [barn, *_, stall], yard = nest(fleet, "east", 4), nest(fleet, "east", 5)
     with monkeypatch.context() as patched:
-        patched.setattr(limits, "SURVEY_SECONDS", -1)
+        patched.setattr(surveying, "_PATIENCE", -1)
         late = link(ada, barn, yard[3])
     refused(late, 400, limit="survey_seconds")
     assert "Prefer: respond-async" in late.json()["detail"]
@@ -162,6 +163,7 @@ def test_a_caller_who_asks_for_no_job_gets_the_outcome_itself(
     refused(move(ada, yard[0], "west"), 409, "would_strand_devices")
     ok(ada.delete(f"/v1/networks/{network}/aliases/{stall}"))
     assert ok(move(ada, yard[0], "west"), 200)["tenant_id"] == "west"
+    assert [job.ttl for job in world.items(Job)] == [None]
     assert devices_beneath(ada) == 8
     world.tenant("pen", "east", kind="system")
     assert ok(people.move(ada, "east", "west"), 200)["parent_id"] == "west"
