@@ -4,7 +4,18 @@ from collections.abc import Callable
 
 import click
 
-from benchmarks import checks, cold_start, decision, history, ingest, load, report, scale, units
+from benchmarks import (
+    checks,
+    cold_start,
+    decision,
+    fleet,
+    history,
+    ingest,
+    load,
+    report,
+    scale,
+    units,
+)
 from benchmarks.report import Findings
 from benchmarks.setting import Setting
 from benchmarks.workload import TINY, Size
@@ -20,6 +31,7 @@ MEASURES: dict[str, Callable[[Setting], Findings]] = {
     "units": units.measure,
     "import": cold_start.measure,
     "scale": scale.measure,
+    "fleet": fleet.measure,
 }
 
 

@@ -7,7 +7,7 @@ from statistics import median
 
 from benchmarks.metering import Meter, metered, traced
 from benchmarks.report import Findings, Row, at_most, counted, require
-from benchmarks.service import Event, answer, handle
+from benchmarks.service import ROOT, Event, answer, handle
 from benchmarks.setting import Setting
 from benchmarks.timing import in_turn, milliseconds
 from benchmarks.workload import Question, Workload
@@ -49,6 +49,19 @@ def _deepest() -> tuple[Facts, Question]:
     return facts, Question("user:deep", "device:read", above)
 
 
+def _in_groups(setting: Setting, groups: int) -> Meter:
+    """A warm check by someone in this many groups, each with a grant on the device's tenant."""
+    service, company = setting.service, setting.company
+    user = service.send(ROOT, "POST", f"{company.path}/users", {"email": "crew@example.com"})
+    for number in range(groups):
+        group = service.send(ROOT, "POST", f"{company.path}/groups", {"name": f"Crew {number}"})
+        terms = {"permissions": ["device:read"]}
+        service.send(ROOT, "PUT", f"{company.path}/grants/group:{group['id']}", terms)
+        service.send(ROOT, "PUT", f"/v1/groups/{group['id']}/members/{user['principal']}")
+    question = Question(user["principal"], "device:read", f"device:{company.ids[0]}")
+    return warmed(service.check(question), [True])
+
+
 def round_trips(setting: Setting) -> Findings:
     service, workload = setting.service, setting.workload
     cold, unseen, warm = [], [], []
@@ -77,10 +90,12 @@ def round_trips(setting: Setting) -> Findings:
     def spread(counts: list[int]) -> str:
         return f"the median of {len(counts)}; the most was {max(counts)}"
 
-    name = "Round trips for a check"
+    name, grouped = "Round trips for a check", _in_groups(setting, 20)
+    grouped_units = f"{grouped.read_units.total()} read units"
     return Findings(
         [
             counted(f"{name}, warm", max(len(meter.calls) for meter in warm), 1, 1, figures),
+            counted("The same, for a user in 20 groups", len(grouped.calls), 1, 1, grouped_units),
             counted(f"{name} on a device new to the process", median(unseen), 4, 1, spread(unseen)),
             counted(f"{name} in a new process", max(cold), 4, 1, figures),
             counted("Read units for a warm check", median(units), 10, 2, spread(units)),

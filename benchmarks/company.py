@@ -29,7 +29,10 @@ class Company:
         self.path = f"/v1/tenants/{self.tenant}"
         parts = {"parts": {"blueprint": "meter"}}
         blueprint = {"name": "meter", "fields": _FIELDS, "relationships": parts}
-        service.send(ROOT, "POST", f"{self.path}/blueprints", blueprint)
+        watched = {"offline_after_seconds": 3600}
+        service.send(ROOT, "POST", f"{self.path}/blueprints", blueprint | watched)
+        rule = {"name": "Flat", "severity": "warning", "field": "battery", "below": 10}
+        service.send(ROOT, "POST", f"{self.path}/alert-rules", rule)
         held = ["access:check", "device:create", "device:createRelationship"]
         held += ["device:reset", "device:update"]
         shown = service.send(

@@ -1,7 +1,6 @@
 """The same requests with ten times the devices, and with a million in a table in memory."""
 
 import tracemalloc
-from dataclasses import replace
 from functools import partial
 from statistics import median
 from typing import Any
@@ -13,7 +12,7 @@ from benchmarks.checks import expected, warmed
 from benchmarks.metering import metered
 from benchmarks.report import Findings, Row, at_most, require
 from benchmarks.service import Event, Service, answer, handle
-from benchmarks.setting import Setting
+from benchmarks.setting import LARGE, Setting
 from benchmarks.timing import in_turn, milliseconds
 from benchmarks.workload import Question, Workload
 from chalicelib.authz.facts import Facts, Grant, Node
@@ -21,16 +20,13 @@ from chalicelib.authz.refs import PLATFORM
 from chalicelib.authz.roles import COMPANY_ADMIN
 from tests.support.herd import Herd
 
-_TIMES = 10
 _LISTINGS = 20
-_LARGE = "large"
 
 
 def measure(setting: Setting) -> Findings:
     service, small, size = setting.service, setting.workload, setting.size
-    large = Workload(replace(size, devices=size.devices * _TIMES))
-    service.add_table(_LARGE, large.facts)
-    tables = {service.table: small, _LARGE: large}
+    large = setting.large_workload
+    tables = {service.table: small, LARGE: large}
 
     # The larger world holds the smaller, so each question means the same in both.
     questions = small.questions(size.requests // 2)
@@ -118,7 +114,7 @@ def _compare(service: Service, name: str, events: list[Event], rounds: int) -> l
             on(table, event)
         return meter.items_read
 
-    tables = _LARGE, service.table
+    tables = LARGE, service.table
     times = in_turn(*([partial(on, t, event) for event in events] for t in tables), rounds=rounds)
     peaks = [median(peak(table, event) for event in events[:10]) / 1024 for table in tables]
     reads = [median(items_read(table, event) for event in events) for table in tables]

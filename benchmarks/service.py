@@ -70,7 +70,7 @@ class Service:
     def add_table(self, name: str, facts: Facts) -> None:
         create_table(self.dynamodb, name)
         with self.using(name):
-            write_world(facts)
+            _fill(facts)
 
     @contextlib.contextmanager
     def using(self, table: str) -> Iterator[None]:
@@ -79,6 +79,14 @@ class Service:
             yield
         finally:
             _use_table(self.table)
+
+
+def _fill(facts: Facts) -> None:
+    admin = Facts(nodes={PLATFORM: facts.nodes[PLATFORM]})
+    admin.add_grant(Grant(ROOT, PLATFORM, SUPER_ADMIN))
+    migrate()  # as a deployment does
+    write_world(admin)
+    write_world(facts)
 
 
 def _use_table(name: str) -> None:
@@ -117,9 +125,5 @@ def running_service(folder: Path, facts: Facts) -> Iterator[Service]:
         handler: Any = logger.registered_handler
         until_done.callback(handler.setStream, handler.setStream(nowhere))
 
-        admin = Facts(nodes={PLATFORM: facts.nodes[PLATFORM]})
-        admin.add_grant(Grant(ROOT, PLATFORM, SUPER_ADMIN))
-        migrate()  # as a deployment does
-        write_world(admin)
-        write_world(facts)
+        _fill(facts)
         yield Service(stack)

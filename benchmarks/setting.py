@@ -2,12 +2,15 @@
 
 import contextlib
 import tempfile
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from benchmarks.company import Company
 from benchmarks.service import Service, running_service
 from benchmarks.workload import Size, Workload
+
+LARGE = "large"  # the table of `large_workload`
 
 
 class Setting(contextlib.ExitStack):
@@ -27,6 +30,13 @@ class Setting(contextlib.ExitStack):
     def service(self) -> Service:
         """The real handlers, on an emulated table that holds the workload."""
         return self.enter_context(running_service(self.folder, self.workload.facts))
+
+    @cached_property
+    def large_workload(self) -> Workload:
+        """The same tenants and users, with ten times the devices."""
+        large = Workload(replace(self.size, devices=self.size.devices * 10))
+        self.service.add_table(LARGE, large.facts)
+        return large
 
     @cached_property
     def company(self) -> Company:
