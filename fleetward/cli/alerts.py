@@ -23,11 +23,18 @@ def command() -> None:
     """Alerts, and the rules that raise them. RULE is a name or an id."""
 
 
+def _spelled(value: object) -> str:
+    """As it would be typed: the client makes a float of every number."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
 def _cause(alert: Alert) -> str | None:
     cause = alert.crossing or alert.match
     if cause is None:
         return None
-    return cause.field if cause.value is None else f"{cause.field} = {cause.value}"
+    return cause.field if cause.value is None else f"{cause.field} = {_spelled(cause.value)}"
 
 
 @command.command("list")
@@ -117,7 +124,7 @@ def _rule(client: Client, tenant_id: str, text: str) -> AlertRule:
 
 def _condition(rule: AlertRule) -> str:
     tests = _given({"above": rule.above, "below": rule.below, "equals": rule.equals})
-    return " ".join(f"{rule.field} {test} {operand}" for test, operand in tests.items())
+    return " ".join(f"{rule.field} {test} {_spelled(operand)}" for test, operand in tests.items())
 
 
 @command.command()

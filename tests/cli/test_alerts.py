@@ -13,7 +13,7 @@ def test_a_rule_from_its_making_to_its_end(world, in_process):
     assert door["equals"] is True
     assert "not a number" in fleetward("alerts", "edit-rule", "warm", "--above", "8,5", status=2)
     plant.thing.report({"total": 9, "door": True})
-    assert "total = 9" in fleetward("alerts", "list", "--rule", "warm")
+    assert "total = 9 " in fleetward("alerts", "list", "--rule", "warm")
 
     (alert,) = fleetward.json("alerts", "list", "--rule", "open", "--device", "sensor")
     fleetward("alerts", "acknowledge", "sensor", alert["id"], "--clear")

@@ -17,6 +17,7 @@ from chalicelib.store.items.devices import CertificatePem, Hardware
 from chalicelib.store.items.files import File
 from chalicelib.store.items.migrations import RestoreState
 from chalicelib.store.items.people import Profile
+from chalicelib.store.items.telemetry import Event
 from fleetward.operations import migration, snapshot, things
 from fleetward.operations.archive import open_backup
 from fleetward.operations.backup import back_up
@@ -129,6 +130,8 @@ def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
     assert_answers(callers, expected)
 
     assert {each.id: each.pem for each in world.items(CertificatePem)} == backup.certificates
+    listed = callers["root@example.com"].all("/v1/tenants/platform/alerts")
+    assert sorted(each["id"] for each in listed) == sorted(e.id for e in world.items(Event)) != []
     once = stored_keys()
     migration.start_over()
     migration.migrate()
