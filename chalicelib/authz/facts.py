@@ -58,7 +58,8 @@ class Principal:
     suspended_at: set[str] = field(default_factory=set)
     secret_holders: frozenset[str] = frozenset()  # API clients only: who was shown the secret
     ties: tuple[Tie, ...] = ()  # users only
-    name: str | None = None  # sources only
+    name: str | None = None  # sources only, as is the next
+    home: str | None = None
 
 
 @dataclass(slots=True)

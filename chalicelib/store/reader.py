@@ -128,7 +128,8 @@ class Reader:
             self._scopes_read[account.ref].update(path)
         holder.secret_holders = frozenset(account.secret_holders)
         holder.ties = account.tie_facts()
-        holder.name = account.name if isinstance(account, Source) else None
+        if isinstance(account, Source):
+            holder.name, holder.home = account.name, account.tenant
         self._hints.ties.note(account.ref, holder.ties or None)
         if account.ref == self._standing_only:
             holder.ties = tuple(tie for tie in holder.ties if not is_temporary(tie.source))

@@ -14,6 +14,7 @@ from fleetward.cli._output import done, json_option
 from fleetward.cli._sandbox import folder_option, plain_errors
 from fleetward.client import Client, ClientCredentials, Credentials, Request, SignInFailed
 from fleetward.client.connection import base_url
+from fleetward.client.generated.models import PendingRequest
 
 Verb = Callable[..., None]
 
@@ -86,6 +87,6 @@ def _from_environment() -> Credentials | str | None:
 
 
 def done_or_requested(result: object, words: str) -> None:
-    if isinstance(result, Request):
+    if isinstance(result, Request | PendingRequest):
         words = f"This waits for a Super Admin's approval, as request {result.id}."
     done(result, words)

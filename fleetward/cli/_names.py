@@ -11,7 +11,7 @@ import click
 
 from fleetward.cli._output import plain
 from fleetward.client import Client, Forbidden, NotFound
-from fleetward.client.generated.models import EndpointRecord
+from fleetward.client.generated.models import EndpointRecord, GroupRecord
 from fleetward.client.models.devices import Device, Network
 from fleetward.client.models.people import Me, Member, TenantInTree
 
@@ -177,6 +177,20 @@ class Names:
             home = None
         return self.principal(name, home)
 
+    def group(self, name: str, tenant: str | None, *, deleted: bool = False) -> GroupRecord:
+        """A name is looked for in the tenant, and then in each above it that the caller sees."""
+        routes, bare = self._client.routes, name.removeprefix("group:")
+        if _ID.fullmatch(bare):
+            with contextlib.suppress(NotFound):
+                return routes.get_group(bare)
+        place: str | None = self.tenant(tenant)
+        found: list[GroupRecord] = []
+        while place and not found:
+            groups = _if_allowed(routes.list_groups(place, deleted=deleted))
+            found = [each for each in groups if _same(each.name, name)]
+            place = self._tenants[place].parent_id if place in self._tenants else None
+        return _only("deleted group" if deleted else "group", name, found, lambda each: each.id)
+
     def invitation_of(self, email: str, tenant_id: str) -> str | None:
         invited = _if_allowed(self._client.invitations.list(tenant_id)) if "@" in email else []
         return next((each.id for each in invited if _same(each.email, email)), None)
@@ -199,6 +213,14 @@ class Names:
         by_id = [each for each in listed if each.id == name]
         found = by_id or [each for each in listed if _same(each.name, name)]
         return _only("endpoint", name, found, lambda each: each.id)
+
+    def scope(self, tenant: str | None, device: str | None) -> str:
+        """Where a grant is: on the device if one is named, and otherwise on the tenant."""
+        return (
+            f"device:{self.device_id(device, tenant)}"
+            if device
+            else f"tenant:{self.tenant(tenant)}"
+        )
 
     def label(self, ref: str) -> str:
         """What to call a tenant or device, or its reference if the caller cannot see that."""

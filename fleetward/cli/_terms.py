@@ -7,15 +7,19 @@ from typing import Any
 
 import click
 
+from fleetward.client.generated.models import GroupGrant
 from fleetward.client.models.access import Terms
 from fleetward.client.resources.grants import GrantTerms
 
-TERMS_COLUMNS: dict[str, Callable[[Terms], object]] = {
+TERMS_COLUMNS: dict[str, Callable[[Terms | GroupGrant], object]] = {
     "role": lambda terms: terms.role,
     "permissions": lambda terms: terms.permissions,
     "starts_at": lambda terms: terms.starts_at,
     "expires_at": lambda terms: terms.expires_at,
 }
+
+
+on_option = click.option("--on", "device", metavar="DEVICE", help="A device, not the tenant.")
 
 
 def moment(context: click.Context, option: click.Parameter, text: str | None) -> datetime | None:

@@ -8,14 +8,12 @@ from fleetward.cli._files import file_argument, spelling_options
 from fleetward.cli._importing import import_options, run_import
 from fleetward.cli._names import Names
 from fleetward.cli._output import csv_option, done, show_list
-from fleetward.cli._terms import TERMS_COLUMNS, in_words, terms_options
+from fleetward.cli._terms import TERMS_COLUMNS, in_words, on_option, terms_options
 from fleetward.client import Client, Forbidden, NotFound, Request
 from fleetward.client.models.access import HeldGrant
 from fleetward.client.models.people import Member
 from fleetward.client.resources.grants import GrantTerms
 from fleetward.files.spelling import Spelling
-
-_on_option = click.option("--on", "device", metavar="DEVICE", help="A device, not the tenant.")
 
 
 @click.group()
@@ -23,16 +21,10 @@ def command() -> None:
     """A tenant's people and their grants. MEMBER is an address, a name, user:ID or client:ID."""
 
 
-def _scope(names: Names, tenant: str | None, device: str | None) -> str:
-    return (
-        f"device:{names.device_id(device, tenant)}" if device else f"tenant:{names.tenant(tenant)}"
-    )
-
-
 @command.command("list")
 @with_api
 @tenant_option
-@_on_option
+@on_option
 @click.option("--beneath", is_flag=True, help="Include the tenants beneath, each person once.")
 @csv_option
 def list_(
@@ -43,7 +35,7 @@ def list_(
     if device and beneath:
         raise click.UsageError("--beneath is for a tenant, not a device.")
     if device:
-        people = [*client.grants.list(_scope(names, tenant, device))]
+        people = [*client.grants.list(names.scope(tenant, device))]
     elif beneath:
         people = [*client.routes.list_tenant_users(names.tenant(tenant), beneath=True)]
     else:
@@ -122,7 +114,7 @@ def accept(client: Client, names: Names, invitation_id: str | None) -> None:
 @with_api
 @click.argument("member")
 @terms_options
-@_on_option
+@on_option
 @tenant_option
 def grant(
     client: Client,
@@ -135,7 +127,7 @@ def grant(
     """Set a member's grant. It replaces the whole of the one they had, or were offered, there."""
     if not (terms["role"] or terms["permissions"]):
         raise click.UsageError("Name a --role, a --permission, or both.")
-    scope = _scope(names, tenant, device)
+    scope = names.scope(tenant, device)
     if not device and (invitation_id := names.invitation_of(member, scope.partition(":")[2])):
         # Someone may be invited here and a member elsewhere, so a forgotten --tenant is refused.
         if not tenant:
@@ -161,13 +153,13 @@ def grant(
 @command.command()
 @with_api
 @click.argument("member")
-@_on_option
+@on_option
 @tenant_option
 def remove(
     client: Client, names: Names, member: str, device: str | None, tenant: str | None
 ) -> None:
     """Remove a member, withdraw an invitation, or take away a grant on a device."""
-    scope = _scope(names, tenant, device)
+    scope = names.scope(tenant, device)
     if not device and (invitation_id := names.invitation_of(member, scope.partition(":")[2])):
         client.invitations.withdraw(invitation_id)
         done(None, f"Withdrew the invitation of {member}.")
@@ -204,7 +196,7 @@ def reinstate(client: Client, names: Names, member: str, tenant: str | None) -> 
 @with_api
 @file_argument
 @click.option("-r", "--role", help="For a new member whose row names none.")
-@click.option("--update", is_flag=True, help="Change members whose grant differs from the file.")
+@click.option("--update", is_flag=True, help="Change members who differ from the file.")
 @tenant_option
 @import_options
 @spelling_options("encoding", "date_order", "timezone")
@@ -220,7 +212,7 @@ def import_(
 ) -> None:
     """Add or invite the people in a CSV file. It is safe to run again.
 
-    Columns: email, and any of name, role, permissions, starts_at and expires_at.
+    Columns: email, and any of name, role, permissions, starts_at, expires_at and groups.
     """
     from fleetward.importing.members import plan_members
 

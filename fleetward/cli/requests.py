@@ -42,7 +42,7 @@ def list_(client: Client, names: Names, status: str, mine: bool, tenant: str | N
             "id": lambda each: each.id,
             "status": lambda each: each.status,
             "action": lambda each: each.action,
-            "subject": lambda each: each.scope or each.role_name,
+            "subject": lambda each: each.group or each.scope or each.role_name,
             "requester": lambda each: each.requester_email or each.requester,
             "tenant": lambda each: each.tenant_name,
             "created_at": lambda each: each.created_at,
@@ -85,6 +85,7 @@ def _show(names: Names, request: Request) -> None:
     show_fields(
         {
             "Request": f"{request.action} {subject}",
+            "Group": request.group_name,
             "Status": request.status,
             "Reason": request.reason,
             "From": f"{request.requester_email or request.requester}, in {request.tenant_name}",

@@ -15,6 +15,7 @@ from fleetward.files.errors import CellError
 from fleetward.files.spelling import Spelling
 from fleetward.files.table import Row, Table, fold, read_table
 from fleetward.files.times import Times, times_of
+from fleetward.importing.group_cells import GroupCells
 from fleetward.importing.plan import (
     Plan,
     Step,
@@ -33,7 +34,9 @@ _HEADINGS = {
     "permissions": ("permissions", "permission"),
     "starts_at": ("starts at", "starts", "start", "start date", "valid from"),
     "expires_at": ("expires at", "expires", "expiry", "expiry date", "end date", "valid until"),
+    "groups": ("groups", "group"),
 }
+_NOT_YET_IN_GROUPS = "invited and not yet in groups"
 _DATES = ("starts_at", "expires_at")
 _ADDRESS = re.compile(r"[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@[\w-]+(\.[\w-]+)+")
 # To pass over such a column would give more access than the file says.
@@ -66,10 +69,13 @@ def plan_members(
     table = read_table(path, known, spelling.encoding)
     table.require("email")
     _refuse_misspelt_limits(table)
-    note_unused_columns(table, _HEADINGS)
+    # In a tenant without groups, such a column is about something else.
+    groups = if_allowed(client.routes.list_groups(tenant_id)) if "groups" in table.columns else []
+    note_unused_columns(table, _HEADINGS if groups else _HEADINGS.keys() - {"groups"})
     dates = [(row.line, row[column]) for row in table.rows for column in _DATES if row[column]]
     times = times_of(table, dates, spelling.date_order, spelling.timezone)
-    planner = _Planner(client, tenant_id, times, default_role, update)
+    cells = GroupCells(client, groups) if groups else None
+    planner = _Planner(client, tenant_id, times, cells, default_role, update)
     return Plan([planner.step(row) for row in table.rows], table.notes)
 
 
@@ -85,13 +91,20 @@ def _refuse_misspelt_limits(table: Table) -> None:
 
 class _Planner:
     def __init__(
-        self, client: Client, tenant_id: str, times: Times, default_role: str | None, update: bool
+        self,
+        client: Client,
+        tenant_id: str,
+        times: Times,
+        groups: GroupCells | None,
+        default_role: str | None,
+        update: bool,
     ) -> None:
         self._client, self._tenant_id, self._times = client, tenant_id, times
         self._default_role, self._update = default_role, update
+        self._groups = groups
         self._enroller = Enroller(client, tenant_id)
         self._members = {member.email: member for member in client.members.list(tenant_id)}
-        self._seen: dict[str, tuple[int, GrantTerms]] = {}
+        self._seen: dict[str, tuple[int, GrantTerms, list[str]]] = {}
 
     @cached_property
     def _roles(self) -> dict[str, Role] | None:
@@ -102,7 +115,8 @@ class _Planner:
         step = Step(row.line, row["email"])
         try:
             step.subject, name = _person(row)
-            self._decide(step, name, self._terms(row))
+            groups = self._groups.named_in(row["groups"]) if self._groups else []
+            self._decide(step, name, self._terms(row), groups)
         except (CellError, BadPermission) as error:
             step.fail(error)
         return step
@@ -126,32 +140,64 @@ class _Planner:
         # Not by title: whoever proposes a role chooses that, and titles may repeat.
         return one_of("role", cell, ((name, name) for name in self._roles))
 
-    def _decide(self, step: Step, name: str | None, terms: GrantTerms) -> None:
+    def _decide(self, step: Step, name: str | None, terms: GrantTerms, groups: list[str]) -> None:
         email = step.subject
-        line, earlier = self._seen.setdefault(email, (step.line, terms))
+        line, earlier, earlier_groups = self._seen.setdefault(email, (step.line, terms, groups))
         if line != step.line:
             if earlier != terms:
                 raise CellError(f"Line {line} gives the same address another grant.")
+            if earlier_groups != groups:
+                raise CellError(
+                    f"Line {line} gives the same address other groups. Name all in one cell."
+                )
             step.outcome, step.detail = "repeated", f"as on line {line}"
         elif (member := self._members.get(email)) and not _has_lapsed(member):
             self._compare(step, member, terms)
+            self._compare_groups(step, member, groups)
         else:
-            self._add(step, name, terms)
+            self._add(step, name, terms, groups)
 
-    def _add(self, step: Step, name: str | None, terms: GrantTerms) -> None:
+    def _add(self, step: Step, name: str | None, terms: GrantTerms, groups: list[str]) -> None:
         if not {"user:create", "member:add"} & set(self._enroller.held.permissions):
             raise CellError("Adding someone takes member:add or user:create here.")
         if self._default_role and "role" not in terms:
             terms = terms | GrantTerms(role=self._role_name(self._default_role))
         _check_dates(terms)
         self._check_ceiling(self._carried(terms))
+        self._check_may_join(groups)
 
         def add() -> str:
             added = self._enroller.add(step.subject, name, terms)
-            return "invited" if added.status == "pending" else "added"
+            if not isinstance(added, Member) or added.principal is None:
+                return _NOT_YET_IN_GROUPS if groups else "invited"
+            if self._groups:
+                self._groups.join(added.principal, groups)
+            return "added"
 
         step.outcome, step.act = "to add", add
-        step.detail = "; ".join(filter(None, [name, _in_words(terms) or "the default role"]))
+        step.detail = _listed(name, _in_words(terms) or "the default role", _into(groups))
+
+    def _check_may_join(self, groups: list[str]) -> None:
+        if groups and "group:setMembers" not in self._enroller.held.permissions:
+            raise CellError("Putting someone in a group takes group:setMembers here.")
+
+    def _compare_groups(self, step: Step, member: Member, wanted: list[str]) -> None:
+        cells, principal, first = self._groups, member.principal, step.act
+        if wanted and principal is None:
+            step.outcome, step.detail = _NOT_YET_IN_GROUPS, "once they accept, import with --update"
+        if cells is None or principal is None or not (groups := cells.lacking(principal, wanted)):
+            return
+        if not self._update:
+            raise CellError(
+                f"Already a member, but not in {groups[0]}. --update would change that."
+            )
+        self._check_may_join(groups)
+
+        def join() -> str:
+            outcome = first() if first else "updated"
+            return "awaiting approval" if cells.join(principal, groups) else outcome
+
+        step.outcome, step.detail, step.act = "to update", _listed(step.detail, _into(groups)), join
 
     def _compare(self, step: Step, member: Member, terms: GrantTerms) -> None:
         held = GrantTerms(
@@ -205,6 +251,14 @@ def _person(row: Row) -> tuple[str, str | None]:
     if not _ADDRESS.fullmatch(email):
         raise CellError(f"{cell!r} is not an e-mail address." if cell else "There is no address.")
     return email, checked_name(name) if name else None
+
+
+def _listed(*parts: str | None) -> str:
+    return "; ".join(filter(None, parts))
+
+
+def _into(groups: list[str]) -> str:
+    return f"into {', '.join(groups)}" if groups else ""
 
 
 def _has_lapsed(member: Member) -> bool:

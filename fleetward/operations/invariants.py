@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 
 from chalicelib import clock, limits
 from chalicelib.authz.permissions import is_reserved
-from chalicelib.authz.refs import PLATFORM, is_client, is_device, kind_of
+from chalicelib.authz.refs import PLATFORM, is_client, is_device, is_source, kind_of
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN
 from chalicelib.authz.rules import keepers
 from chalicelib.store import grant_marks
 from chalicelib.store.item import Item, RawItem
-from chalicelib.store.items.access import Grant, Principal, Role, Suspension
+from chalicelib.store.items.access import Grant, Principal, Role, Source, Suspension
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.groups import Group, GroupName
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.networks import Alias, AliasTarget
 from chalicelib.store.items.people import EmailClaim, Profile
@@ -163,13 +164,36 @@ def _grants_are_sound(table: Contents) -> Iterator[Fault]:
             yield subject, "Its tenant is missing."
         if role and role not in BUILT_IN_ROLES and table.get(Role, Role.key_of(role)) is None:
             yield subject, f"Its role {role} is missing."
-        if role == SUPER_ADMIN and (grant.scope != PLATFORM or is_client(grant.principal)):
+        source = table.get(Source, Source.key_of(grant.principal))
+        if grant.home != (source and source.tenant):
+            yield subject, "It is not bound to its holder's tenant."
+        is_user = not is_client(grant.principal) and not is_source(grant.principal)
+        if role == SUPER_ADMIN and not (grant.scope == PLATFORM and is_user):
             yield subject, "Only a user, on the platform, can be Super Admin."
         for name in filter(is_reserved, grant.permissions):
             yield subject, f"It names the reserved permission {name}."
     for custom in table.all(Role):
         for name in filter(is_reserved, custom.permissions):
             yield f"role:{custom.name}", f"It names the reserved permission {name}."
+
+
+def _groups_are_whole(table: Contents) -> Iterator[Fault]:
+    claims = {claim.key(): claim for claim in table.all(GroupName)}
+    for group in table.all(Group):
+        if table.node(group.tenant) is None:
+            yield group.ref, "Its tenant is missing."
+        key = GroupName.key_of(group.tenant, group.name)
+        if group.deleted_at is None and claims.pop(key, None) is None:
+            yield group.ref, "Its name is not reserved for it."
+    for claim in claims.values():
+        yield claim.tenant, f"It reserves the name {claim.name}, which none of its groups has."
+    for account in table.all(Principal):
+        for tie in account.tie_facts():
+            source = table.get(Source, Source.key_of(tie.source))
+            if source is None or source.tenant != tie.tenant:
+                yield account.ref, f"It is in {tie.source}, which is not in {tie.tenant}."
+            if kind_of(account.ref) != "user":
+                yield account.ref, f"It is in {tie.source}, and only a user can be."
 
 
 def _accounts_are_whole(table: Contents) -> Iterator[Fault]:
@@ -233,6 +257,7 @@ CHECKS: dict[str, tuple[Callable[[Contents], Iterator[Fault]], ...]] = {
     "links": (_links_match_items,),
     "counts": (_counts_are_right, _grants_are_marked),
     "grants": (_grants_are_sound,),
+    "groups": (_groups_are_whole,),
     "accounts": (_accounts_are_whole,),
     "devices": (_devices_are_whole,),
     "aliases": (_aliases_go_both_ways,),

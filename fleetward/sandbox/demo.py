@@ -11,6 +11,7 @@ ADMIN = "admin@example.com"
 OWNER = "owner@example.com"
 FARMHAND = "farmhand@example.com"
 END_USER = "user@example.com"
+TECHNICIAN = "technician@example.com"
 NEIGHBOUR = "neighbour@example.com"
 
 _PEOPLE = {
@@ -18,6 +19,7 @@ _PEOPLE = {
     OWNER: "Owner of its site, Hill Farm",
     FARMHAND: "Farmhand, on the North barn only",
     END_USER: "End user at Hill Farm",
+    TECHNICIAN: "In the group Night shift, which looks after two things at Hill Farm",
     NEIGHBOUR: "Company Admin of Riverside Dairy, who sees none of that",
 }
 
@@ -75,10 +77,15 @@ def load(sandbox: Sandbox) -> dict[str, str]:
         root.grants.remove(f"tenant:{site}", root.me().principal)
         root.members.create(site, END_USER, name="Demo User", role="end-user")
         farmhand = root.members.create(site, FARMHAND, name="Demo Farmhand", role="member")
+        technician = root.members.create(site, TECHNICIAN, name="Demo Technician", role="member")
 
     with sandbox.client(ADMIN) as admin:
-        barn = _stock_farm(admin, company, site)["North barn"]
-        admin.grants.set(barn.ref, str(farmhand.principal), role="farmhand")
+        farm = _stock_farm(admin, company, site)
+        admin.grants.set(farm["North barn"].ref, str(farmhand.principal), role="farmhand")
+        night = admin.routes.create_group(site, name="Night shift", description="From ten to six.")
+        admin.grants.set(farm["South pasture"].ref, night.principal, role="farmhand")
+        admin.grants.set(farm["Barn thermometer"].ref, night.principal, role="end-user")
+        admin.routes.add_group_member(night.id, str(technician.principal))
         admin.roles.create(company, "vet", _VET, title="Vet", description="Looks at cows only.")
         admin.invitations.create(site, "invited@example.com", name="Demo Newcomer")
 
@@ -103,11 +110,11 @@ def _stock_farm(admin: Client, company: str, site: str) -> dict[str, Device]:
     for name, definition in _BLUEPRINTS.items():
         admin.blueprints.create(company, name, **definition)
     serials = admin.networks.create(company, "Serials")
-    locations = {name: admin.devices.create(name, "location", tenant_id=site) for name in _FARM}
+    farm = {name: admin.devices.create(name, "location", tenant_id=site) for name in _FARM}
     for location, devices in _FARM.items():
         for name, blueprint, serial in devices:
-            device = admin.devices.create(name, blueprint, parent_id=locations[location].id)
+            device = farm[name] = admin.devices.create(name, blueprint, parent_id=farm[location].id)
             admin.networks.set_alias(serials.id, device.id, serial)
             two_days = {"count": 48, "interval_seconds": 3600}
             admin.api.send("POST", path_of("devices", device.id, "simulate"), two_days)
-    return locations
+    return farm

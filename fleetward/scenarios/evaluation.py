@@ -7,7 +7,7 @@ from typing import Protocol
 from chalicelib.authz.decision import decide
 from chalicelib.authz.explanation import explain
 from chalicelib.authz.facts import Facts
-from chalicelib.authz.refs import is_device
+from chalicelib.authz.refs import is_device, is_source
 from fleetward.scenarios.scenario import Check, Listing, Scenario
 
 
@@ -28,7 +28,7 @@ class InMemory:
 
     def members(self, listing: Listing) -> list[str]:
         facts = self._facts
-        candidates = list(facts.principals)
+        candidates = [ref for ref in facts.principals if not is_source(ref)]
         if listing.of != "users":
             candidates = [ref for ref in facts.nodes if is_device(ref) == (listing.of == "devices")]
         return [

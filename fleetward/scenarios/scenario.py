@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from chalicelib import clock, limits
-from chalicelib.authz.facts import Facts, Grant, Node
+from chalicelib.authz.facts import Facts, Grant, Node, Tie
 from chalicelib.authz.permissions import PermissionSet
 from chalicelib.authz.refs import PLATFORM, id_of
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN, custom_role
@@ -84,6 +84,8 @@ class _Builder:
             self._add_device(name)
         for name, carried in file.roles.items():
             self._add_role(name, carried)
+        for name in file.groups:
+            self._add_group(name)
         for index, grant in enumerate(file.grants):
             self._add_grant(grant, ("grants", index))
         for index, each in enumerate(file.suspended):
@@ -117,9 +119,13 @@ class _Builder:
     def _known(self, kind: str, name: str, place: Place) -> str:
         """A misspelt name must not make `allowed: false` pass."""
         file = self._file
-        declared: Collection[str] = file.devices if kind == "device" else file.tenants
+        declared: dict[str, Collection[str]] = {
+            "device": file.devices,
+            "group": file.groups,
+            "tenant": file.tenants,
+        }
         is_root = f"{kind}:{name}" == PLATFORM
-        self._require(is_root or name in declared, place, f"there is no {kind} {name!r}")
+        self._require(is_root or name in declared[kind], place, f"there is no {kind} {name!r}")
         return f"{kind}:{self._scenario.id_for(name)}"
 
     def _resource(self, written: str, place: Place) -> str:
@@ -178,8 +184,34 @@ class _Builder:
             custom_role(self._scenario.id_for(name), self._carried(carried, place))
         )
 
+    def _home_of(self, group: str) -> str:
+        return self._known("tenant", self._file.groups[group].tenant, ("groups", group, "tenant"))
+
+    def _add_group(self, name: str) -> None:
+        place, most = ("groups", name), limits.GROUPS_PER_USER
+        tie = Tie(self._known("group", name, place), self._home_of(name))
+        group = self._facts.add_principal(tie.source)
+        group.name, group.home = name, tie.tenant
+        for member in dict.fromkeys(self._file.groups[name].members):
+            user = self._facts.principals[self._user(member)]
+            user.ties = tuple(sorted((*user.ties, tie), key=lambda each: each.source))
+            self._require(
+                len(user.ties) <= most, place, f"{member!r} would be in more than {most} groups"
+            )
+
     def _add_grant(self, part: schema.GrantPart, place: Place) -> None:
-        user, scope = self._user(part.user), self._resource(part.scope, (*place, "scope"))
+        scope, home = self._resource(part.scope, (*place, "scope")), None
+        if part.group is None:
+            holder = self._user(part.user or "")
+        else:
+            holder = self._known("group", part.group, (*place, "group"))
+            home = self._home_of(part.group)
+            self._require(
+                any(node.ref == home for node in self._facts.path(scope)),
+                (*place, "scope"),
+                "a group takes grants only on its own tenant, and on what is beneath that",
+            )
+            self._require(part.role != SUPER_ADMIN, (*place, "role"), "a group cannot hold it")
         role = part.role and self._scenario.id_for(part.role)
         at_role = (*place, "role")
         self._require(
@@ -189,12 +221,15 @@ class _Builder:
             role != SUPER_ADMIN or scope == PLATFORM, at_role, f"it is held only on {PLATFORM}"
         )
         self._require(
-            scope not in self._facts.principals[user].grants,
+            scope not in self._facts.principals[holder].grants,
             place,
-            f"{part.user!r} has a grant on {part.scope} already, and can have only one there",
+            f"{part.user or part.group!r} has a grant on {part.scope} already, "
+            "and can have only one there",
         )
         direct = PermissionSet(self._carried(part.permissions or [], (*place, "permissions")))
-        self._facts.add_grant(Grant(user, scope, role, direct, part.starts_at, part.expires_at))
+        self._facts.add_grant(
+            Grant(holder, scope, role, direct, part.starts_at, part.expires_at, home=home)
+        )
 
     def _check(self, part: schema.CheckPart, place: Place) -> Check:
         return Check(

@@ -46,8 +46,14 @@ class DevicePart(_Part):
     blueprint: Blueprint = "device"
 
 
+class GroupPart(_Part):
+    tenant: Name
+    members: list[Name] = []
+
+
 class GrantPart(_Part):
-    user: Name
+    user: Name | None = None
+    group: Name | None = None
     scope: Name
     role: Name | None = None
     permissions: Carried | None = None
@@ -56,6 +62,8 @@ class GrantPart(_Part):
 
     @model_validator(mode="after")
     def _carries_something(self) -> Self:
+        if (self.user is None) == (self.group is None):
+            raise ValueError("give either `user` or `group`")
         if self.role is None and self.permissions is None:
             raise ValueError("give a role, permissions or both (the role `member` carries nothing)")
         return self
@@ -97,6 +105,7 @@ class ScenarioFile(_Part):
     tenants: dict[Name, TenantPart] = {}
     devices: dict[Name, DevicePart] = {}
     roles: dict[Name, Carried] = {}
+    groups: dict[Name, GroupPart] = {}
     grants: list[GrantPart] = []
     suspended: list[SuspensionPart] = []
     now: Time | None = None

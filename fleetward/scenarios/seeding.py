@@ -8,7 +8,7 @@ from chalicelib.authz.refs import id_of
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.store import grant_marks, table
 from chalicelib.store.item import Item, Link
-from chalicelib.store.items import access, tree
+from chalicelib.store.items import access, groups, tree
 
 if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient
@@ -69,12 +69,22 @@ def _node_item(facts: Facts, node: Node) -> Item:
 
 
 def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
-    yield access.Principal(
-        ref=principal.ref,
-        suspensions=len(principal.suspended_at),
-        tokens_from=0,
-        grant_marks=grant_marks.changed("", principal.grants),
-    )
+    shared: dict[str, Any] = {
+        "ref": principal.ref,
+        "grant_marks": grant_marks.changed("", principal.grants),
+    }
+    if principal.home is None:
+        ties = {
+            tie.source: {"tenant": tie.tenant, "membership": tie.membership or _NO_TOKEN}
+            | {"added_by": _SEEDER, "added_at": 0}
+            for tie in principal.ties
+        }
+        suspensions = len(principal.suspended_at)
+        yield access.Principal(suspensions=suspensions, tokens_from=0, ties=ties or None, **shared)
+    else:
+        named: dict[str, Any] = {"tenant": principal.home, "name": principal.name}
+        yield groups.Group(created_by=_SEEDER, created_at=0, **named, **shared)
+        yield groups.GroupName(**named)
     for tenant in principal.suspended_at:
         yield access.Suspension(
             principal=principal.ref, tenant=tenant, suspended_by=_SEEDER, created_at=0
@@ -91,6 +101,7 @@ def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
             expires_at=grant.expires_at,
             membership=grant.membership or _NO_TOKEN,
             stay=(grant.stay or _NO_TOKEN) if node.blueprint else None,
+            home=grant.home,
             granted_by=_SEEDER,
             created_at=0,
         )

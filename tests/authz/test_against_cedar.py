@@ -61,7 +61,16 @@ def policy(facts, principal, grant):
         f'(!({scope} in Off::"deleted") || resource == {scope} && {RESTORING_A_DEVICE})',
         *in_date(grant),
     ]
-    if node.blueprint:
+    who = f'principal == Principal::"{principal.ref}"'
+    if principal.home:
+        who, home = f'principal in Principal::"{principal.ref}"', principal.home
+        dates = f'principal.memberships["{home}"]'
+        live += [
+            f'{scope} in Node::"{home}" && principal.memberships has "{home}"',
+            f"{dates}.starts <= context.now && context.now < {dates}.ends",
+            "false" if grant.role == "super-admin" else "true",
+        ]
+    elif node.blueprint:
         membership = principal.grants.get(node.tenant)
         if membership is None or "earlier" in (grant.membership, grant.stay):
             return ""
@@ -71,7 +80,7 @@ def policy(facts, principal, grant):
     relevant = (*ASKED, *IMPLIED, "custom:*")
     carried = [f"({carries(name)})" for name in names if name.partition("/")[0] in relevant]
     return (
-        f'permit(principal == Principal::"{principal.ref}", action, resource in {scope}) '
+        f"permit({who}, action, resource in {scope}) "
         f"when {{ {' && '.join(live)} }} when {{ {' || '.join(carried) or 'false'} }};\n"
     )
 
@@ -95,8 +104,13 @@ def entities(facts):
         attributes = {
             "is_client": principal.ref.startswith("client:"),
             "suspended_at": [{"__entity": uid("Node", ref)} for ref in principal.suspended_at],
+            "memberships": {
+                scope: {"starts": grant.starts_at or 0, "ends": grant.expires_at or 2**62}
+                for scope, grant in principal.grants.items()
+            },
         }
-        yield {"uid": uid("Principal", principal.ref), "attrs": attributes, "parents": []}
+        groups = [uid("Principal", t.source) for t in principal.ties if t.membership != "earlier"]
+        yield {"uid": uid("Principal", principal.ref), "attrs": attributes, "parents": groups}
 
 
 def request(principal, permission, resource, now, blueprint, owner):
@@ -113,7 +127,7 @@ def request(principal, permission, resource, now, blueprint, owner):
 
 
 def test_the_core_and_cedar_agree_on_random_worlds(sample):
-    reasons, seeds = Counter(), sample(range(WORLDS), 30)
+    reasons, by_group, seeds = Counter(), Counter(), sample(range(WORLDS), 30)
     for seed in seeds:
         facts = random_world(seed)
         policies = EVERYWHERE + "".join(
@@ -130,6 +144,10 @@ def test_the_core_and_cedar_agree_on_random_worlds(sample):
             assert cedar.diagnostics.errors == [], (seed, question)
             assert ours.allowed == cedar.allowed, (seed, question, ours)
             reasons[ours.reason] += 1
+            by_group[ours.reason] += bool(ours.grant and ours.grant.through)
     # Agreement means little unless the worlds reach every kind of answer.
     assert set(reasons) == set(get_args(Reason)) or not sample.whole
+    blocked = ("expired", "not_started", "suspended", "membership_inactive", "wrong_place")
+    assert all(by_group[reason] for reason in blocked) or not sample.whole
+    assert by_group["granted"] > len(seeds)
     assert reasons["granted"] > len(seeds) * QUESTIONS / 20

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chalicelib.authz.decision import decide
-from chalicelib.authz.facts import Facts, Principal
+from chalicelib.authz.facts import Facts, Tie
 from chalicelib.authz.refs import PLATFORM
 from chalicelib.store import table
 from chalicelib.store.hints import hints
@@ -55,7 +55,7 @@ def test_a_missing_link_in_the_tree_allows_nothing_beneath_it(seed):
 def test_the_order_of_facts_changes_no_answer_and_no_explanation(seed):
     facts, rng = random_world(seed), random.Random(seed)
     principals = {
-        ref: Principal(ref, shuffled(rng, principal.grants), principal.suspended_at)
+        ref: replace(principal, grants=shuffled(rng, principal.grants))
         for ref, principal in shuffled(rng, facts.principals).items()
     }
     other = Facts(shuffled(rng, facts.nodes), principals, shuffled(rng, facts.roles))
@@ -70,7 +70,8 @@ def test_one_more_grant_never_removes_access(seed):
     before = allowed(facts, questions)
     for principal in facts.principals.values():
         scope = rng.choice([ref for ref in facts.nodes if ref not in principal.grants])
-        facts.add_grant(random_grant(rng, facts, principal.ref, scope))
+        grant = random_grant(rng, facts, principal.ref, scope)
+        facts.add_grant(replace(grant, home=principal.home))
     assert before <= allowed(facts, questions)
 
 
@@ -80,11 +81,12 @@ def test_nothing_beside_or_beneath_a_resource_bears_on_it(seed):
     for question in random_questions(seed, facts, 100):
         who, _, resource, *_ = question
         path = {node.ref: node for node in facts.path(resource)}
-        held = facts.principals[who]
-        grants = {scope: grant for scope, grant in held.grants.items() if scope in path}
-        alone = Facts(
-            path, {who: Principal(who, grants, held.suspended_at & set(path))}, facts.roles
-        )
+        alone = Facts(path, {}, facts.roles)
+        for ref in (who, *(tie.source for tie in facts.principals[who].ties)):
+            held = facts.principals[ref]
+            grants = {scope: grant for scope, grant in held.grants.items() if scope in path}
+            suspended_at = held.suspended_at & set(path)
+            alone.principals[ref] = replace(held, grants=grants, suspended_at=suspended_at)
         assert decide(facts, *question) == decide(alone, *question)
 
 
@@ -117,6 +119,8 @@ def test_a_stale_hint_never_changes_an_answer(world):
             hints().parents.note(rng.choice(refs), rng.choice(refs))
             hints().roles.note((who, rng.choice(refs)), rng.choice(["r0", "absent"]))
             hints().suspended.note(who, rng.choice([True, None]))
+            guess = Tie(rng.choice(["group:g0", "group:g1", "group:absent"]), rng.choice(refs))
+            hints().ties.note(who, rng.choice([(guess,), None]))
             reader = Reader()
             reader.load([(who, resource)])
             stored, pure = decide(reader.facts, *question), decide(facts, *question)

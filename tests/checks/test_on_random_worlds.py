@@ -27,6 +27,7 @@ from tests.support.random_worlds import (
     GRANTABLE,
     NOW,
     ON_DEVICES,
+    actors,
     random_permissions,
     random_world,
 )
@@ -72,12 +73,12 @@ def test_listings_agree_with_the_check_on_random_worlds(stored, sample):
         for permission in [*rng.sample(ON_DEVICES, 3), *rng.sample(ASKED, 2)]:
             allowed = [
                 (principal, ref)
-                for principal in facts.principals
+                for principal in actors(facts)
                 for ref in facts.nodes
                 if decide(facts, principal, permission, ref, NOW).allowed
             ]
             rows += len(allowed)
-            for principal in facts.principals:
+            for principal in actors(facts):
                 listed = listings.devices(work, principal, permission)
                 listed += listings.tenants(work, principal, permission)
                 assert sorted(listed) == sorted(ref for who, ref in allowed if who == principal)
@@ -121,7 +122,7 @@ def test_pages_through_the_routes_add_up_to_what_the_check_allows(stored, sample
             if decide(facts, root.ref, "access:review", resource, NOW).allowed:
                 holders = root.all("/v1/access/principals", resource=resource, limit=2, **asked)
                 assert sorted(holder["principal"] for holder in holders) == sorted(
-                    who for who in facts.principals if allows(who, resource)
+                    who for who in actors(facts) if allows(who, resource)
                 )
     assert rows > sample.size(0, deep=80)
 
@@ -200,7 +201,7 @@ def stored_facts(facts):
 def turned(lacking, having):
     """Each question that only `having` allows, at some time, with the grant that allows it."""
     return {
-        (principal, decision.grant.scope, permission, node, blueprint)
+        (principal, (decision.grant.scope, decision.grant.through), permission, node, blueprint)
         for principal in having.principals
         for node in having.nodes.values()
         if not node.deleted
@@ -219,7 +220,12 @@ def hold_against(rows, before, after):
     for side, turns in (("gains", turned(before, after)), ("losses", turned(after, before))):
         changed += len(turns)
         shifts = [
-            (row["principal"], row["scope"], form_of(shift["permission"]), shift)
+            (
+                row["principal"],
+                (row["scope"], row.get("through")),
+                form_of(shift["permission"]),
+                shift,
+            )
             for row in rows
             for shift in row[side]
         ]
@@ -253,7 +259,7 @@ def test_a_preview_agrees_with_really_making_the_change(stored, sample):
         after = stored_facts(facts)
         for _ in range(6):
             before, caller = after, rng.choice([root, root, users["user:m0"]])
-            principal = rng.choice(["client:c0", "user:u1", "user:u2", "user:u3"])
+            principal = rng.choice(["client:c0", "user:u1", "user:u2", "user:u3", "group:g0"])
             scope = rng.choice([*facts.principals[principal].grants] * 4 + [*facts.nodes])
             terms = {
                 "role": rng.choice([None, "r0", "r1", "end-user", "owner"]),
@@ -300,16 +306,14 @@ def test_a_review_holds_every_grant_that_has_not_ended_once(stored, sample):
         top = "tenant:t0" if not facts.nodes["tenant:t0"].deleted else PLATFORM
         above = [node.ref for node in facts.path(top)]
         expected = sorted(
-            (holder.ref, scope)
+            (holder.ref, scope, grant.through or "")
             for holder in facts.principals.values()
-            for scope in holder.grants
+            for scope in facts.nodes
             if scope in above or facts.nodes[top] in facts.path(scope)
             if not any(node.deleted for node in facts.path(facts.nodes[scope].tenant))
-            if any(
-                found[0].scope == scope
-                for found in standings(facts, holder, facts.nodes[scope], NOW)[0]
-            )
+            for grant, *_ in standings(facts, holder, facts.nodes[scope], NOW)[0]
+            if grant.scope == scope
         )
         rows = users["user:root"].all(f"/v1/tenants/{id_of(top)}/access-review", limit=2)
-        assert sorted((row["principal"], row["scope"]) for row in rows) == expected
+        assert sorted((r["principal"], r["scope"], r["through"] or "") for r in rows) == expected
         assert len(expected) > 3

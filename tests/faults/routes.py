@@ -3,7 +3,16 @@
 from tests.faults.trial import ThroughTheApi, Trial
 from tests.support.specimens import SPECIMENS
 
-_OF_PEOPLE = ("people", "tenants", "grants", "clients", "roles", "approvals", "governance")
+_OF_PEOPLE = (
+    "people",
+    "tenants",
+    "grants",
+    "groups",
+    "clients",
+    "roles",
+    "approvals",
+    "governance",
+)
 
 
 def _group(specimen):

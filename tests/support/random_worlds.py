@@ -1,10 +1,11 @@
 """Seeded random worlds of facts, small and dense enough that every kind of answer is common."""
 
 import random
+from dataclasses import replace
 
-from chalicelib.authz.facts import Facts, Grant, Node
+from chalicelib.authz.facts import Facts, Grant, Node, Tie
 from chalicelib.authz.permissions import PermissionSet
-from chalicelib.authz.refs import PLATFORM
+from chalicelib.authz.refs import PLATFORM, is_source
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN, custom_role
 
 NOW = 1_800_000_000_000
@@ -50,7 +51,7 @@ def random_grant(rng, facts, principal, scope, edges=(NOW - 1, NOW, NOW + 1)):
     )
 
 
-def random_world(seed, tenants=6, devices=10, principals=4, **dates):
+def random_world(seed, tenants=6, devices=10, principals=4, groups=3, **dates):
     """Dates lie within a millisecond of NOW. Pass `edges=(1, NOW + FAR)` to use the real clock."""
     rng = random.Random(seed)
     facts = Facts()
@@ -77,13 +78,35 @@ def random_world(seed, tenants=6, devices=10, principals=4, **dates):
                 facts.add_grant(random_grant(rng, facts, principal.ref, home, **dates))
         if rng.random() < 0.3:
             principal.suspended_at.add(rng.choice(list(facts.nodes.values())).tenant)
+    for n in range(groups):
+        _add_group(rng, facts, f"group:g{n}", **dates)
     return facts
+
+
+def actors(facts):
+    return [ref for ref in facts.principals if not is_source(ref)]
+
+
+def _add_group(rng, facts, ref, **dates):
+    """Some of its grants have left its tenant, and some of its users have, or were never there."""
+    users = [each for each in facts.principals.values() if each.ref.startswith("user:")]
+    home = facts.nodes[rng.choice([scope for user in users for scope in user.grants])].tenant
+    group = facts.add_principal(ref)
+    group.name, group.home = ref, home
+    within = [each for each in facts.nodes if facts.nodes[home] in facts.path(each)]
+    for scope in rng.choices(within * 4 + list(facts.nodes), k=3):
+        facts.add_grant(replace(random_grant(rng, facts, ref, scope, **dates), home=home))
+    for user in rng.sample(users, min(2, len(users))):
+        if home not in user.grants and rng.random() < 0.8:
+            membership = random_grant(rng, facts, user.ref, home, **dates)
+            facts.add_grant(replace(membership, role="member"))
+        user.ties += (Tie(ref, home, "earlier" if rng.random() < 0.1 else None),)
 
 
 def random_questions(seed, facts, count):
     """Arguments for `decide`, after the facts."""
     rng = random.Random(seed)
-    principals, resources = list(facts.principals), list(facts.nodes)
+    principals, resources = actors(facts), list(facts.nodes)
     for _ in range(count):
         yield (
             rng.choice(principals),
