@@ -1,6 +1,7 @@
 """Where every run begins: a small world in which each rule has something to refuse."""
 
-from chalicelib import clock
+from chalicelib import clock, timestamps
+from tests.support import groups
 from tests.support.approvals import edit, propose
 from tests.support.clients import create_client
 from tests.support.fleet import Fleet
@@ -11,9 +12,10 @@ _MANAGING = (
     *("user:manage", "user:assignRoles", "user:suspend", "user:delete", "member:add"),
     *("member:remove", "role:manage", "role:delete", "apiAccess:manage", "apiAccess:delete"),
     *("tenant:create", "tenant:delete", "device:view", "device:readData", "device:control"),
+    *("group:manage", "group:delete", "group:setMembers"),
 )
 _SETTING = ("delegate:device", "delegate:member", "delegate:apiAccess", "member:add")
-_SETTING += ("apiAccess:manage",)
+_SETTING += ("apiAccess:manage", "group:read", "group:setMembers", "delegate:group")
 
 
 def build(world):
@@ -70,6 +72,28 @@ def build(world):
     world.suspend(ada, west)
     world.suspend(hand, bolt)
     world.suspend(manager, farm)
+
+    for tenant, name, held, members in (
+        (
+            acme,
+            "Night shift",
+            {farm: {"role": "end-user"}, cow: {"role": "herder"}},
+            [temp, former],
+        ),
+        (
+            acme,
+            "Stand-ins",
+            {depot: {"role": "manager", "expires_at": timestamps.rfc3339(soon)}},
+            [manager],
+        ),
+        (west, "Milkers", {barn: {"permissions": ["device:readData"]}}, [setter, hand]),
+        (portal, "Hosts", {portal: {"permissions": ["delegate:file"]}}, [owner]),
+    ):
+        group = groups.create(world.root, tenant, name)
+        for scope, terms in held.items():
+            ok(groups.grant(world.root, group, scope, **terms))
+        for member in members:
+            ok(groups.add(world.root, group, member))
 
     ok(delete_user(ada, former))
     ok(invite(manager, depot, clerk.email, role="end-user"))

@@ -8,7 +8,7 @@ from chalicelib import clock
 from chalicelib.store import outbox
 from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.web.idempotency import KEPT_FOR
-from tests.invariants import beginning, device_operations
+from tests.invariants import beginning, device_operations, group_operations
 from tests.invariants.operations import OPERATIONS, NoTarget, Picker
 from tests.invariants.oracles import ORACLES, Step
 from tests.invariants.state import State, is_client
@@ -22,13 +22,21 @@ WORKFLOW, TIME, REPLAY = "run_workflow", "let_time_pass", "replay"
 STEPS = 60
 
 _ON_DEVICES = [name for name in OPERATIONS if hasattr(device_operations, name)]
-_ON_PEOPLE = [name for name in OPERATIONS if name not in _ON_DEVICES]
+ON_GROUPS = [name for name in OPERATIONS if hasattr(group_operations, name)]
+_ON_PEOPLE = [name for name in OPERATIONS if name not in (*_ON_DEVICES, *ON_GROUPS)]
 _ON_PLACES = ("create_tenant", "move_tenant", "set_device_grant", "create_client", "suspend")
 # Operations feed on each other, so a run deals them evenly from a deck. Runs take these in turn.
 DECKS = (
-    (*OPERATIONS, "approve", WORKFLOW, TIME, REPLAY),
+    (*_ON_PEOPLE, *_ON_DEVICES, "approve", WORKFLOW, TIME, REPLAY),
     (*_ON_DEVICES, *_ON_PLACES, "link", "link", "move_device", "create_tenant", TIME, REPLAY),
     (*_ON_PEOPLE, "set_tenant_grant", "set_own_grant", "approve", WORKFLOW, TIME, REPLAY),
+)
+# Groups, with all that switches or moves what they hold.
+GROUP_DECK = (
+    *(*ON_GROUPS, "add_group_member", "set_group_grant", "set_group_grant", "set_tenant_grant"),
+    *("remove_member", "suspend", "reinstate", "delete_user", "restore_user", "move_tenant"),
+    *("delete_tenant", "restore_tenant", "move_device", "link", "create_client", "write_role"),
+    *("approve", "approve", WORKFLOW, TIME, REPLAY),
 )
 
 
@@ -65,9 +73,9 @@ class Run:
         self.state = State(self.items.values(), self.shown, stage.now)
         self.last_change, self.sent, self.eager = None, [], False
 
-    def steps(self, seed):
+    def steps(self, seed, cards=None):
         """Each is a function that makes the next step. A change is often followed by its like."""
-        random, cards, deck = Random(seed), DECKS[seed % len(DECKS)], []
+        random, cards, deck = Random(seed), cards or DECKS[seed % len(DECKS)], []
         operation, seen, self.eager = None, None, cards is DECKS[1]
         for _ in range(STEPS):
             if self.last_change is seen or random.random() > (0.45 if self.eager else 0.25):

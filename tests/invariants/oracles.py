@@ -130,6 +130,13 @@ def a_replay_changes_nothing(step):
         yield f"{step.operation} got another reply: {step.reply}"
 
 
+def _widens(step, source, scope):
+    return any(
+        step.after.given(source, scope, at, source) - step.before.given(source, scope, at, source)
+        for at in step.moments
+    )
+
+
 def what_needs_approval_waits_for_it(step):
     before, after, actor = step.before, step.after, step.actor
     approved = step.request is not None and step.request.status == "applying"
@@ -139,6 +146,12 @@ def what_needs_approval_waits_for_it(step):
         own = key[0] == actor and key[1] in before.nodes and step.invitation is None
         if own and grant is not before.grants.get(key):
             yield f"{actor} changed their own grant on {key[1]}"
+    for source in after.sources_of(actor):
+        if source not in before.sources_of(actor):
+            yield f"{actor} joined {source}"
+        for key, grant in after.shared.items():
+            if key[0] == source and grant is not before.shared.get(key) and _widens(step, *key):
+                yield f"{actor} widened their own group on {key[1]}"
     for key, old in before.requests.items():
         status = after.requests[key].status
         if old.status not in ("pending", "applying") and status != old.status:
@@ -159,12 +172,12 @@ def nothing_is_handed_out_above_the_ceiling(step):
     elif step.request is not None:
         authority = step.request.requester
     # Removing a member, suspending and deleting take away without a ceiling.
-    bounds_taking = step.operation.endswith("_grant") or step.request is not None
-    for principal, scope in before.grants | after.grants:
+    bounds_taking = step.operation.endswith(("_grant", "_group_member")) or step.request is not None
+    for principal, scope, source in dict.fromkeys((*before.holdings(), *after.holdings())):
         if scope not in before.nodes:
             continue  # rule 4
         for at in step.moments:
-            old, new = (state.given(principal, scope, at) for state in (before, after))
+            old, new = (state.given(principal, scope, at, source) for state in (before, after))
             if old == new:
                 continue
             now, then = before.held(authority, scope), before.held(authority, scope, at)
@@ -195,6 +208,20 @@ def keepers_remain(step):
             yield f"{ref} began without a keeper"
         elif standalone and old.parent != PLATFORM:
             yield f"{ref} became standalone without a keeper"
+
+
+def a_groups_grant_ends_when_its_scope_leaves(step):
+    before, after = step.before, step.after
+    for key, grant in after.shared.items():
+        if not after.is_at_home(*key):
+            yield f"{key[0]} still has a grant on {key[1]}"
+        elif grant.role == "super-admin":
+            yield f"{key[0]} is Super Admin"
+    for key in (
+        before.shared.keys() - after.shared.keys() if "move" in step.operation.split("_") else ()
+    ):
+        if after.is_at_home(*key):
+            yield f"{key[0]} lost its grant on {key[1]}, which has not left"
 
 
 def the_tree_has_no_cycle(step):
@@ -261,5 +288,6 @@ ORACLES = (
     what_needs_approval_waits_for_it,
     nothing_is_handed_out_above_the_ceiling,
     keepers_remain,
+    a_groups_grant_ends_when_its_scope_leaves,
     each_change_has_one_audit_entry,
 )

@@ -8,7 +8,7 @@ from functools import cache
 
 from chalicelib.authz.catalogue import ASKED_OF_ANY_PLACE, CATALOGUE
 from chalicelib.authz.roles import BUILT_IN_ROLES
-from chalicelib.store.items.access import Grant, Principal, Role, Suspension
+from chalicelib.store.items.access import Grant, Principal, Role, Source, Suspension
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Invitation, Profile
@@ -63,15 +63,19 @@ class State:
         devices = index(Device, lambda device: device.ref)
         self.devices = {ref: each for ref, each in devices.items() if each.released_at is None}
         self.nodes = self.tenants | self.devices
-        self.accounts = index(Principal, lambda account: account.ref)
+        self.sources = index(Source, lambda source: source.ref)
+        accounts = index(Principal, lambda account: account.ref)
+        self.accounts = {ref: each for ref, each in accounts.items() if ref not in self.sources}
         self.profiles = index(Profile, lambda profile: profile.ref)
         self.clients = index(Client, lambda client: client.ref)
-        self.grants = index(Grant, lambda grant: (grant.principal, grant.scope))
+        grants = index(Grant, lambda grant: (grant.principal, grant.scope))
+        self.grants = {key: each for key, each in grants.items() if key[0] not in self.sources}
+        self.shared = {key: each for key, each in grants.items() if key[0] in self.sources}
         self.suspensions = index(Suspension, lambda each: (each.principal, each.tenant))
         self.roles = index(Role, lambda role: role.name)
         self.invitations = index(Invitation, lambda invitation: invitation.id)
         self.requests = index(Request, lambda request: request.id)
-        for name in ("path", "nearest_live", "held", "usable"):
+        for name in ("path", "nearest_live", "held", "usable", "sources_of"):
             setattr(self, name, cache(getattr(self, name)))
 
     def path(self, ref):
@@ -93,7 +97,8 @@ class State:
         return any((principal, each) in self.suspensions for each in self.path(ref))
 
     def dates(self):
-        ends = (at for grant in self.grants.values() for at in (grant.starts_at, grant.expires_at))
+        grants = (self.grants | self.shared).values()
+        ends = (at for grant in grants for at in (grant.starts_at, grant.expires_at))
         return {at for at in ends if at is not None}
 
     def carried(self, role):
@@ -120,19 +125,63 @@ class State:
             and self.is_live(grant.tenant)
         )
 
-    def given(self, principal, scope, at):
-        """By the one grant at exactly this scope."""
-        if not self.stands(principal, scope, at):
+    def sources_of(self, principal):
+        """Those joined under a membership that has not ended, whether or not anything is live."""
+        account = self.accounts.get(principal)
+        return [
+            source
+            for source, tie in ((account and account.ties) or {}).items()
+            if (membership := self.grants.get((principal, self.sources[source].tenant)))
+            and membership.membership == tie["membership"]
+        ]
+
+    def is_at_home(self, source, scope):
+        return scope in self.nodes and self.sources[source].tenant in self.path(scope)
+
+    def holdings(self):
+        """Each holder and scope, with the source that it comes from, or None for a person's own."""
+        for principal, scope in self.grants:
+            yield principal, scope, None
+        for source, scope in self.shared:
+            yield source, scope, source
+            yield from (
+                (who, scope, source) for who in self.accounts if source in self.sources_of(who)
+            )
+
+    def _reaches(self, principal, scope, at, source):
+        grant = self.shared.get((source, scope))
+        if grant is None or self.sources[source].deleted_at is not None:
+            return False
+        home = self.sources[source].tenant
+        return (
+            self.is_at_home(source, scope)
+            and _within_dates(grant, at)
+            and self.is_live(getattr(self.nodes[scope], "tenant", scope))
+            and (
+                principal == source
+                or (source in self.sources_of(principal) and self.stands(principal, home, at))
+            )
+        )
+
+    def given(self, principal, scope, at, source=None):
+        """By the one grant at exactly this scope: their own, or that source's."""
+        if not (
+            self._reaches(principal, scope, at, source)
+            if source
+            else self.stands(principal, scope, at)
+        ):
             return frozenset()
-        grant = self.grants[principal, scope]
+        grant = self.shared[source, scope] if source else self.grants[principal, scope]
         return self.carried(grant.role).union(grant.permissions)
 
     def held(self, principal, scope, at=None):
         """Here, or where this is deleted, just above."""
         found = frozenset()
         for ref in self.path(self.nearest_live(scope)):
-            if (principal, ref) in self.grants and not self.is_suspended(principal, ref):
-                found |= self.given(principal, ref, at or self.now)
+            for source in (None, *self.sources_of(principal)):
+                given = self.given(principal, ref, at or self.now, source)
+                if given and not self.is_suspended(principal, ref):
+                    found |= given
         return found - set(filter(is_delegate, found)) if is_client(principal) else found
 
     def usable(self, principal, scope, at=None):

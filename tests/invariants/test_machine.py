@@ -11,14 +11,23 @@ import pytest
 from chalicelib.authz.rules import ceiling, effects, keepers, moving, own_grant, portals, requests
 from chalicelib.authz.rules.grant_change import GrantChange
 from chalicelib.errors import Conflict
-from chalicelib.grants import writing
+from chalicelib.grants import drafts, strays, writing
 from chalicelib.store.effects import Effects
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.work import Work
 from chalicelib.web.idempotency import Idempotency
 from fleetward.operations.invariants import faults
 from tests.invariants import oracles
-from tests.invariants.machine import DECKS, REPLAY, WORKFLOW, Breach, Run, Stage
+from tests.invariants.machine import (
+    DECKS,
+    GROUP_DECK,
+    ON_GROUPS,
+    REPLAY,
+    WORKFLOW,
+    Breach,
+    Run,
+    Stage,
+)
 from tests.invariants.operations import OPERATIONS
 
 SEED = int(os.environ.get("INVARIANTS_SEED", "1"))
@@ -31,11 +40,11 @@ def stage(world, monkeypatch):
     return Stage(world, monkeypatch)
 
 
-def administer(stage, seeds):
+def administer(stage, seeds, cards=None):
     for seed in seeds:
         run = Run(stage)
         try:
-            for step in run.steps(seed):
+            for step in run.steps(seed, cards):
                 step()
             assert faults(run.items.values(), stage.now) == []
         except Exception as error:
@@ -48,10 +57,20 @@ def test_random_administration_breaches_no_invariant(stage, sample):
     if not sample.whole:
         return
 
-    wanted = [(name, end) for name in OPERATIONS for end in ("done", "refused")]
+    wanted = [
+        (name, end) for name in OPERATIONS if name not in ON_GROUPS for end in ("done", "refused")
+    ]
     wanted += [(WORKFLOW, "approved"), (REPLAY, "kept"), (REPLAY, "expired")]
     wanted += [("rule", name) for name in ("ceiling", "keepers", "linking", "moving")]
     assert {key: stage.tally[key] for key in wanted if stage.tally[key] < OFTEN} == {}
+
+
+def test_random_administration_of_groups_breaches_no_invariant(stage, sample):
+    administer(stage, sample(range(SEED, SEED + RUNS * 2 // 3), 1), GROUP_DECK)
+    if sample.whole:
+        wanted = [(name, end) for name in ON_GROUPS for end in ("done", "refused")]
+        wanted += [(WORKFLOW, "approved"), ("rule", "ceiling"), ("rule", "portals")]
+        assert {key: stage.tally[key] for key in wanted if stage.tally[key] < OFTEN} == {}
 
 
 def keeps_a_device_in_a_new_site(stage, breach):
@@ -149,6 +168,34 @@ SABOTAGE = [
         nothing,
         "set_tenant_grant",
         oracles.nothing_is_handed_out_above_the_ceiling,
+    ),
+    (
+        drafts,
+        "check_drawing",
+        nothing,
+        "add_group_member",
+        oracles.nothing_is_handed_out_above_the_ceiling,
+    ),
+    (
+        drafts,
+        "check_drawing",
+        nothing,
+        "remove_group_member",
+        oracles.nothing_is_handed_out_above_the_ceiling,
+    ),
+    (
+        own_grant,
+        "widens_own_group",
+        nothing,
+        "set_own_group_grant",
+        oracles.what_needs_approval_waits_for_it,
+    ),
+    (
+        strays,
+        "follow_move",
+        nothing,
+        "move_tenant",
+        oracles.a_groups_grant_ends_when_its_scope_leaves,
     ),
     (keepers, "remaining", nothing, "remove_member", oracles.keepers_remain),
     (moving, "check_no_cycle", nothing, "move_tenant", oracles.the_tree_has_no_cycle),
