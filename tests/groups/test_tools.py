@@ -1,10 +1,7 @@
-"""Groups in the command line, imports, scenario files and `doctor`."""
+"""Groups in the command line, imports and scenario files."""
 
 import pytest
 
-from chalicelib.store.items.access import Grant, Principal
-from chalicelib.store.items.groups import Group, GroupName
-from fleetward.operations.invariants import faults
 from fleetward.scenarios import evaluation, scenario
 from fleetward.scenarios.document import BadScenario
 from tests.support import groups, people
@@ -137,20 +134,3 @@ def test_a_scenario_has_groups():
 def test_a_scenario_refuses_what_no_group_can_be(old, new, fault):
     with pytest.raises(BadScenario, match=fault):
         scenario.load("s.yaml", SCENARIO.replace(old, new))
-
-
-def test_doctor_finds_a_damaged_group(world, acme):
-    items = world.items()
-    assert faults(items) == []
-
-    def found(damage):
-        return " ".join(each.detail for each in faults(filter(None, map(damage, items))))
-
-    assert "not reserved" in found(lambda item: None if isinstance(item, GroupName) else item)
-    assert "which is not in" in found(lambda item: None if isinstance(item, Group) else item)
-    assert "not bound" in found(
-        lambda item: item.but(home=None) if isinstance(item, Grant) else item
-    )
-    assert "does not belong" in found(
-        lambda item: item.but(ties=None) if isinstance(item, Principal) else item
-    )

@@ -11,6 +11,7 @@ from chalicelib.store.items.access import Grant, Principal, Role, Suspension
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
+from chalicelib.store.items.groups import Group, GroupName
 from chalicelib.store.items.networks import Alias, AliasTarget
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.items.system import Intent
@@ -60,6 +61,8 @@ ROOT, HERDING = one(Grant, role="super-admin"), one(Grant, role="herder")
 OWNER, ROLE, HAND = one(Grant, role="owner"), one(Role), one(Profile, name="Farmhand")
 WAITING, LONG_AGO = one(Request, status="pending"), NOW - clock.HOUR
 APPLIED, INTENT = one(Request, status="approved"), one(Intent)
+CREW = Group(ref="group:crew", tenant=SITE.ref, name="Crew", created_by=HAND.ref, created_at=NOW)
+IN_CREW = {CREW.ref: {"tenant": SITE.ref, "membership": "any"}}
 
 DAMAGE = [
     ("items", "format 99", lambda: stored_as(ROLE, format={"N": "99"})),
@@ -91,6 +94,11 @@ DAMAGE = [
     ("grants", "on the platform", lambda: changed(OWNER, role="super-admin")),
     ("grants", "reserved", lambda: changed(HERDING, permissions=["request:approve"])),
     ("grants", "reserved", lambda: changed(ROLE, permissions=["device:purge"])),
+    ("grants", "not bound", lambda: changed(HERDING, home=SITE.ref)),
+    ("groups", "not reserved", lambda: linked([*ITEMS, CREW])),
+    ("groups", "tenant is missing", lambda: linked([*ITEMS, CREW.but(tenant="tenant:gone")])),
+    ("groups", "none of its", lambda: linked([*ITEMS, GroupName(tenant=SITE.ref, name="x")])),
+    ("groups", "which is not in", lambda: changed(one(Principal, ref=HAND.ref), ties=IN_CREW)),
     ("accounts", "no account", lambda: without(one(Principal, ref=HAND.ref))),
     ("accounts", "does not lead to it", lambda: without(one(EmailClaim, user=HAND.ref))),
     ("accounts", "whose address it is not", lambda: changed(HAND, email="other@example.com")),
