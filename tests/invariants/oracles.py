@@ -240,6 +240,9 @@ def each_change_has_one_audit_entry(step):
     """What a call sets off, such as opening an invited account, is a change of the system's own."""
     done = step.entries("done")
     steps = {new.revision for _, new in step.writes if isinstance(new, JobStep)}
+    # A job's last step may complete its entry, which then has that step's revision.
+    completed = {tuple(key) for entry in done if entry.revision in steps for key in entry.wrote}
+    steps |= {new.revision for _, new in step.changes if new and new.key() in completed}
     for _, new in step.changes:
         if new and new.revision in steps:
             continue  # the rest of a change that has its entry
