@@ -11,7 +11,8 @@ from fleetward.cli._sandbox import folder_option, plain_errors
 def command(folder: Path) -> None:
     """Play the whole story against the sandbox.
 
-    A role is proposed, approved and granted, a device publishes, and the grant is revoked.
+    A role is proposed, approved and granted, a device publishes, and the grant is revoked. Then a
+    rule raises an alert, which goes out by mail and by webhook.
     """
     from fleetward.sandbox.running import read_sandbox
     from fleetward.sandbox.tour import Tour

@@ -3,20 +3,25 @@
 import json
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
-from fleetward.client import ApiError, Client, Forbidden, Invalid, NotFound, Request
+from fleetward.client import ApiError, Client, Conflict, Forbidden, Invalid, NotFound, Request
+from fleetward.client.generated.models import DeliveryRecord, EndpointWithSecret
 from fleetward.client.models.devices import Device
 from fleetward.sandbox.demo import found_company
 from fleetward.sandbox.errors import SandboxError
 from fleetward.sandbox.mqtt import Broker, publish_readings
+from fleetward.sandbox.receiver import receiving
 from fleetward.sandbox.running import SUPER_ADMIN, Sandbox
+
+T = TypeVar("T")
 
 _PERMISSIONS = ["device:readByNetworkAlias", "device:readData", "device:readHistory"]
 _TEMPERATURES = [38.4, 38.7, 39.1]
+_FEVER_ABOVE, _FEVER = 39.5, 40.6
 _ALIAS = "00417"
 _PATIENCE = 90.0  # seconds
 
@@ -36,6 +41,15 @@ def _refusal(kind: type[ApiError], attempt: Callable[[], object]) -> str:
     except kind as error:
         return f"{error.status} {error.code}: {error.detail}"
     raise WrongTurn("That should have been refused, and it was not.")
+
+
+def _awaited(otherwise: str, listing: Callable[[], Iterable[T]]) -> T:
+    """Its first item, once it has one."""
+    deadline = time.monotonic() + _PATIENCE
+    while (first := next(iter(listing()), None)) is None:
+        _expect(time.monotonic() < deadline, otherwise)
+        time.sleep(0.5)
+    return first
 
 
 class Venue(Protocol):
@@ -75,11 +89,18 @@ class Tour:
         self._venue: Venue = (
             _InSandbox(sandbox, self._clients) if isinstance(sandbox, Sandbox) else sandbox
         )
+        self._sandbox = sandbox if isinstance(sandbox, Sandbox) else None
         self.root = self._venue.root
         self.role = f"herd-reader-{self._venue.run}"
 
     def play(self, announce: Callable[[int, str], None]) -> None:
-        steps = (
+        with self._clients:
+            for number, step in enumerate(self._steps(), 1):
+                announce(number, step.__doc__ or step.__name__)
+                step()
+
+    def _steps(self) -> Iterator[Callable[[], None]]:
+        yield from (
             self.found_companies,
             self.stock_farm,
             self.propose_role,
@@ -89,11 +110,13 @@ class Tour:
             self.read,
             self.intrude,
             self.revoke,
+            self.watch,
+            self.run_a_fever,
         )
-        with self._clients:
-            for number, step in enumerate(steps, 1):
-                announce(number, step.__doc__ or step.__name__)
-                step()
+        if self._mailing:
+            yield self.be_mailed
+        if self._sandbox:  # a deployed stack cannot reach this machine
+            yield self.be_called
 
     def _sign_in(self, email: str) -> Client:
         return self._clients.enter_context(self._venue.client(email))
@@ -160,7 +183,7 @@ class Tour:
 
     def publish(self) -> None:
         """Bluebell's tracker publishes over MQTT, out of order and with a repeat."""
-        certificate = self.admin.devices.issue_certificate(self.cow.id)
+        certificate = self._certificate = self.admin.devices.issue_certificate(self.cow.id)
         start = datetime.now(UTC).replace(microsecond=0) - timedelta(minutes=len(_TEMPERATURES))
         first, second, newest = (
             json.dumps(
@@ -210,3 +233,63 @@ class Tour:
         """The admin revokes the grant, and the vet's very next request is refused."""
         self.admin.grants.remove(self.barn.ref, self.grantee)
         self._tell(_refusal(Forbidden, lambda: self.vet.telemetry.latest(self.cow.id)))
+
+    def watch(self) -> None:
+        """The admin adds an alert rule for fever, and says who is to be told."""
+        routes = self.admin.routes
+        rule = routes.create_alert_rule(
+            self.farm, name="Fever", severity="critical", field="temperature", above=_FEVER_ABOVE
+        )
+        self._tell(f"The rule {rule.name} watches for a temperature above {_FEVER_ABOVE}.")
+        fevers: dict[str, Any] = {"topics": ["alert.raised"], "rule_ids": [rule.id]}
+        self._mailing = None
+        try:
+            both = [self.admin.me().principal, self.grantee]
+            self._mailing = routes.create_endpoint(
+                self.farm, name="On call", kind="mail", principals=both, **fevers
+            )
+            self._tell("The admin and the vet are to be mailed.")
+        except Conflict as error:
+            _expect(error.code == "no_mail", error.detail)
+        if self._sandbox:
+            self._receiver = self._clients.enter_context(receiving())
+            self._webhook = routes.create_endpoint(
+                self.farm, name="Pager", kind="webhook", url=self._receiver.url, **fevers
+            )
+            self._receiver.secret = self._webhook.secret or ""
+            self._tell(f"A webhook is to call {self._receiver.url}, with a grant of its own.")
+
+    def run_a_fever(self) -> None:
+        """Bluebell runs warm, and the rule raises an alert."""
+        warm = json.dumps({"data": {"temperature": _FEVER}}).encode()
+        publish_readings(self._venue.broker, self._certificate, [warm])
+        self.alert = _awaited(
+            "No alert was raised.", lambda: self.admin.routes.list_alerts(self.farm)
+        )
+        _expect(self.alert.device_id == self.cow.id, "The alert is about another device.")
+        self._tell(f"{self.alert.severity}: {self.alert.device_name}: {self.alert.title}")
+
+    def _delivered(self, endpoint: EndpointWithSecret) -> DeliveryRecord:
+        return _awaited(
+            f"Nothing was delivered to {endpoint.name}.",
+            lambda: self.admin.routes.list_deliveries(endpoint.id, status="delivered"),
+        )
+
+    def be_mailed(self) -> None:
+        """The admin is mailed. The vet, whose grant is gone, is not."""
+        assert self._mailing is not None
+        told, admin = self._delivered(self._mailing).told, self.admin.me()
+        _expect(told == [admin.principal], f"The mail went to {told}.")
+        if self._sandbox:
+            subjects = [each.subject for each in self._sandbox.mail(admin.email)]
+            _expect(any(self.cow.name in each for each in subjects), "The mail did not arrive.")
+            self._tell(f"To {admin.email}: {subjects[-1]}")
+
+    def be_called(self) -> None:
+        """The webhook is called, and the standardwebhooks package verifies its signature."""
+        self._delivered(self._webhook)
+        message = self._receiver.messages[0]
+        event = message["data"]["event"]
+        _expect(event["id"] == self.alert.id, "The webhook was told of another alert.")
+        self._tell(f"Verified {message['type']}: {event['title']}, at {event['crossing']['value']}")
+        self.admin.routes.update_endpoint(self._webhook.id, enabled=False)  # its receiver ends here

@@ -62,8 +62,8 @@ def test_verify_plays_the_tour_asks_its_questions_and_leaves_nothing_that_works(
     before = remains(stage)
     report = fleetward("verify", *where, "--json", "-y").stdout
     results = json.loads(report)["results"]
-    assert [each["verdict"] for each in results if "Tour" in each["subject"]] == ["ok"] * 9
-    assert [each["verdict"] for each in results[9:-1]] == [
+    assert [each["verdict"] for each in results if "Tour" in each["subject"]] == ["ok"] * 12
+    assert [each["verdict"] for each in results[12:-1]] == [
         *("not tried", "ok", "ok", "ok", "ok", "noted", "noted", "noted", "ok")
     ]
     assert (results[-1]["subject"], results[-1]["verdict"]) == ("Cleaning up", "ok")

@@ -25,6 +25,7 @@ from chalicelib.ingest import forwarding
 from chalicelib.observability import logger
 from chalicelib.store import connection, migrations, outbox
 from chalicelib.store.items.announcements import Announcement
+from chalicelib.store.items.endpoints import Verdict
 from chalicelib.store.items.system import Intent
 from chalicelib.telemetry import simulation_routes
 from tests.faults.injection import Call, error
@@ -187,9 +188,9 @@ class Rig:
         if run_deliverer(body, message_id=body):
             self.around.deliveries.remove(message)
 
-    def _announced(self):
-        shards = range(Announcement.SHARDS)
-        return any(list(rows_in({"S": Announcement.partition(n)})) for n in shards)
+    def _needs_upkeep(self):
+        partitions = (Verdict.PARTITION, *map(Announcement.partition, range(Announcement.SHARDS)))
+        return any(list(rows_in({"S": each})) for each in partitions)
 
     def intents(self):
         partitions = (rows_in({"S": Intent.partition(n)}) for n in range(Intent.SHARDS))
@@ -205,7 +206,7 @@ class Rig:
                 self.ingest()
             elif self.around.deliveries:
                 self.deliver()
-            elif self._announced():
+            elif self._needs_upkeep():
                 self.around.now += outbox.GRACE
                 app.sweeper({}, None)
             elif due := [each.due_at for each in self.intents() if each.due_at < until]:

@@ -97,8 +97,8 @@ class Post:
     def wait(self, milliseconds):
         self._passed += max(0, milliseconds)
 
-    def step(self):
-        message = at, body = min(self.queue)
+    def step(self, message=None):
+        message = at, body = message or min(self.queue)
         self.queue.remove(message)
         self.wait(at - clock.now())
         assert run_deliverer(body, f"message {next(_numbers)}")
