@@ -23,10 +23,13 @@ from fleetward.operations.contents import Contents
 from fleetward.operations.findings import Fault, Finding
 from fleetward.operations.patience import Pace
 
+_REDRIVE = "Mend the cause, then redrive them"
 _DEAD_LETTERS = {
-    "IngestDeadLettersUrl": "could not be stored. Mend the cause, then redrive them",
-    "DeliveryDeadLettersUrl": "could not be delivered. Mend the cause, then redrive them",
-    "RuleFailuresUrl": "could not be queued by IoT Core. Each holds the reason",
+    "IngestDeadLettersUrl": f"of the devices' messages could not be stored. {_REDRIVE}",
+    "DeliveryDeadLettersUrl": f"of the deliverer's messages kept failing. {_REDRIVE}",
+    "RuleFailuresUrl": (
+        "of the devices' messages could not be queued by IoT Core. Each holds the reason"
+    ),
 }
 
 
@@ -154,12 +157,14 @@ def _table_is_protected() -> Iterator[Fault]:
 def _no_dead_letters(stack: Stack) -> Iterator[Fault]:
     sqs, outputs = boto3.Session().client("sqs"), stack.outputs()
     for output, meaning in _DEAD_LETTERS.items():
+        if output not in outputs:  # the stack is of an earlier release
+            continue
         counts = sqs.get_queue_attributes(
             QueueUrl=outputs[output],
             AttributeNames=["ApproximateNumberOfMessages", "ApproximateNumberOfMessagesNotVisible"],
         )["Attributes"]
         if waiting := sum(map(int, counts.values())):
-            yield outputs[output], f"{waiting} of the devices' messages {meaning}."
+            yield outputs[output], f"{waiting} {meaning}."
 
 
 def _no_alarm_is_firing(stack: Stack) -> Iterator[Fault]:

@@ -153,7 +153,7 @@ def test_purging_leaves_only_the_audit_log_and_the_children(world, fleet):
     ok(root.post(f"/v1/devices/{cow}/purge"), 204)
     world.advance(clock.DAY)
     assert world.sweep()["IntentsFailed"] == 0
-    lapsing = ("job:", JobStep.FEED)  # these name only what its audit entry does
+    lapsing = ("job:", JobStep.FEED, "announced:")  # these name only what its audit entry does
     left = str(
         {key: item for key, item in world.snapshot().items() if not key.pk.startswith(lapsing)}
     )

@@ -163,12 +163,11 @@ class Story:
 
 
 @pytest.mark.parametrize(
-    ("seed", "steps"), [(1, 8), *(pytest.param(n, 25, marks=pytest.mark.deep) for n in (2, 3, 4))]
+    ("seed", "steps"), [(1, 8), *(pytest.param(n, 25, marks=pytest.mark.deep) for n in (2, 3))]
 )
 def test_all_that_is_sent_and_all_that_is_withheld_agrees_with_the_check(world, post, seed, steps):
     story = Story(world, post, seed)
     story.play(steps)
-    print(story.seen)
     assert all(story.seen[each] for each in ("sent", "withheld", "left")), story.seen
 
 

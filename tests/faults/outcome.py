@@ -6,7 +6,7 @@ from collections import Counter
 
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.clients import AccessToken
-from chalicelib.store.items.endpoints import Round
+from chalicelib.store.items.endpoints import Delivery, Round
 from chalicelib.store.items.jobs import Job, JobStep
 from chalicelib.store.items.system import CursorSecret, RateWindow
 from chalicelib.store.items.telemetry import RejectionCount
@@ -23,7 +23,7 @@ _SHARD = re.compile(r'("audit:(?:in|by)#[^#"]+)#\d+"')
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
 _NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep, Round)
-_BOOKKEEPING = ("revision", "call_id", "wrote", "shard")
+_BOOKKEEPING = ("revision", "call_id", "wrote", "shard", "signing_key")
 
 
 class Observer:
@@ -69,6 +69,8 @@ class Observer:
             values = {k: v for k, v in after.attribute_values.items() if k not in _BOOKKEEPING}
             if isinstance(after, Job) and after.kind == "device.erase":
                 del values["counts"], values["version"]  # a step that died had erased, uncounted
+            if isinstance(after, Delivery):  # its log has each attempt, also one that failed
+                del values["attempts"], values["failures"], values["version"]
             yield json.dumps(values, sort_keys=True, default=str)
 
     def entries(self):

@@ -29,6 +29,7 @@ def apply() -> None:
     _require_client_certificates()
     _delete_connections()
     _authorize_attaching_by_the_certificate()
+    _authorize_a_batch_as_its_entries()
     _deliver_whole_batches()
     _honour_timeout_paths()
     _keep_running_executions()
@@ -108,6 +109,18 @@ def _authorize_attaching_by_the_certificate() -> None:
         return resource_of(service, method, path, headers, body, *more)
 
     replace(iam_actions, "extract_resource_arn", with_certificates)
+
+
+def _authorize_a_batch_as_its_entries() -> None:
+    """AWS asks IAM about sqs:SendMessage. ministack asks about sqs:SendMessageBatch, which is no
+    action."""
+    action_of = iam_actions.extract_iam_action
+
+    def singly(service: str, *more: Any) -> Any:
+        action = action_of(service, *more)
+        return action.removesuffix("Batch") if action and service == "sqs" else action
+
+    replace(iam_actions, "extract_iam_action", singly)
 
 
 def _deliver_whole_batches() -> None:
