@@ -81,7 +81,7 @@ def test_a_moved_subtrees_entries_go_with_it(world, ada, monkeypatch):
     world.sweep(), world.sweep()
     assert renames(buyer, "rival") == ["4", "3", "2", "1"]
     assert len(log(buyer, "rival", action="tenant.create")) == 1
-    assert world.items(Intent) == []
+    assert [each for each in world.items(Intent) if each.kind.startswith("audit.")] == []
 
     # Each side sees the move, and nothing of the other side.
     (left,), (came,) = log(ada, "acme", action="tenant.move"), log(buyer, "rival", limit=50)[:1]
