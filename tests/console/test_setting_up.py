@@ -10,7 +10,9 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from fleetward.sandbox.mqtt import publish_readings
 from fleetward.sandbox.running import SUPER_ADMIN
+from tests.console.test_every_page import MARKUP
 from tests.support.browser import DESKTOP, PHONE
 from tests.support.ministack import wait_for
 
@@ -59,19 +61,21 @@ def test_an_empty_company_is_led_to_its_first_reading(visit, farm, terminal):
     farm.sandbox.token(founder.email)
     console = visit(founder.email, f"t/{company.id}")
 
+    console.check_accessibility()
     console.button("Create a blueprint").click()
-    sample = {"air": {"it's $(cold)": 4.2}, "door": False}
+    sample = {"air": {"it's $(cold)": 4.2}, "door": False, "Time": "2025-07-01T10:30:00"}
     console.confirm(
         "Create", {"Name": "fridge", "A message from such a device (optional)": json.dumps(sample)}
     )
     expect(console.row("door")).to_contain_text("Yes or no")
-    console.check_accessibility()
+    console.button("Try it").click()
+    expect(console.main).to_contain_text("1 Jul 2025, 10:30:00 BST")
 
     console.open(f"t/{company.id}")
     console.button("Add a device").click()
     expect(console.dialog.get_by_role("option")).to_have_text(["fridge"])
     console.confirm("Create", {"Name": "Dairy"})
-    console.link("Connect").click()
+    console.link("Get a certificate and send a reading").click()
     console.button("Create a certificate").click()
     run = terminal(console)
     console.check_accessibility()
@@ -80,6 +84,7 @@ def test_an_empty_company_is_led_to_its_first_reading(visit, farm, terminal):
     console.link("See its data").click()
     expect(console.main.get_by_role("listitem").filter(has_text="cold")).to_contain_text("21.5")
     console.open(f"t/{company.id}")
+    expect(console.page.locator("h1")).not_to_have_text("Dairy")
     expect(console.heading("Get your first reading")).to_have_count(0)
 
 
@@ -276,3 +281,83 @@ def test_hardware_is_sold_and_a_program_is_given_a_permission_of_ones_own(visit,
     root.choose(f"Actions for {gate}", "Retire")
     root.confirm("Retire")
     expect(root.row(gate)).to_have_count(0)
+
+
+@pytest.mark.deep
+def test_with_many_devices_each_page_takes_five_calls_and_keeps_markup_as_text(visit, farm):
+    def send(method, path, **body):
+        return farm.root.api.send(method, f"/v1/{path}", body or None).json()
+
+    here, text = f"tenants/{farm.id}", {"name": MARKUP, "description": MARKUP}
+    fields = {MARKUP[:64]: {"type": "string", "choices": [MARKUP], "description": MARKUP}}
+    odd = send("POST", f"{here}/blueprints", name="W" * 64, description=MARKUP, fields=fields)
+    network = send("POST", f"{here}/networks", **text)["id"]
+    for number in range(6):
+        device = send("POST", "devices", tenant_id=farm.id, blueprint=odd["name"], **text)["id"]
+        send("PUT", f"networks/{network}/aliases/{device}", alias=f"{number}{MARKUP}")
+        send("PUT", f"networks/{network}/gateways/{device}")
+    send("PUT", f"devices/{device}/server", url=f"https://example.com/{'W' * 90}")
+    publish_readings(farm.sandbox, farm.root.devices.issue_certificate(device), [MARKUP.encode()])
+    wait_for(lambda: send("GET", f"{here}/rejected-messages")["items"])
+    [hardware] = send("POST", f"{here}/hardware-ids", count=1)["items"]
+    send(
+        "POST",
+        f"hardware-ids/{hardware['id']}/register",
+        blueprint="cow",
+        details={"model": MARKUP},
+    )
+    send("POST", f"{here}/clients", role="member", **text)
+    send("POST", "custom-permissions", name=f"custom:{farm.key}", description=MARKUP)
+
+    console = visit(farm.admin.email)
+    routes = ["blueprints", f"blueprints/{odd['id']}", "networks", f"networks/{network}"]
+    routes += [f"networks/{network}?show=gateways", "hardware", "rejected", "clients"]
+    routes += ["custom-permissions", f"devices/{device}/connect", f"devices/{device}/commands"]
+    for route in routes:
+        console.open(farm.route(route))
+        console.requests.clear()
+        console.page.reload()
+        expect(console.main, route).to_contain_text(MARKUP)
+        console.settle()
+        calls = [request for request in console.requests if "/v1/" in request]
+        assert 2 <= len(calls) <= 5, calls
+        assert console.page.locator("#in, [onerror], .state[role=alert]").count() == 0, route
+        assert not re.search(r"undefined|\[object|NaN|\bnull\b", console.main.inner_text()), route
+        inspect(console)
+
+
+@pytest.mark.deep
+def test_someone_who_may_not_list_blueprints_is_still_offered_their_names(visit, farm):
+    held = ["device:create/barn", "device:list", "user:list", "user:assignRoles", "member:add"]
+    console = visit(farm.member("fitter", permissions=held).email, farm.route("devices"))
+    expect(console.page.get_by_text("Device setup")).to_have_count(0)
+    console.button("New device").click()
+    expect(console.dialog.get_by_role("option")).to_have_text(["barn"])
+    console.confirm("Create", {"Name": "New barn"})
+    expect(console.link("Connect")).to_have_count(0)
+
+    console.open(farm.route("members"))
+    console.button("Invite").click()
+    console.dialog.locator(".fold > summary").click()
+    console.page.get_by_label("Find a permission").fill("device:list")
+    names = console.page.get_by_role("combobox", name="Blueprint", exact=True)
+    expect(names.get_by_role("option")).to_have_text(["barn", "cow", "Another name…"])
+    console.page.get_by_label("Parent's blueprint").select_option("Beneath barn")
+    inspect(console)
+    names.select_option("Another name…")
+    console.page.keyboard.type("goat\n")
+    expect(console.button("Remove device:list/goat@barn")).to_be_visible()
+
+
+@pytest.mark.deep
+def test_on_aws_the_command_trusts_amazons_root(visit):
+    connection = {"endpoint": "a-ats.iot.example.com", "port": 8883, "ca_pem": None}
+    connection |= {"thing_name": "pump", "topics": {"readings": "to/pump"}}
+    script = """async (connection) => {
+        const { load } = await import(new URL("../joined/console.js", document.scripts[0].src));
+        return load("devices/credentials.js").publishCommand({ id: "01234567" }, connection, null);
+    }"""
+    fetching, publishing = visit().page.evaluate(script, connection).split("\n", 1)
+    assert fetching == "curl -O https://www.amazontrust.com/repository/AmazonRootCA1.pem"
+    assert "-h a-ats.iot.example.com -p 8883" in publishing
+    assert "--cafile AmazonRootCA1.pem" in publishing

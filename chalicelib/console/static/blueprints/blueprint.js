@@ -97,13 +97,16 @@ function editSettings(blueprint) {
     fields: [
       field("Description", input("description", { value: description })),
       h(
-        ".fields",
-        field(
-          "Offline after",
-          input("offline_after_seconds", { type: "number", min: 1, value: amount }),
-          "Silence this long raises an alert. Empty means never.",
+        ".field",
+        h(
+          ".fields.pairs",
+          field(
+            "Offline after",
+            input("offline_after_seconds", { type: "number", min: 1, value: amount }),
+          ),
+          field("Unit", select("unit", units.reverse(), { value: unit })),
         ),
-        field("Unit", select("unit", units.reverse(), { value: unit })),
+        h("p.hint", "A device that is silent this long raises an alert. Empty means never."),
       ),
       checkbox("strict", "Reject readings with fields that are not listed", { checked: strict }),
     ],
@@ -124,7 +127,8 @@ function lift(tenant, { id, name }) {
     text: "Every tenant beneath that one can then use it, and it is managed there. This cannot be undone.",
     fields: field("Tenant", select("tenant_id", above)),
     action: "Hand over",
-    submit: (values) => post(path`blueprints/${id}/lift`, values).then(() => `Handed ${name} over.`),
+    submit: (values) =>
+      post(path`blueprints/${id}/lift`, values).then(() => `Handed ${name} over.`),
   });
 }
 

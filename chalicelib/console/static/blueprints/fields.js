@@ -107,14 +107,14 @@ function editField(blueprint, name) {
       h(
         ".fields.pairs",
         field("Type", type),
-        field("Unit", input("unit", { value: spec.unit, placeholder: "Such as °C" })),
+        field("Unit", input("unit", { value: spec.unit, placeholder: "e.g. °C" })),
       ),
       bounds,
       choices,
-      blueprint.payload.format === "flat" &&
+      (blueprint.payload.format === "flat" || spec.from) &&
         field(
           "Found at",
-          input("from", { value: spec.from, placeholder: "/ENERGY/Power", spellcheck: "false" }),
+          input("from", { value: spec.from, placeholder: "e.g. /air/heat", spellcheck: "false" }),
           "Its path in the message. Once any field has one, only listed fields are stored.",
         ),
       field("Description", input("description", { value: spec.description })),
@@ -125,7 +125,7 @@ function editField(blueprint, name) {
       const key = name ?? values.name.trim();
       if (!name && Object.hasOwn(blueprint.fields, key))
         throw invalid("name", "There is a field of this name already.");
-      const fields = { ...blueprint.fields, [key]: specOf({ from: spec.from, ...values }) };
+      const fields = { ...blueprint.fields, [key]: specOf(values) };
       return save(blueprint, { fields }, `fields.${key}`);
     },
   });
@@ -150,7 +150,7 @@ function specOf(values) {
 function removeField(blueprint, name) {
   confirmDanger({
     title: `Remove ${name}?`,
-    text: "Its history stays. New values are no longer checked against it, and raise none of its alerts.",
+    text: "Its history stays. Its limits and alerts end.",
     action: "Remove",
     submit: () => save(blueprint, { fields: without(blueprint.fields, name) }),
   });

@@ -14,23 +14,25 @@ import { definitionOf, placed, save } from "./saving.js";
 
 const HINTS = {
   fleetward: 'Such as {"data": {"temperature": 4.2}}. The best choice for new firmware.',
-  flat: "For firmware that cannot be changed. Each field can say where it is found.",
+  flat: "For firmware that cannot be changed. Each field can say where it is found. Only a gateway needs alias and network.",
   senml: "A list of records, each with its name in “n”.",
 };
 const SETTINGS = [
-  { name: "timestamp", label: "Time is found at", placeholder: "/time", formats: ["flat"] },
+  { name: "timestamp", label: "Time is found at", example: "/time", formats: ["flat"] },
   {
     name: "timezone",
-    label: "Time zone of its clock",
-    placeholder: "Europe/Berlin",
+    label: "Its clock's time zone",
+    example: "Europe/Berlin",
     formats: ["fleetward", "flat"],
   },
-  { name: "alias", label: "Gateways: alias is at", placeholder: "/devEUI", formats: ["flat"] },
-  { name: "network", label: "Gateways: network is at", placeholder: "/net", formats: ["flat"] },
+  { name: "alias", label: "Alias is found at", example: "/devEUI", formats: ["flat"] },
+  { name: "network", label: "Network is found at", example: "/net", formats: ["flat"] },
 ];
 
 // What was typed outlasts the redrawing that follows each change to the blueprint.
 const typed = new Map();
+
+export const offerMessage = (blueprint, message) => typed.set(blueprint.id, { message });
 
 export function formatCard(tenant, blueprint, editable) {
   const draft = typed.get(blueprint.id) ?? {};
@@ -39,7 +41,8 @@ export function formatCard(tenant, blueprint, editable) {
   const disabled = !editable;
   const format = select("format", Object.entries(FORMATS), { value: shown.format, disabled });
   const hint = h("span");
-  const settings = SETTINGS.map(({ name, label, placeholder, formats }) => {
+  const settings = SETTINGS.map(({ name, label, example, formats }) => {
+    const placeholder = editable ? `e.g. ${example}` : null;
     const box = input(name, { value: shown[name], placeholder, disabled, spellcheck: "false" });
     return { name, formats, box, element: field(label, box) };
   });
@@ -60,14 +63,7 @@ export function formatCard(tenant, blueprint, editable) {
     fill(hint, HINTS[format.value]);
     message.value = draft.message ?? exampleMessage({ ...blueprint, payload: payload() });
   };
-  // Only the device's own JSON has paths.
-  const changes = () => {
-    const pathless = Object.entries(blueprint.fields).map(([name, spec]) => [
-      name,
-      format.value === "flat" ? spec : { ...spec, from: null },
-    ]);
-    return { payload: payload(), fields: Object.fromEntries(pathless) };
-  };
+  const changes = () => ({ payload: payload() });
   const controls = [
     field("Format", format, hint),
     h(

@@ -14,6 +14,7 @@ import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { toast } from "../ui/toast.js";
 import { definedIn } from "../setup/inherited.js";
+import { offerMessage } from "./format.js";
 import { definitionFor } from "./messages.js";
 import { NAME_RULE } from "./names.js";
 
@@ -73,10 +74,17 @@ export function newBlueprint({ tenant, powers }) {
       ),
     ],
     action: "Create",
-    submit({ message, ...values }, options) {
-      const read = message.trim() ? definitionFor(parseJson("message", message)) : {};
+    async submit({ message, ...values }, options) {
+      const sample = message.trim();
+      const read = sample ? definitionFor(parseJson("message", sample)) : {};
       if (!read) throw invalid("message", "A message is a JSON object, or a list of them.");
-      return post(path`tenants/${tenant.id}/blueprints`, { ...values, ...read }, options);
+      const made = await post(
+        path`tenants/${tenant.id}/blueprints`,
+        { ...values, ...read },
+        options,
+      );
+      if (sample) offerMessage(made, sample);
+      return made;
     },
     after({ id, name, fields }) {
       const found = Object.keys(fields).length;

@@ -1,5 +1,6 @@
 // From a blueprint to a message that it would take, and from a message to a blueprint.
 
+import { valueText } from "../core/format.js";
 import { isNumber, numberOf } from "../devices/values.js";
 
 export const FORMATS = {
@@ -9,6 +10,10 @@ export const FORMATS = {
 };
 
 const TIME_NAMES = /^(timestamp|time|ts)$/i;
+const ISO_TIME = /^\d{4}-\d\d-\d\d[T ]\d/;
+const NO_OFFSET = /[T ][\d:.]+$/;
+const YEAR_2000 = 946_684_800;
+const OWN_MEMBERS = ["data", "timestamp", "alias", "network"];
 
 const isObject = (value) =>
   value !== null && typeof value === "object" && !Array.isArray(value) && !isNumber(value);
@@ -23,7 +28,10 @@ const keysOf = (pointer) =>
 /** Within the field's range, and where it can be, short of its alerts. */
 function exampleNumber({ type, min, max, alert_below, alert_above }) {
   const given = (bounds) => bounds.filter((each) => each != null).map(numberOf);
-  let [low, high] = [Math.max(...given([min, alert_below])), Math.min(...given([max, alert_above]))];
+  let [low, high] = [
+    Math.max(...given([min, alert_below])),
+    Math.min(...given([max, alert_above])),
+  ];
   if (low > high) [low, high] = [Math.max(...given([min])), Math.min(...given([max]))];
   const usual = type === "integer" ? 21 : 21.5;
   if (low < usual && usual < high) return usual;
@@ -72,6 +80,15 @@ function typeOf(value) {
   return { boolean: "boolean", string: "string" }[typeof value] ?? "json";
 }
 
+const isOwnReading = (value) =>
+  isObject(value?.data) && Object.keys(value).every((key) => OWN_MEMBERS.includes(key));
+
+/** A small number under such a name is more likely the time since it started. */
+const isTime = (name, value) =>
+  TIME_NAMES.test(name) && (ISO_TIME.test(valueText(value)) || numberOf(value) > YEAR_2000);
+
+const viewersZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
+
 function leavesOf(object, above = []) {
   return Object.entries(object).flatMap(([key, value]) =>
     isObject(value) && typeOf(value) === "json"
@@ -82,7 +99,7 @@ function leavesOf(object, above = []) {
 
 /** The `fields` and `payload` that would read this parsed message, or null if none would. */
 export function definitionFor(message) {
-  const first = Array.isArray(message) ? message[0] : (message?.readings?.[0] ?? message);
+  const first = Array.isArray(message) ? message[0] : message;
   if (!isObject(first)) return null;
   const typed = (pairs) =>
     Object.fromEntries(pairs.map(([name, value]) => [name, { type: typeOf(value) }]));
@@ -92,17 +109,20 @@ export function definitionFor(message) {
     for (const { n, u = first.bu } of named) fields[n].unit = u;
     return { payload: { format: "senml" }, fields };
   }
-  const ours = Object.keys(first).every((key) => ["data", "timestamp"].includes(key));
-  if (ours && isObject(first.data) && !Array.isArray(message))
-    return { fields: typed(Object.entries(first.data)) };
+  const own = [message.readings?.[0], message].find(isOwnReading);
+  if (own) return { fields: typed(Object.entries(own.data)) };
   const leaves = leavesOf(first);
-  const clock = leaves.find(({ keys }) => keys.length === 1 && TIME_NAMES.test(keys[0]));
+  const clock = leaves.find(({ keys }) => keys.length === 1 && isTime(keys[0], first[keys[0]]));
   const values = leaves.filter((leaf) => leaf !== clock);
   const nested = values.some(({ keys }) => keys.length > 1);
   const fields = values.map(({ keys, type }) => [
     keys.join("_"),
     { type, from: nested ? pointerTo(keys) : null },
   ]);
-  const dating = clock && { timestamp: pointerTo(clock.keys) };
+  // A time with no offset is taken to be on the viewer's clock, which the page then shows.
+  const dating = clock && {
+    timestamp: pointerTo(clock.keys),
+    timezone: NO_OFFSET.test(valueText(first[clock.keys[0]])) ? viewersZone() : null,
+  };
   return { payload: { format: "flat", ...dating }, fields: Object.fromEntries(fields) };
 }

@@ -13,7 +13,7 @@ export function relationshipsCard(context, blueprint, editable) {
   const rows = Object.entries(blueprint.relationships).map(([name, { blueprint: child, many }]) =>
     h(
       "li.setting",
-      twoLines(name, `${many ? "Any number" : "At most one"} of ${child}`),
+      twoLines(name, `${child}, ${many ? "any number" : "at most one"}`),
       editable &&
         h(
           ".row",

@@ -108,7 +108,10 @@ function arrivalStep({ tenant, powers }, device, { last_seen_at }, listens) {
   const step = { title: "See it arrive", done: Boolean(last_seen_at) };
   if (last_seen_at) {
     const see = button("See its data", { href: device.href("overview") });
-    return { ...step, content: [h("p", "Last heard from ", time(last_seen_at), "."), h(".row", see)] };
+    return {
+      ...step,
+      content: [h("p", "Last heard from ", time(last_seen_at), "."), h(".row", see)],
+    };
   }
   const until = Date.now() + LISTEN_FOR_MS;
   const listen = async () => {
@@ -120,7 +123,10 @@ function arrivalStep({ tenant, powers }, device, { last_seen_at }, listens) {
     else fill(status, "Nothing has come. ", button("Look again", { kind: "link", run: refresh }));
   };
   if (listens) setTimeout(listen, LISTEN_EVERY_MS);
-  fill(status, listens ? "Waiting for its first reading…" : h("span.muted", "Nothing has come yet."));
+  fill(
+    status,
+    listens ? "Waiting for its first reading…" : h("span.muted", "Nothing has come yet."),
+  );
   const help =
     listens &&
     powers.may("tenant:restore") &&
@@ -163,9 +169,7 @@ function certificatesCard(device, certificates) {
         run: () => revoke(device, certificate),
       }),
     );
-  return (
-    certificates.length > 0 && card({ title: "Certificates" }, h("ul", certificates.map(row)))
-  );
+  return certificates.length > 0 && card({ title: "Certificates" }, h("ul", certificates.map(row)));
 }
 
 function revoke(device, certificate) {
@@ -179,4 +183,14 @@ function revoke(device, certificate) {
       return "The certificate is revoked.";
     },
   });
+}
+
+/** For the overview of a device that has fields to report, and no way yet to do so. */
+export function connectPrompt({ powers, information, shape, href }) {
+  if (!information || !powers.may("device:issueCredentials")) return null;
+  const { last_seen_at, certificates, aliases } = information;
+  const reports = Object.values(shape?.fields ?? {}).some(({ writable }) => !writable);
+  if (!reports || last_seen_at || certificates || aliases.length) return null;
+  const link = h("a.inline", { href: href("connect") }, "Get a certificate and send a reading");
+  return notice("info", h("p", "It is not connected yet. ", link, "."));
 }

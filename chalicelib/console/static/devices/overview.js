@@ -10,6 +10,7 @@ import { card, facts } from "../ui/layout.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { createDevice, pairDevice } from "./adding.js";
+import { connectPrompt } from "./connect.js";
 import { latestData } from "./latest.js";
 
 export default function overview(context, device) {
@@ -23,7 +24,7 @@ export default function overview(context, device) {
   const none = card({}, empty("lock", "You don't have access to its data"));
   return h(
     ".columns",
-    h(".stack", cards.length ? (grouping ? cards.reverse() : cards) : none),
+    h(".stack", connectPrompt(device), cards.length ? (grouping ? cards.reverse() : cards) : none),
     card({ title: "Details", padded: true }, details(device)),
   );
 }

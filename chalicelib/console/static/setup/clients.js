@@ -100,7 +100,7 @@ const nameFields = ({ name, description }) =>
   );
 
 async function create(context) {
-  const terms = await termsFields(context, context.powers, null);
+  const terms = await termsFields(context, context.powers, { role: null, permissions: [] });
   ask({
     title: `New API client in ${context.tenant.name}`,
     text: "You will see its secret, so it can get only access that you have yourself.",

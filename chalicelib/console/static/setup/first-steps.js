@@ -10,8 +10,8 @@ import { steps } from "../ui/steps.js";
 
 const FEW = 20;
 
-/** A card, given the fleet's summary. It is null, and costs no request, once a device has been heard
- * from, or if the viewer could not take the steps. */
+/** A card, given the summary of the fleet. It is null, and costs no request, once a device has been
+ * heard from, or if the viewer could not take the steps. */
 export async function firstSteps(context, { total, never_seen }) {
   const { tenant, powers } = context;
   const able = powers.may("blueprint:list") && powers.mayForSome("device:create");

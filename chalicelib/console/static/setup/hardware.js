@@ -173,7 +173,10 @@ function showCode({ hardware_id, claim_code, certificate }) {
       ["Hardware id", copyable(hardware_id, "hardware id")],
       ["Claim code", copyable(claim_code, "claim code")],
     ]),
-    certificate && credentialDownloads(certificate),
+    certificate && [
+      h("p.muted", "Install its factory certificate on it."),
+      credentialDownloads(certificate),
+    ],
   );
 }
 

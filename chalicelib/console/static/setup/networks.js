@@ -20,7 +20,8 @@ export function matchingOf({ ignore_case, ignore_separators }) {
 export default function networks({ tenant, powers }) {
   const opens = powers.may("network:read");
   const href = ({ id }) => tenant.href(`networks/${id}`);
-  const name = (each) => h(opens ? "a.name" : "span.name", { href: opens && href(each) }, each.name);
+  const name = (each) =>
+    h(opens ? "a.name" : "span.name", { href: opens && href(each) }, each.name);
   const columns = [
     { title: "Network", cell: (each) => twoLines(name(each), each.description) },
     { title: "Aliases match", cell: matchingOf },

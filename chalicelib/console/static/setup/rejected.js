@@ -90,7 +90,11 @@ export default function rejected({ tenant, query }) {
   const none =
     query.code || query.device
       ? empty("search", "No rejected message matches")
-      : empty("check", "Nothing was rejected", "A message that cannot be stored appears here, with the reason.");
+      : empty(
+          "check",
+          "Nothing was rejected",
+          "A message that cannot be stored appears here, with the reason.",
+        );
   const source = pages(address, { code: query.code, device_id: query.device });
   return page(
     {
