@@ -96,12 +96,13 @@ def _after(standing: Standing, written: list[Item]) -> Standing:
 def save(transaction: "Transaction", old: Standing | None, new: Standing) -> None:
     """With the watches that it needs. The first look for silence asks the blueprint how long to
     wait, so a reading need not know."""
-    due = []
+    due = {}
     if new.status == "online" and (old is None or old.status != "online"):
-        due.append(clock.now() + limits.SHORTEST_SILENCE_SECONDS * clock.SECOND)
+        due["silence"] = clock.now() + limits.SHORTEST_SILENCE_SECONDS * clock.SECOND
     if new.alerts and new.recheck_at is None:
         new.recheck_at = min(ttl for _, ttl in new.alerts.values()) * clock.SECOND
-        due.append(new.recheck_at)
-    for due_at in due:
-        transaction.create(Watch(id=new_id(), due_at=due_at, devices=[id_of(new.device)]))
+        due["expiry"] = new.recheck_at
+    for reason, due_at in due.items():
+        watch = transaction.create(Watch(id=new_id(), due_at=due_at, devices=[id_of(new.device)]))
+        new.watches = new.watches | {reason: list(watch.key())}
     transaction.save(old, new)

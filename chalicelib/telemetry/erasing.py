@@ -4,7 +4,9 @@ from chalicelib import clock, parallel
 from chalicelib.devices import clearing
 from chalicelib.files import bucket
 from chalicelib.store import alert_lists, jobs, outbox, table
+from chalicelib.store.item import Key
 from chalicelib.store.items.files import files_partition
+from chalicelib.store.items.fleet import Standing
 from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.system import Intent
 from chalicelib.store.items.telemetry import Event, data_partition, rejected_partition
@@ -52,6 +54,7 @@ def _erase_some(device: str, tenant: str | None = None) -> int:
     items = [item for page in parallel.each(next, pages) for item in page]
     if events := [item for item in items if isinstance(item, Event)]:
         alert_lists.enter(events, leaving=tenant)  # it is beneath no tenant, so none is entered
-    table.write_many(deletes=[link for item in items for link in item.links()])
+    watches = [Key(*key) for s in items if isinstance(s, Standing) for key in s.watches.values()]
+    table.write_many(deletes=[*watches, *(link for item in items for link in item.links())])
     table.write_many(deletes=[item.key() for item in items])
     return len(items) or int(bucket.remove_some(device))

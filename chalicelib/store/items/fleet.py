@@ -46,6 +46,7 @@ class Standing(Item, discriminator="standing"):
     status = Text(default="never_seen")
     alerts = Json(default=dict)  # the open events, by id: their `changed_at` and `ttl`
     recheck_at = OptionalInteger()  # when a watch will look for alerts that have expired
+    watches = Json(default=dict)  # the keys of those last made for it alone, to be erased with it
 
     @classmethod
     def key_of(cls, device: str) -> Key:

@@ -32,7 +32,7 @@ def _rebuild(refs: Sequence[str]) -> None:
         found = stored.get(new.key())
         old = table.expect(Standing, found) if found else None
         if _says(new) != _says(old or fleet_index.placed(Standing(device=device.ref), device)):
-            new.recheck_at = old.recheck_at if old else None
+            new = new.but(recheck_at=old.recheck_at, watches=old.watches) if old else new
             fleet_index.save(transaction, old, new)
     transaction.commit()
 
