@@ -30,6 +30,7 @@ _ROWS_OF_A_STEP = 2000
 _TIME_OF_A_STEP = 5 * clock.SECOND
 _BATCHES_OF_A_STEP = 8
 _BETWEEN_COUNTS = 20 * clock.SECOND
+_LONGEST_BETWEEN_COUNTS = 10 * clock.MINUTE
 _FOR_LATE_ANSWERS = clock.MINUTE  # one that came in time may still be in the queue
 
 
@@ -61,7 +62,10 @@ def _step(work: Work, job: Job) -> jobs.State | None:
             return _send_some(work, job, room)
     elif not waiting:
         return None
-    return jobs.paused(work, job, state | {"counted_to": None}, _BETWEEN_COUNTS)
+    wait = _BETWEEN_COUNTS
+    if state.get("all_sent"):  # nothing hangs on the count, and stragglers may take a day
+        wait = min(max(wait, (work.now - job.created_at) // 2), _LONGEST_BETWEEN_COUNTS)
+    return jobs.paused(work, job, state | {"counted_to": None}, wait)
 
 
 def _stop_if_failing(job: Job) -> None:

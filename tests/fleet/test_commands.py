@@ -50,6 +50,7 @@ def test_each_device_is_checked_and_its_answer_counted(depot, fridges, aws_calls
     depot.thing(b).acknowledge(job["id"], error="No lamp")
     depot.world.sweep()
     assert job_of(pat, reply)["counts"] == {"sent": 1, "refused": 1, "acknowledged": 1, "failed": 1}
+    depot.world.advance(2 * clock.MINUTE)
     job = finished(depot.world, pat, reply)
     assert (job["status"], job["counts"]["expired"], job["counts"]["sent"]) == ("done", 1, 0)
     assert depot.world.items(CommandBatch) == []

@@ -323,7 +323,10 @@ _FLEET = [
     _call("list_fleet[csv]", query={"format": "csv"}),
     _call("list_fleet[beneath]", query={"parent_id": "<barn>", "alerting": "true"}),
     _call("find_devices[alias]", query={"search": "<alias>"}),
-    _call("send_fleet_command", {"kind": "beacon", "filter": {"parent_id": "<barn>"}}),
+    _call(
+        "send_fleet_command",
+        {"kind": "beacon", "filter": {"parent_id": "<barn>"}, "expires_in": 120},
+    ),
 ]
 
 SPECIMENS = {

@@ -165,6 +165,8 @@ def test_a_reading_takes_two_writes_and_fewer_in_a_batch(site, aws_calls):
         site.thing.publish(*messages)
         return items_written(aws_calls)
 
+    # The first also enters the device in the fleet's index, in a transaction of four items.
+    assert writes(reading({"door": False}, T0 - 10)) == 1 + 2 * 4
     assert writes(reading({"temperature": 20, "door": True}, T0)) == 2
     assert writes(reading({"temperature": 21}, T0 + 1)) == 2
     assert writes(reading({"temperature": 19}, T0 - 1)) == 1
