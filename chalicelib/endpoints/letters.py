@@ -38,22 +38,22 @@ def send(endpoint: Endpoint, due: Sequence[Delivery]) -> list[Outcome]:
     addresses = {each.ref: each.email for each in profiles.values() if isinstance(each, Profile)}
     teller = Teller(endpoint)
     teller.load(list(addresses), [news for each in due for news in deliveries.news_in(each)])
-    testing = list(addresses) if any(each.topic == deliveries.TEST for each in due) else []
-    takes_part = dict(zip(testing, parallel.each(teller.has_a_part, testing), strict=True))
-
     letters, covered = {}, {}
-    for who, address in addresses.items():
+
+    def write_to(who: str) -> None:
         owed = {each.id: deliveries.news_in(each) for each in due if who not in each.told}
         told = teller.tell(who, (news for each in owed.values() for news in each))
         readable = {each.news for each in told}
+        tested = not all(owed.values()) and teller.has_a_part(who)
         covered[who] = {
             delivery_id
             for delivery_id, news in owed.items()
-            if (readable.intersection(news) if news else takes_part[who])
+            if (readable.intersection(news) if news else tested)
         }
         if covered[who]:
-            letters[who] = mail.message(address, *compose(told))
+            letters[who] = mail.message(addresses[who], *compose(told))
 
+    parallel.each(write_to, addresses)
     errors = parallel.outcomes(_deliver, letters.values(), most=_MAILS_AT_ONCE)
     failed = {who: error for who, error in zip(letters, errors, strict=True) if error}
     for error in failed.values():

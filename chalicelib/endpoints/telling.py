@@ -12,6 +12,7 @@ from chalicelib.grants import records as grants
 from chalicelib.store.access import Access
 from chalicelib.store.announcing import News
 from chalicelib.store.item import Key
+from chalicelib.store.items.access import Principal
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.items.endpoints import Endpoint
 from chalicelib.store.items.telemetry import READING, Event, Reading, data_partition
@@ -50,7 +51,7 @@ def key_of(news: News) -> Key | None:
 
 
 class Teller:
-    """It reads each fact once, so make one for each sending."""
+    """It reads each fact once, so make one for each sending. After `load`, threads may share it."""
 
     def __init__(self, endpoint: Endpoint, reader: Reader | None = None) -> None:
         self._top, self._now = endpoint.tenant, clock.now()
@@ -65,7 +66,9 @@ class Teller:
     def load_facts(self, recipients: Sequence[str], news: Sequence[News]) -> None:
         self._read.fetch(key for n in news if n.topic == "audit" and (key := key_of(n)))
         places = {place for each in news for place in self._places(each)} | {self._top}
-        principals = [None if who == STACK_OWNER else who for who in recipients]
+        principals = [None, *(who for who in recipients if who != STACK_OWNER)]
+        # These say where each has grants. Without them, every pair would cost a read.
+        self._read.fetch(Principal.key_of(who) for who in principals if who)
         self._read.load((who, place) for who in principals for place in places)
 
     def may_read(self, who: str, news: News) -> bool:

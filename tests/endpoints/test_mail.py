@@ -3,6 +3,7 @@
 from chalicelib import clock
 from chalicelib.endpoints import letters
 from tests.endpoints.happenings import happen, simulate_an_alert
+from tests.support import temporary
 from tests.support.endpoints import create, log_of, mailing, path_of
 from tests.support.fleet import herd, member
 from tests.support.series import in_series
@@ -51,6 +52,18 @@ def test_a_storm_becomes_a_digest_of_what_each_may_read_by_then(site, post, monk
     assert [subject for subject, _ in post.mail_to(hand)] == ["2 alerts raised"]
     assert len(post.mail_to(ousted)) == 3
     assert series.longest <= 20
+
+
+def test_temporary_access_is_mailed_while_it_runs_and_makes_no_webhook(site, post):
+    guest = site.holder("endpoint:manage", "user:assignRoles")
+    mailing(guest, [guest])
+    temporary.let_in(site.admin, guest, "acme", permissions=["device:readEvents"])
+    refused(create(guest), 403, "above_ceiling")
+    happen(site)
+    post.run(2 * clock.HOUR)
+    happen(site)
+    post.run()
+    assert sum("Door ajar" in subject for subject, _ in post.mail_to(guest)) == 1
 
 
 def test_one_refused_address_is_tried_again_and_the_others_are_not_mailed_twice(site, post):

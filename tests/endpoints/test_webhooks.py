@@ -11,7 +11,7 @@ from chalicelib.endpoints import webhooks
 from chalicelib.endpoints.transport import Answer
 from chalicelib.store.items.announcements import Announcement
 from tests.endpoints.happenings import happen, simulate_an_alert
-from tests.support.endpoints import log_of, path_of, run_deliverer, webhook
+from tests.support.endpoints import log_of, mailing, path_of, run_deliverer, webhook
 from tests.support.fleet import herd
 from tests.support.ingest import deliver, reading
 from tests.support.world import ok, refused
@@ -79,6 +79,42 @@ def test_severity_and_place_narrow_what_is_sent(site, post):
     post.run()
     titles = [sorted(m["data"]["event"]["title"] for m in post.to(each)) for each in (grave, there)]
     assert titles == [["far", "grave"], ["far"]]
+
+
+def test_rule_ids_narrow_the_alert_topics(site, post):
+    wanted, _ = (
+        ok(
+            site.admin.post(
+                "/v1/tenants/acme/alert-rules",
+                json={"name": name, "field": "temperature", "above": 8},
+            )
+        )
+        for name in ("Wanted", "Another")
+    )
+    hook = webhook(site.admin, topics=ALERTS, rule_ids=[wanted["id"]])
+    site.thing.report({"temperature": 41})
+    site.thing.report({"temperature": 4})
+    post.run()
+    assert len(site.events()) == 3
+    assert sorted((m["type"], m["data"]["event"]["title"]) for m in post.to(hook)) == [
+        ("alert.cleared", "Wanted"),
+        ("alert.raised", "Wanted"),
+    ]
+
+
+def test_silence_and_its_end_are_sent_whatever_the_least_severity(site, post):
+    site.fleet.blueprint("acme", "fridge", offline_after_seconds=60)
+    _, thing = site.another("fridge")
+    presence = ["device.offline", "device.online"]
+    hook = webhook(site.admin, topics=ALERTS + presence, min_severity="critical")
+    mailing(site.admin, [site.admin], topics=ALERTS + presence)
+    thing.report({"door": True})
+    post.sweep(3 * clock.MINUTE)
+    thing.report({"door": False})
+    post.run()
+    assert [each["type"] for each in post.to(hook)] == presence
+    subjects = [subject for subject, _ in post.mail_to(site.admin)]
+    assert subjects == ["fridge is offline", "fridge is back online"]
 
 
 def test_readings_come_in_batches_and_simulated_ones_are_marked(site, post, monkeypatch):
