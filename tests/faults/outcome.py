@@ -69,6 +69,8 @@ class Observer:
             values = {k: v for k, v in after.attribute_values.items() if k not in _BOOKKEEPING}
             if isinstance(after, Job) and after.kind == "device.erase":
                 del values["counts"], values["version"]  # a step that died had erased, uncounted
+            if isinstance(after, Job) and after.kind == "command.send_many":
+                del values["version"]  # how often it looked for answers depends on when it began
             if isinstance(after, Delivery):  # its log has each attempt, also one that failed
                 del values["attempts"], values["failures"], values["version"]
             yield json.dumps(values, sort_keys=True, default=str)

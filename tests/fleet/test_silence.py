@@ -1,3 +1,7 @@
+import itertools
+
+import pytest
+
 from chalicelib import clock, timestamps
 from chalicelib.fleet import watching
 from chalicelib.store import table
@@ -117,3 +121,34 @@ def test_a_first_reading_that_races_a_move_is_counted_where_the_device_went(depo
     monkeypatch.setattr(table, "write_many", moved_meanwhile)
     depot.report(device, 12)
     assert depot.summary() == depot.summary(tenant=site) == counts(1, online=1, alerting=1)
+
+
+@pytest.mark.parametrize("lost_reply", [False, pytest.param(True, marks=pytest.mark.deep)])
+def test_a_silence_is_raised_once_whichever_of_the_sweepers_calls_fails(
+    depot, aws_calls, monkeypatch, lost_reply
+):
+    monkeypatch.setattr(Watch, "SHARDS", 1)
+    device = depot.fridge("Cold")
+    for failing in itertools.count(1):
+
+        def interfere(operation, parameters, send, failing=failing):
+            if len(aws_calls) != failing:
+                return send()
+            if lost_reply:
+                send()
+            raise RuntimeError("The call failed")
+
+        depot.report(device)
+        most_calls = 0
+        for seconds in (100, SILENCE):  # the first look renews the watch, and the second raises
+            depot.world.advance(seconds * clock.SECOND)
+            aws_calls.clear()
+            aws_calls.interfere, usual = interfere, aws_calls.interfere
+            watching.sweep()
+            aws_calls.interfere, most_calls = usual, max(most_calls, len(aws_calls))
+        depot.world.advance(clock.MINUTE)
+        watching.sweep()
+        assert [e["status"] for e in depot.events(device)] == ["cleared"] * (failing - 1) + ["open"]
+        if most_calls < failing:
+            break
+    assert failing > 4

@@ -20,3 +20,10 @@ def test_the_emulators_quick_path_selects_what_dynamodb_would(emulated_world, de
             Latch, "here", prefix, between=between, descending=descending, page_size=2
         )
         assert [item.sk for item in found] == sorted(expected, reverse=descending)
+
+
+def test_it_counts_and_sorts_the_fleets_entries(emulated_world):
+    keys = ["N#a\tz", "N#a b\ta", "N#ab\ta"]
+    table.write_many(Latch(pk="here", sk=sk) for sk in (*keys, "O#a"))
+    assert [item.sk for item in table.query(Latch, "here", "N#", page_size=1)] == keys
+    assert sum(table.count_pages("here", "N#")) == len(keys)
