@@ -8,12 +8,16 @@ import subprocess
 
 import httpx
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 from playwright.sync_api import expect
 
 from fleetward.sandbox.mqtt import publish_readings
 from fleetward.sandbox.running import SUPER_ADMIN
 from tests.console.test_every_page import MARKUP
 from tests.support.browser import DESKTOP, PHONE
+from tests.support.farm import COW
 from tests.support.ministack import wait_for
 
 
@@ -155,6 +159,18 @@ def test_a_blueprint_is_edited_and_a_message_is_tried_before_its_format_is_saved
     console.button("Try it").click()
     expect(console.main).to_contain_text("38.25 °C")
 
+    pump = farm.root.blueprints.create(site.id, "pump", fields=COW)
+    console.open(f"t/{site.id}/blueprints/{pump.id}")
+    console.choose("Actions for note", "Remove")
+    console.confirm("Remove")
+    console.choose("Actions for temperature", "Edit")
+    console.confirm("Save", {"Alert below": ".5"})
+    console.choose("Actions for pump", "Hand to a tenant above")
+    console.confirm("Hand over")
+    expect(console.main).to_contain_text("This comes from Acme")
+    expect(console.row("temperature")).to_contain_text("in °CBelow 0.5 Above 40")
+    expect(console.row("note")).to_have_count(0)
+
 
 @pytest.mark.deep
 def test_a_gateways_rejected_message_is_retried_once_its_alias_is_known(visit, farm, terminal):
@@ -211,6 +227,12 @@ def test_a_gateways_rejected_message_is_retried_once_its_alias_is_known(visit, f
     console.page.get_by_role("button", name="Revoke").click()
     console.confirm("Revoke")
     expect(console.button("Create a certificate")).to_be_visible()
+    console.button("Use your own key").click()
+    request = x509.CertificateSigningRequestBuilder(x509.Name.from_rfc4514_string("CN=barn"))
+    signed = request.sign(ec.generate_private_key(ec.SECP256R1()), hashes.SHA256())
+    pem = signed.public_bytes(serialization.Encoding.PEM).decode()
+    console.confirm("Sign", {"Certificate signing request": pem})
+    expect(console.main).to_contain_text("It holds no private key")
     console.link("Commands").click()
     console.button("Set a server").click()
     console.confirm("Save and send", {"Server URL": "coaps://manage.example.com"})

@@ -175,7 +175,7 @@ function finer({ title, options }, offered, toggle) {
 function narrowing(section, offered, toggle, context) {
   const options = section.entries
     .filter(({ name }) => offered(name))
-    .map(({ name }) => [name, name]);
+    .map(({ name, description }) => [name, description]);
   const base = select(null, options, { "aria-label": "Permission to narrow" });
   const blueprint = nameChooser("Blueprint");
   const place = nameChooser("Parent's blueprint", [

@@ -67,7 +67,7 @@ export function formatCard(tenant, blueprint, editable) {
   const controls = [
     field("Format", format, hint),
     h(
-      ".fields.pairs",
+      ".fields",
       settings.map(({ element }) => element),
     ),
   ];

@@ -12,10 +12,13 @@ import { card, facts } from "../ui/layout.js";
 import { snippet } from "../ui/snippet.js";
 import { notice } from "../ui/states.js";
 import { steps } from "../ui/steps.js";
-import { credentialDownloads, publishCommand, shortId } from "./credentials.js";
+import { credentialDownloads, fileOf, publishCommand, shortId } from "./credentials.js";
 
 const LISTEN_EVERY_MS = 3000;
 const LISTEN_FOR_MS = 10 * 60_000;
+
+const IN_USE =
+  "If the real device is in use, take care: this stores made-up values as its own, and drops its connection for a moment.";
 
 // A key is given once. It is held here, and nowhere else, until the console is closed or reloaded.
 const fresh = new Map();
@@ -95,7 +98,11 @@ function publishStep(device, certificate, connection, information) {
     content:
       certificate && connection
         ? [
-            h("p.muted", `Paste this into a terminal, in the folder of the download. ${mosquitto}`),
+            h(
+              "p.muted",
+              `Paste this into a terminal, in the folder that has ${fileOf(certificate)}. ${mosquitto}`,
+            ),
+            information?.last_seen_at && notice("info", IN_USE),
             snippet(publishCommand(certificate, connection, device.shape), "command"),
           ]
         : h("p.muted", "With a new certificate comes a command to paste into a terminal."),

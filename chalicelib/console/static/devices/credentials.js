@@ -15,7 +15,9 @@ export const shortId = ({ id }) => id.slice(0, 8);
 // By the certificate alone, so that the name is known later, and no two downloads share one.
 const stemOf = (certificate) => `device-${shortId(certificate)}`;
 
-/** The main download is one file with all that a client needs, which `publishCommand` names. */
+/** The main download: one file with all that a client needs. */
+export const fileOf = (certificate) => `${stemOf(certificate)}.pem`;
+
 export function credentialDownloads(certificate) {
   const { certificate_pem, private_key, connection } = certificate;
   const stem = stemOf(certificate);
@@ -24,10 +26,10 @@ export function credentialDownloads(certificate) {
     text && { label, detail: stem + ending, run: () => saveFile(stem + ending, text) };
   return h(
     ".row",
-    button(`Download ${stem}.pem`, {
+    button(`Download ${fileOf(certificate)}`, {
       kind: "primary",
       symbol: "download",
-      run: () => saveFile(`${stem}.pem`, whole.map((pem) => `${pem.trim()}\n`).join("")),
+      run: () => saveFile(fileOf(certificate), whole.map((pem) => `${pem.trim()}\n`).join("")),
     }),
     menu(button(["Other files", icon("down")]), [
       part("The certificate alone", ".crt", certificate_pem),
@@ -40,7 +42,7 @@ export function credentialDownloads(certificate) {
 
 export function publishCommand(certificate, connection, shape) {
   const { endpoint, port, ca_pem, thing_name, topics } = connection;
-  const file = `${stemOf(certificate)}.pem`;
+  const file = fileOf(certificate);
   const publish = [
     `mosquitto_pub -h ${quoted(endpoint)} -p ${port} -q 1`,
     `--cafile ${ca_pem ? file : AMAZON_ROOT}`,
