@@ -32,6 +32,7 @@ def _list(
     def rows(after: str | None) -> Iterator[tuple[str, RequestRecord | None]]:
         for page in table.follow_pages(Request, source, after=after, descending=True):
             call.access.load(*{request.tenant for _, request in page})
+            temporary.load(call, (each for _, each in page if wanted(each)))
             yield from ((position, shown(request)) for position, request in page)
 
     return call.page(query, rows)

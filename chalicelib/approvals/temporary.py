@@ -1,5 +1,6 @@
 """Requests for temporary access: how one stands, and what the caller may do with it."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from chalicelib.approvals.schemas import TemporaryAccessState
@@ -9,6 +10,17 @@ from chalicelib.errors import NotFound
 from chalicelib.grants import records, temporary
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.work import Work
+
+
+def load(work: Work, requests: Iterable[Request]) -> None:
+    """Read together all that it takes to show those of these that are for temporary access."""
+    asked = [each for each in requests if each.temporary]
+    places = [(each, at) for each in asked for at in (each.tenant, each.scope or "")]
+    work.read.load(
+        ((who, at) for each, at in places for who in (work.actor, each.requester)),
+        (records.name_key(each.requester) for each in asked),
+    )
+    work.read.load_roles(each.after["role"] for each in asked)
 
 
 def sees(work: Work, request: Request) -> bool:

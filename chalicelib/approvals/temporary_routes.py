@@ -12,7 +12,6 @@ from chalicelib.audit.names import Names
 from chalicelib.authz.refs import PLATFORM, tenant_ref
 from chalicelib.authz.rules.temporary_access import RULE
 from chalicelib.errors import Conflict
-from chalicelib.grants.records import name_key
 from chalicelib.store import table
 from chalicelib.store.items.approvals import (
     ALL_REQUESTS,
@@ -72,18 +71,19 @@ def list_access_requests(call: Call, query: AccessRequestsQuery) -> Page[Request
         for page in table.follow_pages(Request, source, after=after, descending=True):
             asked = [request for _, request in page if request.temporary]
             call.access.load(*{at for each in asked for at in (each.tenant, each.scope or "")})
-            call.read.load_roles(each.after["role"] for each in asked)
-            inside = (each for each in asked if top in call.access.path(each.tenant))
-            readable = {each.id: each for each in inside if records.may_read(call, each)}
-            call.read.load(
-                ((each.requester, each.scope or "") for each in readable.values()),
-                (name_key(each.requester) for each in readable.values()),
-            )
+            near = {
+                each.id: each
+                for each in asked
+                if top in call.access.path(each.tenant) and temporary.sees(call, each)
+            }
+            temporary.load(call, near.values())
             for position, request in page:
-                wanted = request.id in readable and (
-                    query.status in (None, temporary.status_of(call, request))
+                shown = (
+                    request.id in near
+                    and records.may_read(call, request)
+                    and query.status in (None, temporary.status_of(call, request))
                 )
-                yield position, records.record(call, request, names) if wanted else None
+                yield position, records.record(call, request, names) if shown else None
 
     return call.page(query, rows)
 

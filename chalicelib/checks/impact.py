@@ -10,6 +10,7 @@ from chalicelib.authz.decision import decide, narrowing
 from chalicelib.authz.facts import Facts, Grant, Node, Principal, Tie
 from chalicelib.authz.holdings import Holdings, carried_by
 from chalicelib.authz.permissions import Form, PermissionSet, form_of, section_of
+from chalicelib.authz.refs import is_device, is_temporary
 from chalicelib.authz.roles import Role
 from chalicelib.checks import disclosure
 from chalicelib.checks.impact_schemas import GrantImpact, Shift
@@ -41,8 +42,16 @@ class GrantAfter:
         grants = {scope: grant for scope, grant in holder.grants.items() if scope != self.scope}
         if self.grant is not None:
             grants[self.scope] = self.grant
-        changed = replace(holder, grants=grants)
+        ties = tuple(tie for tie in holder.ties if not self._ends(facts, tie.source))
+        changed = replace(holder, grants=grants, ties=ties)
         return replace(facts, principals=facts.principals | {holder.ref: changed})
+
+    def _ends(self, facts: Facts, source: str) -> bool:
+        """Rule 15: removal from a tenant ends temporary access there and beneath."""
+        held = facts.principals.get(source) if is_temporary(source) else None
+        if held is None or self.grant is not None or is_device(self.scope):
+            return False
+        return any(node.ref == self.scope for scope in held.grants for node in facts.path(scope))
 
 
 @dataclass(frozen=True)

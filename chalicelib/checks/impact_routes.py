@@ -8,7 +8,15 @@ from chalicelib.approvals import records as requests
 from chalicelib.approvals.temporary import answers_for
 from chalicelib.authz import facts
 from chalicelib.authz.permissions import PermissionSet
-from chalicelib.authz.refs import group_ref, id_of, is_source, role_ref, temporary_ref, tenant_ref
+from chalicelib.authz.refs import (
+    group_ref,
+    id_of,
+    is_source,
+    is_temporary,
+    role_ref,
+    temporary_ref,
+    tenant_ref,
+)
 from chalicelib.authz.roles import custom_role
 from chalicelib.authz.rules.requests import check_pending
 from chalicelib.authz.rules.temporary_access import membership_for
@@ -81,7 +89,8 @@ def _role_rows(call: Call, change: RoleAfter) -> Rows:
             call.access.load(*(grant.scope for _, grant in page))
             for position, grant in page:
                 seen = grant.principal == call.actor or disclosure.sees_holders(call, grant.scope)
-                yield position, preview.of(grant.principal, grant.scope) if seen else None
+                shown = seen and not is_temporary(grant.principal)  # its one user follows
+                yield position, preview.of(grant.principal, grant.scope) if shown else None
                 yield from users(position, "")
 
     return rows
@@ -97,7 +106,11 @@ def _grant_rows(call: Call, change: GrantAfter) -> Rows:
             prefix = f"{DEVICE_HOLDER}{principal}#"
             for position, grant in table.follow(Grant, change.scope, prefix, after=after):
                 yield position, preview.of(principal, grant.scope)
-        drawn = records.drawn_grants(call, principal, change.scope)
+        drawn = [
+            grant
+            for grant in records.drawn_grants(call, principal)
+            if grant.home == change.scope or is_temporary(grant.principal)
+        ]
         yield from _drawn_rows(preview, principal, drawn, after)
 
     def rows(after: str | None) -> Iterator[Row]:

@@ -182,7 +182,7 @@ def until_fresh(operation: Callable[[], T]) -> T:
         except Stale:
             continue
         except Forbidden as refusal:
-            if standing_only:
+            if standing_only and "rule" not in refusal.members:
                 refusal.detail += " Temporary access does not count towards a change that lasts."
             raise
         finally:

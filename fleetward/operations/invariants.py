@@ -8,7 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 
 from chalicelib import clock, limits
 from chalicelib.authz.permissions import is_reserved
-from chalicelib.authz.refs import PLATFORM, is_client, is_device, is_source, kind_of
+from chalicelib.authz.refs import (
+    PLATFORM,
+    id_of,
+    is_client,
+    is_device,
+    is_source,
+    is_temporary,
+    kind_of,
+)
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN
 from chalicelib.authz.rules import keepers
 from chalicelib.store import grant_marks
@@ -22,6 +30,7 @@ from chalicelib.store.items.jobs import Job
 from chalicelib.store.items.networks import Alias, AliasTarget
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.items.system import Intent
+from chalicelib.store.items.temporary import TemporaryAccess
 from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.timestamps import rfc3339
 from fleetward.operations.contents import Contents, name_of
@@ -196,6 +205,25 @@ def _groups_are_whole(table: Contents) -> Iterator[Fault]:
                 yield account.ref, f"It is in {tie.source}, and only a user can be."
 
 
+def _temporary_access_was_approved(table: Contents) -> Iterator[Fault]:
+    for source in table.all(TemporaryAccess):
+        request = table.get(Request, Request.key_of(id_of(source.ref)))
+        if request is None or not request.gives_access or request.requester != source.user:
+            yield source.ref, "No approved request stands behind it."
+    for grant in table.all(Grant):
+        request = table.get(Request, Request.key_of(id_of(grant.principal)))
+        if is_temporary(grant.principal) and request is not None and request.gives_access:
+            approved = request.scope, request.after["role"], request.after["permissions"]
+            held = grant.scope, grant.role, grant.permissions
+            if held != approved or grant.expires_at != request.access_until:
+                yield grant.principal, "Its grant is not the one that was approved."
+    for account in table.all(Principal):
+        for ref in filter(is_temporary, account.ties or ()):
+            held_as = table.get(TemporaryAccess, TemporaryAccess.key_of(ref))
+            if held_as is not None and held_as.user != account.ref:
+                yield account.ref, f"It draws on {ref}, which is someone else's."
+
+
 def _accounts_are_whole(table: Contents) -> Iterator[Fault]:
     for profile in table.all(Profile):
         if table.get(Principal, Principal.key_of(profile.ref)) is None:
@@ -240,6 +268,9 @@ def _no_request_is_stuck(table: Contents) -> Iterator[Fault]:
         approved_at = table.approved_at.get(request.ref, request.created_at)
         if request.status == "applying" and table.now > approved_at + OVERDUE:
             yield request.ref, f"It was approved at {rfc3339(approved_at)} and never applied."
+        if request.gives_access and table.now > request.access_until + OVERDUE:
+            ran_out = rfc3339(request.access_until)
+            yield request.ref, f"Its temporary access ran out at {ran_out} and was never closed."
 
 
 def _no_intent_is_stuck(table: Contents) -> Iterator[Fault]:
@@ -258,6 +289,7 @@ CHECKS: dict[str, tuple[Callable[[Contents], Iterator[Fault]], ...]] = {
     "counts": (_counts_are_right, _grants_are_marked),
     "grants": (_grants_are_sound,),
     "groups": (_groups_are_whole,),
+    "temporary": (_temporary_access_was_approved,),
     "accounts": (_accounts_are_whole,),
     "devices": (_devices_are_whole,),
     "aliases": (_aliases_go_both_ways,),

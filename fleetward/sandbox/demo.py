@@ -17,7 +17,7 @@ NEIGHBOUR = "neighbour@example.com"
 _PEOPLE = {
     ADMIN: "Company Admin of Green Valley Farms",
     OWNER: "Owner of its site, Hill Farm",
-    FARMHAND: "Farmhand, on the North barn only",
+    FARMHAND: "Farmhand, on the North barn only, who asks for two hours on the pasture",
     END_USER: "End user at Hill Farm",
     TECHNICIAN: "In the group Night shift, which looks after two things at Hill Farm",
     NEIGHBOUR: "Company Admin of Riverside Dairy, who sees none of that",
@@ -88,6 +88,14 @@ def load(sandbox: Sandbox) -> dict[str, str]:
         admin.routes.add_group_member(night.id, str(technician.principal))
         admin.roles.create(company, "vet", _VET, title="Vet", description="Looks at cows only.")
         admin.invitations.create(site, "invited@example.com", name="Demo Newcomer")
+
+    with sandbox.client(FARMHAND) as asking:
+        asking.routes.request_access(
+            scope=farm["South pasture"].ref,
+            role="farmhand",
+            duration_seconds=2 * 3600,
+            reason="Buttercup is limping, and the night shift is not in yet.",
+        )
 
     for email in _PEOPLE:
         sandbox.token(email)  # which gives them the sandbox's password

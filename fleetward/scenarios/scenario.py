@@ -8,9 +8,12 @@ from typing import Literal
 
 from chalicelib import clock, limits
 from chalicelib.authz.facts import Facts, Grant, Node, Tie
+from chalicelib.authz.holdings import end_of
+from chalicelib.authz.liveness import out_of_date
 from chalicelib.authz.permissions import PermissionSet
-from chalicelib.authz.refs import PLATFORM, id_of
+from chalicelib.authz.refs import PLATFORM, id_of, temporary_ref
 from chalicelib.authz.roles import BUILT_IN_ROLES, SUPER_ADMIN, custom_role
+from chalicelib.authz.temporary import can_carry
 from fleetward.files.limits import SCENARIO_DECISIONS
 from fleetward.scenarios import schema
 from fleetward.scenarios.document import Document, Place
@@ -88,6 +91,8 @@ class _Builder:
             self._add_group(name)
         for index, grant in enumerate(file.grants):
             self._add_grant(grant, ("grants", index))
+        for index, access in enumerate(file.temporary):
+            self._add_temporary_access(access, index)
         for index, each in enumerate(file.suspended):
             tenant = self._known("tenant", each.tenant, ("suspended", index, "tenant"))
             self._facts.principals[self._user(each.user)].suspended_at.add(tenant)
@@ -230,6 +235,29 @@ class _Builder:
         self._facts.add_grant(
             Grant(holder, scope, role, direct, part.starts_at, part.expires_at, home=home)
         )
+
+    def _add_temporary_access(self, part: schema.TemporaryPart, index: int) -> None:
+        place, facts = ("temporary", index), self._facts
+        user = facts.principals[self._user(part.user)]
+        scope = self._resource(part.scope, (*place, "scope"))
+        role = part.role and self._scenario.id_for(part.role)
+        at_role = (*place, "role")
+        self._require(not role or role in facts.roles, at_role, f"there is no role {part.role!r}")
+        self._require(role != SUPER_ADMIN, at_role, "nobody holds it temporarily")
+        self._require(role or part.permissions, place, "give a role, permissions or both")
+        names = self._carried(part.permissions or [], (*place, "permissions"))
+        for name in names:
+            self._require(can_carry(name), (*place, "permissions"), f"it never carries {name}")
+        above = (node.ref for node in facts.path(scope) if node.blueprint is None)
+        memberships = [user.grants[ref] for ref in above if ref in user.grants]
+        self._require(memberships, place, f"{part.user!r} is no member there or above")
+        starts_at = self._now if part.starts_at is None else part.starts_at
+        home = max(memberships, key=lambda m: (not out_of_date(m, starts_at), end_of(m))).scope
+        source = facts.add_principal(temporary_ref(str(index + 1)))
+        source.name, source.home = f"Temporary access of {part.user}", home
+        dates = part.starts_at, part.expires_at
+        facts.add_grant(Grant(source.ref, scope, role, PermissionSet(names), *dates, home=home))
+        user.ties = tuple(sorted((*user.ties, Tie(source.ref, home)), key=lambda tie: tie.source))
 
     def _check(self, part: schema.CheckPart, place: Place) -> Check:
         return Check(

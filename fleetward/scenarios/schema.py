@@ -69,6 +69,15 @@ class GrantPart(_Part):
         return self
 
 
+class TemporaryPart(_Part):
+    user: Name
+    scope: Name
+    role: Name | None = None
+    permissions: Carried | None = None
+    starts_at: Time | None = None
+    expires_at: Time
+
+
 class SuspensionPart(_Part):
     user: Name
     tenant: Name
@@ -107,6 +116,7 @@ class ScenarioFile(_Part):
     roles: dict[Name, Carried] = {}
     groups: dict[Name, GroupPart] = {}
     grants: list[GrantPart] = []
+    temporary: list[TemporaryPart] = []
     suspended: list[SuspensionPart] = []
     now: Time | None = None
     checks: list[CheckPart] = []

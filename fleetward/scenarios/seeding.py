@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from chalicelib.authz.facts import Facts, Node, Principal
-from chalicelib.authz.refs import id_of
+from chalicelib.authz.refs import id_of, is_temporary
 from chalicelib.authz.roles import BUILT_IN_ROLES
 from chalicelib.store import grant_marks, table
 from chalicelib.store.item import Item, Link
-from chalicelib.store.items import access, groups, tree
+from chalicelib.store.items import access, groups, temporary, tree
 
 if TYPE_CHECKING:
     from mypy_boto3_dynamodb import DynamoDBClient
@@ -81,6 +81,17 @@ def _principal_items(facts: Facts, principal: Principal) -> Iterator[Item]:
         }
         suspensions = len(principal.suspended_at)
         yield access.Principal(suspensions=suspensions, tokens_from=0, ties=ties or None, **shared)
+    elif is_temporary(principal.ref):
+        [scope] = principal.grants
+        users = (
+            each
+            for each in facts.principals.values()
+            for tie in each.ties
+            if tie.source == principal.ref
+        )
+        yield temporary.TemporaryAccess(
+            tenant=principal.home, name=principal.name, user=next(users).ref, scope=scope, **shared
+        )
     else:
         named: dict[str, Any] = {"tenant": principal.home, "name": principal.name}
         yield groups.Group(created_by=_SEEDER, created_at=0, **named, **shared)

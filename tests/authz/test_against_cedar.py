@@ -23,6 +23,13 @@ forbid(principal, action == Action::"report:readOwn", resource)
 forbid(principal, action in [Action::"request:approve", Action::"delegate:file"], resource)
   when { principal.is_client };
 """
+# Of the permissions that are asked about, those that temporary access can give.
+PASSING = ("device:read", "device:list", "device:updateData", "device:updateAnyData", "user:list")
+PASSING += ("report:readOwn", "request:read", "custom:a")
+TEMPORARY = (
+    "(action in [" + ", ".join(f'Action::"{name}"' for name in PASSING) + "]"
+    ' || action == Action::"tenant:read" && !resource.deleted)'
+)
 RESTORING_A_DEVICE = 'resource.is_device && action == Action::"device:delete"'
 OF_ANY_PLACE = ("device:create", "device:createRelationship")
 IMPLIED = {"device:updateAnyData": ["device:updateData"], "request:manage": ["request:read"]}
@@ -70,6 +77,8 @@ def policy(facts, principal, grant):
             f"{dates}.starts <= context.now && context.now < {dates}.ends",
             "false" if grant.role == "super-admin" else "true",
         ]
+        if principal.ref.startswith("temporary:"):
+            live.append("false" if grant.stay == "earlier" else TEMPORARY)
     elif node.blueprint:
         membership = principal.grants.get(node.tenant)
         if membership is None or "earlier" in (grant.membership, grant.stay):
@@ -127,9 +136,10 @@ def request(principal, permission, resource, now, blueprint, owner):
 
 
 def test_the_core_and_cedar_agree_on_random_worlds(sample):
-    reasons, by_group, seeds = Counter(), Counter(), sample(range(WORLDS), 30)
+    reasons, by_group, temporary = Counter(), Counter(), Counter()
+    seeds = sample(range(WORLDS), 30)
     for seed in seeds:
-        facts = random_world(seed)
+        facts = random_world(seed, temporary=5)
         policies = EVERYWHERE + "".join(
             policy(facts, principal, grant)
             for principal in facts.principals.values()
@@ -144,10 +154,14 @@ def test_the_core_and_cedar_agree_on_random_worlds(sample):
             assert cedar.diagnostics.errors == [], (seed, question)
             assert ours.allowed == cedar.allowed, (seed, question, ours)
             reasons[ours.reason] += 1
-            by_group[ours.reason] += bool(ours.grant and ours.grant.through)
+            through = (ours.grant and ours.grant.through) or ""
+            by_group[ours.reason] += through.startswith("group:")
+            temporary[ours.reason] += through.startswith("temporary:")
     # Agreement means little unless the worlds reach every kind of answer.
     assert set(reasons) == set(get_args(Reason)) or not sample.whole
     blocked = ("expired", "not_started", "suspended", "membership_inactive", "wrong_place")
     assert all(by_group[reason] for reason in blocked) or not sample.whole
+    assert all(temporary[reason] for reason in blocked[:4]) or not sample.whole
+    assert temporary["granted"] > len(seeds) / 2
     assert by_group["granted"] > len(seeds)
     assert reasons["granted"] > len(seeds) * QUESTIONS / 20

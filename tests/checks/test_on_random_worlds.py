@@ -13,7 +13,7 @@ from chalicelib.authz.decision import decide, narrowing
 from chalicelib.authz.facts import Grant
 from chalicelib.authz.liveness import sight, standings
 from chalicelib.authz.permissions import PermissionSet, form_of
-from chalicelib.authz.refs import PLATFORM, id_of, is_device
+from chalicelib.authz.refs import PLATFORM, id_of, is_device, is_temporary
 from chalicelib.checks import listings
 from chalicelib.store import cursors
 from chalicelib.store.items.people import Profile
@@ -203,6 +203,7 @@ def turned(lacking, having):
     return {
         (principal, (decision.grant.scope, decision.grant.through), permission, node, blueprint)
         for principal in having.principals
+        if not is_temporary(principal)
         for node in having.nodes.values()
         if not node.deleted
         for permission in GRANTABLE
@@ -308,6 +309,7 @@ def test_a_review_holds_every_grant_that_has_not_ended_once(stored, sample):
         expected = sorted(
             (holder.ref, scope, grant.through or "")
             for holder in facts.principals.values()
+            if not is_temporary(holder.ref)
             for scope in facts.nodes
             if scope in above or facts.nodes[top] in facts.path(scope)
             if not any(node.deleted for node in facts.path(facts.nodes[scope].tenant))

@@ -5,10 +5,10 @@ from functools import partial
 from random import Random
 
 from chalicelib import clock
-from chalicelib.store import outbox
+from chalicelib.store import outbox, table
 from chalicelib.store.items.tree import Device, Tenant
 from chalicelib.web.idempotency import KEPT_FOR
-from tests.invariants import beginning, device_operations, group_operations
+from tests.invariants import beginning, device_operations, group_operations, temporary_operations
 from tests.invariants.operations import OPERATIONS, NoTarget, Picker
 from tests.invariants.oracles import ORACLES, Step
 from tests.invariants.state import State, is_client
@@ -19,11 +19,13 @@ from tests.support.tokens import id_token
 from tests.support.world import Caller, ok
 
 WORKFLOW, TIME, REPLAY = "run_workflow", "let_time_pass", "replay"
+LET_IN = "ask_approve_and_start"
 STEPS = 60
 
 _ON_DEVICES = [name for name in OPERATIONS if hasattr(device_operations, name)]
 ON_GROUPS = [name for name in OPERATIONS if hasattr(group_operations, name)]
-_ON_PEOPLE = [name for name in OPERATIONS if name not in (*_ON_DEVICES, *ON_GROUPS)]
+ON_TEMPORARY = [name for name in OPERATIONS if hasattr(temporary_operations, name)]
+_ON_PEOPLE = [name for name in OPERATIONS if name not in (*_ON_DEVICES, *ON_GROUPS, *ON_TEMPORARY)]
 _ON_PLACES = ("create_tenant", "move_tenant", "set_device_grant", "create_client", "suspend")
 # Operations feed on each other, so a run deals them evenly from a deck. Runs take these in turn.
 DECKS = (
@@ -37,6 +39,13 @@ GROUP_DECK = (
     *("remove_member", "suspend", "reinstate", "delete_user", "restore_user", "move_tenant"),
     *("delete_tenant", "restore_tenant", "move_device", "link", "create_client", "write_role"),
     *("approve", "approve", WORKFLOW, TIME, REPLAY),
+)
+# Temporary access, with all that its holders might try and all that ends it.
+TEMPORARY_DECK = (
+    *(*ON_TEMPORARY, *[LET_IN] * 6, "set_tenant_grant", "set_device_grant", "add_member", "invite"),
+    *("create_client", "rotate_secret", "create_tenant", "move_tenant", "delete_tenant", "link"),
+    *("move_device", "suspend", "reinstate", "delete_user", "restore_user", "add_group_member"),
+    *("set_group_grant", "reject_or_withdraw", WORKFLOW, TIME, REPLAY),
 )
 
 
@@ -90,6 +99,10 @@ class Run:
         return {step.actor} | {n.ref for _, n in step.changes if isinstance(n, Device | Tenant)}
 
     def perform(self, operation, random):
+        if operation == LET_IN:
+            for part in ("ask_for_access", "approve_access", WORKFLOW):
+                self.perform(part, random)
+            return
         if operation in (WORKFLOW, TIME):
             self._run_workflow()
         if operation == TIME:
@@ -130,12 +143,26 @@ class Run:
             self.shown[client] = self.state.behind(client) - {client} | self.state.behind(actor)
             self.tokens.pop(client, None)
         what = {"actor": actor, "status": status, "reply": reply, "invitation": invitation}
+        if self.state.lent_to(actor) and not repeats:
+            self.stage.tally["with temporary access", "refused" if status >= 400 else "done"] += 1
+            what["took_temporary"] = status < 400 and self._fails_without(attempt, checkpoint)
         step = self._judge(operation, checkpoint, repeats=repeats, **what)
         if status >= 400 or step.changes:
             self.stage.tally[operation, "refused" if status >= 400 else "done"] += 1
         if "rule" in reply:
             self.stage.tally["rule", reply["rule"]] += 1
         return step
+
+    def _fails_without(self, attempt, before):
+        """Whether the call that has just succeeded is refused without temporary access."""
+        after, account = Checkpoint(), self.state.accounts[attempt.actor]
+        before.restore()
+        ties = {ref: tie for ref, tie in account.ties.items() if ref not in self.state.lent}
+        table.write_many([account.but(ties=ties or None)])
+        caller = Caller(self._token(attempt.actor))
+        reply = caller.request(attempt.method, attempt.path, json=attempt.body)
+        after.restore()
+        return reply.status_code >= 400
 
     def _token(self, actor):
         """A deleted client goes on with the token that it had, or with none."""

@@ -77,6 +77,13 @@ class Picker:
         def able(principal):
             return all(permission in self.state.held(principal, place) for place in places)
 
+        def hopeful(principal):
+            state = self.state
+            roles = (g for g in state.lent_to(principal) if g.scope in state.path(places[0]))
+            return any(permission in state.carried(grant.role) for grant in roles)
+
+        if (trying := list(filter(hopeful, self.state.accounts))) and self.chance(0.7):
+            return self.one(trying)
         return self.someone(able, probability)
 
     def someone(self, able, probability):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
-from chalicelib import limits
+from chalicelib import clock, limits
 from chalicelib.store.item import Link
 from chalicelib.store.items.access import Grant
 from chalicelib.store.items.approvals import Callback
@@ -31,6 +31,7 @@ class Step:
     request: object = None  # the one that the workflow ran for
     previous: object = None  # the last step that changed anything
     repeats: object = None  # the success whose Idempotency-Key this sent again, within its day
+    took_temporary: bool = False  # whether it would have been refused without temporary access
 
     @cached_property
     def changes(self):
@@ -158,7 +159,8 @@ def what_needs_approval_waits_for_it(step):
             yield f"a request that was {old.status} became {status}"
         if old.status == "pending" and status in ("applying", "approved"):
             in_time = before.now < old.expires_at
-            if actor == old.requester or not (in_time and before.is_super_admin(actor)):
+            may = not is_client(actor) if old.temporary else before.is_super_admin(actor)
+            if actor == old.requester or not (in_time and may):
                 yield f"{actor} approved the request of {old.requester}"
 
 
@@ -222,6 +224,47 @@ def a_groups_grant_ends_when_its_scope_leaves(step):
     ):
         if after.is_at_home(*key):
             yield f"{key[0]} lost its grant on {key[1]}, which has not left"
+
+
+def temporary_access_is_handed_out_as_a_grant_would_be(step):
+    before, request = step.before, step.request
+    for ref, grant in step.after.lent.items():
+        if ref in before.lent:
+            if grant is not before.lent[ref]:
+                yield f"{ref} was changed"
+            continue
+        if request is None or (ref, request.status) != (f"temporary:{request.id}", "applying"):
+            yield f"{ref} began without approval"
+            continue
+        approver, carried = request.decided_by, before.carried(grant.role).union(grant.permissions)
+        for at, name in product((before.now, grant.expires_at - 1), sorted(carried)):
+            if not hands_out(before.held(approver, grant.scope, at), name):
+                yield f"{approver} approved {name} on {grant.scope}"
+        on_portal = before.tenants[grant.tenant].kind == "portal"
+        restricted = grant.scope == PLATFORM or (on_portal and any(map(is_delegate, carried)))
+        if restricted and not before.is_super_admin(approver):
+            yield f"{approver}, no Super Admin, approved access to {grant.scope}"
+        if grant.expires_at - before.now > min(request.access_lasts, 8 * clock.HOUR):
+            yield f"{ref} lasts too long"
+
+
+def temporary_access_ends_when_it_should(step):
+    before, after = step.before, step.after
+    for ref, grant in after.lent.items():
+        user, path = after.temporary[ref].user, after.path(grant.tenant)
+        if after.is_suspended(user, grant.tenant):
+            yield f"{ref} outlived a suspension"
+        for tenant in path:
+            old, new = (state.grants.get((user, tenant)) for state in (before, after))
+            if old and not old.deleted_at and (new is None or new.deleted_at):
+                yield f"{ref} outlived the membership of {tenant}"
+        if grant.expires_at <= after.now or grant.home not in path:
+            yield f"{ref} was never cleared away"
+
+
+def no_administration_takes_temporary_access(step):
+    if step.took_temporary:
+        yield f"{step.actor} could {step.operation} only by temporary access"
 
 
 def the_tree_has_no_cycle(step):
@@ -291,6 +334,9 @@ ORACLES = (
     what_needs_approval_waits_for_it,
     nothing_is_handed_out_above_the_ceiling,
     keepers_remain,
+    temporary_access_is_handed_out_as_a_grant_would_be,
+    temporary_access_ends_when_it_should,
+    no_administration_takes_temporary_access,
     a_groups_grant_ends_when_its_scope_leaves,
     each_change_has_one_audit_entry,
 )

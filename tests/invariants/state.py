@@ -12,6 +12,7 @@ from chalicelib.store.items.access import Grant, Principal, Role, Source, Suspen
 from chalicelib.store.items.approvals import Request
 from chalicelib.store.items.clients import Client
 from chalicelib.store.items.people import Invitation, Profile
+from chalicelib.store.items.temporary import TemporaryAccess
 from chalicelib.store.items.tree import Device, Tenant
 
 PLATFORM = "tenant:platform"
@@ -63,6 +64,12 @@ class State:
         devices = index(Device, lambda device: device.ref)
         self.devices = {ref: each for ref, each in devices.items() if each.released_at is None}
         self.nodes = self.tenants | self.devices
+        # Temporary access is kept out of `held`, so every oracle judges as if nobody had any.
+        self.temporary = index(TemporaryAccess, lambda source: source.ref)
+        lent = index(Grant, lambda grant: grant.principal)
+        self.lent = {ref: lent[ref] for ref in self.temporary if ref in lent}
+        self.temporary = {ref: self.temporary[ref] for ref in self.lent}
+        items = [each for each in items if not each.key().pk.startswith("temporary:")]
         self.sources = index(Source, lambda source: source.ref)
         accounts = index(Principal, lambda account: account.ref)
         self.accounts = {ref: each for ref, each in accounts.items() if ref not in self.sources}
@@ -131,9 +138,15 @@ class State:
         return [
             source
             for source, tie in ((account and account.ties) or {}).items()
-            if (membership := self.grants.get((principal, self.sources[source].tenant)))
+            if source in self.sources
+            and (membership := self.grants.get((principal, self.sources[source].tenant)))
             and membership.membership == tie["membership"]
         ]
+
+    def lent_to(self, principal):
+        """The grants of their temporary access, as they were asked for."""
+        account = self.accounts.get(principal)
+        return [self.lent[ref] for ref in (account and account.ties) or () if ref in self.lent]
 
     def is_at_home(self, source, scope):
         return scope in self.nodes and self.sources[source].tenant in self.path(scope)

@@ -8,10 +8,21 @@ from random import Random
 
 import pytest
 
-from chalicelib.authz.rules import ceiling, effects, keepers, moving, own_grant, portals, requests
+from chalicelib.authz import refs
+from chalicelib.authz.rules import (
+    ceiling,
+    effects,
+    keepers,
+    moving,
+    own_grant,
+    portals,
+    requests,
+    temporary_access,
+)
 from chalicelib.authz.rules.grant_change import GrantChange
 from chalicelib.errors import Conflict
 from chalicelib.grants import drafts, strays, writing
+from chalicelib.store import temporary
 from chalicelib.store.effects import Effects
 from chalicelib.store.items.audit import AuditEntry
 from chalicelib.store.work import Work
@@ -21,8 +32,11 @@ from tests.invariants import oracles
 from tests.invariants.machine import (
     DECKS,
     GROUP_DECK,
+    LET_IN,
     ON_GROUPS,
+    ON_TEMPORARY,
     REPLAY,
+    TEMPORARY_DECK,
     WORKFLOW,
     Breach,
     Run,
@@ -58,7 +72,10 @@ def test_random_administration_breaches_no_invariant(stage, sample):
         return
 
     wanted = [
-        (name, end) for name in OPERATIONS if name not in ON_GROUPS for end in ("done", "refused")
+        (name, end)
+        for name in OPERATIONS
+        if name not in (*ON_GROUPS, *ON_TEMPORARY)
+        for end in ("done", "refused")
     ]
     wanted += [(WORKFLOW, "approved"), (REPLAY, "kept"), (REPLAY, "expired")]
     wanted += [("rule", name) for name in ("ceiling", "keepers", "linking", "moving")]
@@ -70,6 +87,17 @@ def test_random_administration_of_groups_breaches_no_invariant(stage, sample):
     if sample.whole:
         wanted = [(name, end) for name in ON_GROUPS for end in ("done", "refused")]
         wanted += [(WORKFLOW, "approved"), ("rule", "ceiling"), ("rule", "portals")]
+        assert {key: stage.tally[key] for key in wanted if stage.tally[key] < OFTEN} == {}
+
+
+def test_random_administration_with_temporary_access_breaches_no_invariant(stage, sample):
+    administer(stage, sample(range(SEED, SEED + RUNS // 2), 1), TEMPORARY_DECK)
+    if sample.whole:
+        tried = (*ON_TEMPORARY, "with temporary access")
+        wanted = [
+            (WORKFLOW, "approved"),
+            *((name, end) for name in tried for end in ("done", "refused")),
+        ]
         assert {key: stage.tally[key] for key in wanted if stage.tally[key] < OFTEN} == {}
 
 
@@ -196,6 +224,28 @@ SABOTAGE = [
         nothing,
         "move_tenant",
         oracles.a_groups_grant_ends_when_its_scope_leaves,
+    ),
+    (
+        temporary_access,
+        "check_approver",
+        nothing,
+        LET_IN,
+        oracles.temporary_access_is_handed_out_as_a_grant_would_be,
+    ),
+    (
+        temporary,
+        "end_for_those_taken_out",
+        nothing,
+        f"{LET_IN} take_out_its_holder",
+        oracles.temporary_access_ends_when_it_should,
+    ),
+    # Two things each stop this alone: what it carries, and the commit. This blinds both.
+    (
+        refs.is_temporary,
+        "__code__",
+        nothing.__code__,
+        f"{LET_IN} create_tenant suspend",
+        oracles.no_administration_takes_temporary_access,
     ),
     (keepers, "remaining", nothing, "remove_member", oracles.keepers_remain),
     (moving, "check_no_cycle", nothing, "move_tenant", oracles.the_tree_has_no_cycle),

@@ -51,7 +51,7 @@ def random_grant(rng, facts, principal, scope, edges=(NOW - 1, NOW, NOW + 1)):
     )
 
 
-def random_world(seed, tenants=6, devices=10, principals=4, groups=3, **dates):
+def random_world(seed, tenants=6, devices=10, principals=4, groups=3, temporary=2, **dates):
     """Dates lie within a millisecond of NOW. Pass `edges=(1, NOW + FAR)` to use the real clock."""
     rng = random.Random(seed)
     facts = Facts()
@@ -80,6 +80,8 @@ def random_world(seed, tenants=6, devices=10, principals=4, groups=3, **dates):
             principal.suspended_at.add(rng.choice(list(facts.nodes.values())).tenant)
     for n in range(groups):
         _add_group(rng, facts, f"group:g{n}", **dates)
+    for n in range(temporary):
+        _add_temporary_access(rng, facts, f"temporary:a{n}", **dates)
     return facts
 
 
@@ -101,6 +103,19 @@ def _add_group(rng, facts, ref, **dates):
             membership = random_grant(rng, facts, user.ref, home, **dates)
             facts.add_grant(replace(membership, role="member"))
         user.ties += (Tie(ref, home, "earlier" if rng.random() < 0.1 else None),)
+
+
+def _add_temporary_access(rng, facts, ref, **dates):
+    users = (each for each in facts.principals.values() if each.ref.startswith("user:"))
+    held = [(user, scope) for user in users for scope in user.grants if scope.startswith("tenant:")]
+    if not held:
+        return
+    user, home = rng.choice(held)
+    source = facts.add_principal(ref)
+    source.name, source.home = ref, home
+    scope = rng.choice([each for each in facts.nodes if facts.nodes[home] in facts.path(each)])
+    facts.add_grant(replace(random_grant(rng, facts, ref, scope, **dates), home=home))
+    user.ties += (Tie(ref, home, "earlier" if rng.random() < 0.1 else None),)
 
 
 def random_questions(seed, facts, count):

@@ -102,3 +102,17 @@ def test_it_does_not_cover_a_clients_secret(world, scene):
     let_in(scene.olga, sam, "farm", permissions=["device:reset"])
     rotation = sam.post(f"/v1/clients/{robot['id']}/rotate-secret", json={})
     refused(rotation, 403, "client_above_actor")
+
+
+def test_it_makes_no_alert_rule_or_webhook_that_would_go_on_telling(world, scene):
+    sam, means = scene.sam, ["alertRule:create", "endpoint:create", "user:assignRoles"]
+    reading = ["device:read", "device:readData", "device:readHistory", "device:readEvents"]
+    rule = {"name": "Fever", "field": "temperature", "above": 39, "device_id": id_of(scene.cow)}
+    hook = {"name": "Mine", "kind": "webhook", "url": "https://example.com", "topics": ["readings"]}
+    world.grant(sam, "vendor", None, means)
+    let_in(scene.dan, sam, "farm", role="company-admin")
+    refused(sam.post("/v1/tenants/farm/alert-rules", json=rule), 403, permission="device:readData")
+    refused(sam.post("/v1/tenants/farm/endpoints", json=hook), 403, "above_ceiling")
+    world.grant(sam, "vendor", None, means + reading)
+    ok(sam.post("/v1/tenants/farm/alert-rules", json=rule), 201)
+    ok(sam.post("/v1/tenants/farm/endpoints", json=hook), 201)

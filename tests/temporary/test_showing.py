@@ -96,3 +96,23 @@ def test_all_that_one_person_holds_within_the_callers_reach(world, scene):
     assert (by_group["through_name"], temporary["request_id"]) == ("Night shift", request["id"])
     refused(world.user("peer", "vendor", "end-user").get(path), 403)
     refused(vera.get("/v1/users/nobody/access"), 404)
+
+
+def test_a_warm_check_takes_one_read_and_a_listing_no_more_for_each_request(
+    scene, world, aws_calls
+):
+    let_in(scene.olga, scene.sam, scene.cow, permissions=["device:reset"])
+
+    def calls(ask_it):
+        ask_it()
+        aws_calls.clear()
+        assert ask_it()
+        return len(aws_calls)
+
+    assert calls(lambda: scene.sam.may("device:reset", scene.cow)) == 1
+    paths = ("/v1/access-requests", "/v1/tenants/dairy/requests")
+    with_one = [calls(lambda path=path: scene.dan.all(path)) for path in paths]
+    for name in "abc":
+        place = world.bare_device(name, "farm")
+        let_in(scene.olga, world.user(name, "vendor", "member"), place, role="end-user")
+    assert [calls(lambda path=path: scene.dan.all(path)) for path in paths] == with_one
