@@ -20,6 +20,8 @@ def test_the_demo_has_a_waiting_request_and_its_owner_can_let_someone_in(sandbox
         assert owner.requests.approve(asked.id).status == "approved"
         technician.routes.get_maintenance(first.scope.removeprefix("device:"))
         owner.routes.end_temporary_access(asked.id)
-        assert not technician.check("device:service", first.scope).allowed
+        assert not technician.routes.check(
+            permission="device:service", resource=first.scope
+        ).allowed
         log = owner.routes.list_audit_entries(first.tenant_id, request_id=asked.id)
         assert "temporary_access.read" in [entry.action for entry in log]
