@@ -72,7 +72,7 @@ def _grid(
             yield from invitees(after)
 
     def groups(after: str | None) -> Iterator[tuple[str, Column | None]]:
-        later = [ref for ref in _groups_for(call, scope) if ref > (after or "")]
+        later = [ref for ref in _groups_for(call, scope, held=only is None) if ref > (after or "")]
         for part in table.chunks(later, query.limit + 1):
             call.access.load(scope, principals=part)
             for ref in part:
@@ -91,12 +91,10 @@ def _grid(
     return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)
 
 
-def _groups_for(call: Call, scope: str) -> list[str]:
-    """Those with a grant here, and those that the caller could give one."""
+def _groups_for(call: Call, scope: str, *, held: bool) -> list[str]:
+    """Those that the caller could give a grant here, and with `held` all that have one."""
     access = call.access
-    lists = (
-        [(scope, HOLDER + group_ref(""))] if any(access.allows(p, scope) for p in _OPENING) else []
-    )
+    lists = [(scope, HOLDER + group_ref(""))] if held else []
     tenants = (ref for ref in access.path(scope) if not is_device(ref))
     lists += [(ref, GROUP) for ref in tenants if access.allows("group:read", ref)]
     found = parallel.each(lambda at: list(table.query(Link, *at, page_size=500)), lists)

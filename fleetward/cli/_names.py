@@ -189,7 +189,11 @@ class Names:
             groups = _if_allowed(routes.list_groups(place, deleted=deleted))
             found = [each for each in groups if _same(each.name, name)]
             place = self._tenants[place].parent_id if place in self._tenants else None
-        return _only("deleted group" if deleted else "group", name, found, lambda each: each.id)
+        noun = "deleted group" if deleted else "group"
+        if not found:
+            where = f"in {self.path_to(self.tenant(tenant))} or above it"
+            raise Unknown(plain(f"You can see no {noun} {name!r} {where}. Try --tenant."))
+        return _only(noun, name, found, lambda each: each.id)
 
     def invitation_of(self, email: str, tenant_id: str) -> str | None:
         invited = _if_allowed(self._client.invitations.list(tenant_id)) if "@" in email else []

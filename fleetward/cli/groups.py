@@ -41,7 +41,9 @@ def list_(
             "description": lambda each: each.description,
             "id": lambda each: each.id,
         },
-        none="There are no groups.",
+        none="They are in no group."
+        if member
+        else "This tenant has none. For another, use --tenant.",
     )
 
 

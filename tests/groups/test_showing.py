@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import groups
+from tests.support.fleet import Fleet
 from tests.support.world import ok
 
 CONTROL = "device:control"
@@ -20,7 +21,7 @@ def days(world, acme):
     return days
 
 
-@pytest.mark.parametrize("limit", [1, 100])
+@pytest.mark.parametrize("limit", [1, pytest.param(100, marks=pytest.mark.deep)])
 def test_listings_give_each_device_and_each_person_once(world, acme, days, limit):
     world.bare_device("fan", "north")
     world.bare_device("door", "acme")
@@ -42,7 +43,7 @@ def test_listings_give_each_device_and_each_person_once(world, acme, days, limit
     )
 
 
-@pytest.mark.parametrize("limit", [1, 100])
+@pytest.mark.parametrize("limit", [1, pytest.param(100, marks=pytest.mark.deep)])
 def test_the_review_follows_a_groups_grant_with_its_people(acme, days, limit):
     def rows_at(tenant, scope):
         rows = acme.ada.all(f"/v1/tenants/{tenant}/access-review", limit=limit)
@@ -138,6 +139,26 @@ def test_previews_say_which_people_gain_and_lose(world, acme, days):
     lost = [scope for _, scope in shifts(ada, "group-member", out, "losses")]
     assert lost == [acme.pump, acme.valve, "tenant:north"]
     assert world.snapshot() == before
+
+
+def test_the_fleet_view_holds_what_a_group_reaches(world, acme):
+    fleet = Fleet(world)
+    fleet.blueprint("acme", "meter")
+    meters = [fleet.device(site, "meter", f"Meter {site}") for site in ("north", "south")]
+    fleet.device("south", "meter", "Meter unshared")
+    for meter in meters:
+        ok(groups.grant(acme.ada, acme.night, f"device:{meter}", role="end-user"))
+    for path in ("/v1/fleet", "/v1/tenants/acme/fleet"):
+        assert sorted(row["id"] for row in acme.tom.all(path, search="Meter")) == sorted(meters)
+        assert acme.eve.all(path, search="Meter") == []
+
+
+def test_a_portals_delegate_sees_no_group_that_they_may_not_read(world):
+    world.tenant("portal", kind="portal")
+    ok(groups.grant(world.root, groups.create(world.root, "portal"), "portal", role="end-user"))
+    grid = "/v1/tenants/portal/grid"
+    assert world.user("dee", "portal", None, ["delegate:device"]).all(grid, of="groups") == []
+    assert len(world.user("lis", "portal", None, ["user:list"]).all(grid, of="groups")) == 1
 
 
 def test_the_audit_log_names_the_group(acme):

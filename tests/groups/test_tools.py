@@ -15,6 +15,7 @@ CONTROL = "device:control"
 
 def test_a_group_from_the_command_line(world, acme):
     run = Terminal(acme.ada)
+    assert "in acme or above it" in run("groups", "members", "Pump crew", status=1)
     run("groups", "create", "Pump crew")
     assert "--on" in run("groups", "grant", "pump crew", "-r", "end-user", status=2)
     assert "end-user on valve" in run(
@@ -63,7 +64,7 @@ def test_an_import_puts_people_in_groups(world, acme, importing):
     odd = groups.create(acme.ada, "acme", "Pumps, valves; 夜")
     text = (
         "Email,Groups\n"
-        'new@example.com,"night shift , Night shift"\n'
+        'new@example.com,"night shift , Night shift;NIGHT SHIFT"\n'
         'eve@example.com,"Pumps, valves; 夜"\n'
         "tom@example.com,Night shift\n"
     )
@@ -82,6 +83,7 @@ def test_an_import_puts_people_in_groups(world, acme, importing):
     assert detail == "There is no group 'Nihgt shift'. Did you mean Night shift?"
 
 
+@pytest.mark.deep
 def test_an_imported_invitee_joins_groups_once_they_have_accepted(world, acme, importing):
     text = "email,groups\nnew@example.com,Night shift\n"
     for _ in range(2):
