@@ -18,7 +18,7 @@ from chalicelib.web.call import Call, Raw
 from chalicelib.web.csv_replies import CSV
 from chalicelib.web.guards import decided, signed_in
 from chalicelib.web.routing import Router
-from chalicelib.web.schemas import Page
+from chalicelib.web.schemas import Page, PageQuery
 
 T = TypeVar("T")
 
@@ -35,8 +35,7 @@ _LISTS = decided(
 )
 
 
-def _page(call: Call, within: str | None, query: FleetSearch, make: Callable[..., T]) -> Page[T]:
-    selection = Selection(call, within, query, query.limit + 1)
+def _page(call: Call, selection: Selection, query: PageQuery, make: Callable[..., T]) -> Page[T]:
     return call.page(query, partial(rows.rows, selection, make), enough=selection.has_read_enough)
 
 
@@ -51,7 +50,7 @@ def list_fleet(call: Call, tenant_id: str, query: FleetQuery) -> Page[FleetRow] 
     tenant = tenant_ref(tenant_id)
     call.access.require_sight(tenant)
     if query.format == "json":
-        return _page(call, tenant, query, FleetRow)
+        return _page(call, Selection(call, tenant, query, query.limit + 1), query, FleetRow)
     paged = export.rows_wanted(query)
     selection = Selection(call, tenant, paged, paged.limit + 1)
     page = call.page(paged, partial(rows.rows, selection, export.Row))
@@ -76,4 +75,8 @@ def find_devices(call: Call, query: FleetSearch) -> Page[FoundDevice]:
 
     Those whose header the caller may not read come last, and no search by name finds them.
     """
-    return _page(call, None, query, FoundDevice)
+    within = tenant_ref(query.tenant_id) if query.tenant_id else None
+    if within:
+        call.access.require_sight(within)
+    selection = Selection(call, within, query, query.limit + 1, any_permission=True)
+    return _page(call, selection, query, FoundDevice)

@@ -53,9 +53,15 @@ def rows(
 
 def _header(work: Work, selected: Selected) -> dict[str, Any]:
     device = selected.device
+    parent = headers.parent_of(work, device) if selected.shows_header else None
+    sees_tenant = work.access.sees(device.tenant)
+    place = {
+        "tenant_name": work.access.tenant(device.tenant).name if sees_tenant else None,
+        "parent_name": headers.name_shown(work, parent.ref) if parent else None,
+    }
     if selected.shows_header:
-        return dict(headers.header(work, device))
-    return {"id": device.id, "tenant_id": id_of(device.tenant)}
+        return dict(headers.header(work, device)) | place
+    return {"id": device.id, "tenant_id": id_of(device.tenant)} | place
 
 
 def _latest_of(work: Work, selected: list[Selected]) -> dict[str, Latest | None]:

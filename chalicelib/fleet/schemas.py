@@ -32,14 +32,18 @@ class SummaryFilter(Query, Filter):
 
 
 class FleetSearch(PageQuery, Filter):
-    pass
+    tenant_id: Id | None = Field(None, description="Only those in this tenant or beneath it.")
 
 
-class FleetQuery(FleetSearch):
+class FleetQuery(PageQuery, Filter):
     format: Literal["json", "csv"] = "json"
 
 
 class Condition(Reply):
+    tenant_name: str | None = Field(description="Null without a grant on or above the tenant.")
+    parent_name: str | None = Field(
+        description="Null too without `device:read` or `device:list` on the parent."
+    )
     status: DeviceStatus | None = Field(
         description="Null without `device:readData` or `device:readInformation`."
     )

@@ -67,15 +67,23 @@ def _is_about_a_device(permission: str) -> bool:
 
 
 class Selection:
-    """Within a tenant, it takes `device:list`. Within None, which is everywhere, any permission on
-    a device will do. `work` must not be for a change."""
+    """A device takes `device:list`, unless `any_permission` on it will do. Within None is
+    everywhere. `work` must not be for a change."""
 
-    def __init__(self, work: Work, within: str | None, wanted: Filter, size: int) -> None:
+    def __init__(
+        self,
+        work: Work,
+        within: str | None,
+        wanted: Filter,
+        size: int,
+        *,
+        any_permission: bool = False,
+    ) -> None:
         self.work = work
         self.reach = Reach(work, within)
         self.tour = Tour()
         self.indexed = migrations.is_done(migrations.FLEET_INDEX)
-        self._everywhere = within is None
+        self._any_permission = any_permission
         self._wanted = wanted
         self._text = None if wanted.search is None else natural_order.fold(wanted.search)
         self._size = min(size, _LARGEST_BATCH)
@@ -83,7 +91,7 @@ class Selection:
 
     @cached_property
     def roots(self) -> list[Root]:
-        roots = self.reach.roots(_is_about_a_device if self._everywhere else LIST.__eq__)
+        roots = self.reach.roots(_is_about_a_device if self._any_permission else LIST.__eq__)
         if self._wanted.parent_id is None:
             return roots
         parent = device_ref(self._wanted.parent_id)
@@ -101,7 +109,7 @@ class Selection:
         parts = [_Part.NAMED]
         if self._text is not None:
             parts = [_Part.LABELLED, _Part.EXACTLY_NAMED, _Part.NAMED]
-        elif self._everywhere:
+        elif self._any_permission:
             parts = [_Part.NAMED, _Part.NAMELESS]
         for part in parts:
             if after is None or part >= after[0]:
@@ -229,7 +237,7 @@ class Selection:
 
     def _shows_header(self, ref: str) -> bool:
         allows = self.work.access.allows
-        return allows(LIST, ref) or (self._everywhere and allows("device:read", ref))
+        return allows(LIST, ref) or (self._any_permission and allows("device:read", ref))
 
     def _holds_anything(self, ref: str) -> bool:
         bases = {form_of(name).base for name in self.reach.held(ref).names()}
@@ -243,7 +251,7 @@ class Selection:
         if not self._shows_header(ref):
             if wanted.blueprint or wanted.parent_id:
                 return None
-            if not (self._everywhere and self._holds_anything(ref)):
+            if not (self._any_permission and self._holds_anything(ref)):
                 return None
             return _Part.LABELLED if ref in self._labelled else _Part.NAMELESS
         parent = headers.parent_of(self.work, device)

@@ -39,6 +39,8 @@ def test_a_row_is_the_header_with_status_data_and_alerts_and_filters_go_by_them(
     rows = {row["name"]: row for row in depot.rows()}
     url = f"/v1/devices/{kitchen['warm']}"
     assert rows["Warm"] == ok(depot.admin.get(url)) | {
+        "tenant_name": ok(depot.admin.get("/v1/tenants/acme"))["name"],
+        "parent_name": "Kitchen",
         "status": "online",
         "last_seen_at": ok(depot.admin.get(f"{url}/information"))["last_seen_at"],
         "fields": ok(depot.admin.get(f"{url}/data"))["fields"],
@@ -80,6 +82,9 @@ def test_what_the_caller_may_not_read_is_null_and_passes_no_filter(depot, kitche
     assert depot.rows(cook) == [row for row in depot.rows() if row["name"] != "New"]
     assert depot.summary(cook) == counts(3, online=1, offline=1, never_seen=1, alerting=2)
     assert depot.rows(cook, search=kitchen["new"]) == []
+
+    porter = member(world, "pia", "acme", **{kitchen["warm"]: [LIST]})
+    assert [(row["name"], row["parent_name"]) for row in depot.rows(porter)] == [("Warm", None)]
 
     stranger = world.user("sam", world.tenant("other"), "company-admin")
     refused(stranger.get(FLEET), 404)

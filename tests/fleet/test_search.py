@@ -5,7 +5,7 @@ from chalicelib.store import table
 from chalicelib.store.items.tree import Device, node_key
 from tests.fleet.depot import DATA, LIST
 from tests.support.fleet import claim, member
-from tests.support.world import ok
+from tests.support.world import ok, refused
 
 INFORMATION = "device:readInformation"
 
@@ -76,4 +76,8 @@ def test_one_request_searches_every_tenant_and_leads_to_whatever_one_holds(depot
     assert ids(search=inside) == ids(status="online") == [inside]
     assert ids(blueprint="fridge") == ids(parent_id=room) == ids(search=hardware_id) == []
     assert depot.rows(pat) == []
+    assert (ids(tenant_id="acme"), ids(tenant_id="other")) == ([inside, room], [elsewhere])
+    assert rows[1]["parent_name"] is None
+    for hidden in ("third", "absent"):
+        refused(pat.get("/v1/fleet", params={"tenant_id": hidden}), 404)
     assert len(world.root.all("/v1/fleet", search="side")) == 4

@@ -5107,6 +5107,11 @@ export interface components {
             open_alerts: number | null;
             /** Parent Id */
             parent_id: string | null;
+            /**
+             * Parent Name
+             * @description Null too without `device:read` or `device:list` on the parent.
+             */
+            parent_name: string | null;
             /** Relationship */
             relationship: string | null;
             /**
@@ -5116,6 +5121,11 @@ export interface components {
             status: ("online" | "offline" | "never_seen") | null;
             /** Tenant Id */
             tenant_id: string;
+            /**
+             * Tenant Name
+             * @description Null without a grant on or above the tenant.
+             */
+            tenant_name: string | null;
             /** Version */
             version: number;
         };
@@ -5215,6 +5225,11 @@ export interface components {
              */
             parent_id: string | null;
             /**
+             * Parent Name
+             * @description Null too without `device:read` or `device:list` on the parent.
+             */
+            parent_name: string | null;
+            /**
              * Relationship
              * @default null
              */
@@ -5226,6 +5241,11 @@ export interface components {
             status: ("online" | "offline" | "never_seen") | null;
             /** Tenant Id */
             tenant_id: string;
+            /**
+             * Tenant Name
+             * @description Null without a grant on or above the tenant.
+             */
+            tenant_name: string | null;
             /**
              * Version
              * @default null
@@ -11921,6 +11941,7 @@ export interface operations {
                 parent_id?: string;
                 search?: string;
                 status?: "online" | "offline" | "never_seen";
+                tenant_id?: string;
             };
             header?: never;
             path?: never;

@@ -1107,6 +1107,10 @@ class FleetRow(Model):
     created_at: datetime
     deleted_at: datetime | None
     version: int
+    tenant_name: str | None
+    """Null without a grant on or above the tenant."""
+    parent_name: str | None
+    """Null too without `device:read` or `device:list` on the parent."""
     status: str | None
     """Null without `device:readData` or `device:readInformation`."""
     last_seen_at: datetime | None
@@ -1128,6 +1132,10 @@ class FoundDevice(Model):
     `device:list` or `device:read`.
     """
 
+    tenant_name: str | None
+    """Null without a grant on or above the tenant."""
+    parent_name: str | None
+    """Null too without `device:read` or `device:list` on the parent."""
     status: str | None
     """Null without `device:readData` or `device:readInformation`."""
     last_seen_at: datetime | None

@@ -1068,6 +1068,7 @@ class Routes(Caller):
         blueprint: str | None = None,
         parent_id: str | None = None,
         search: str | None = None,
+        tenant_id: str | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.FoundDevice]:
         """Search all the devices on which the caller holds anything, in whatever tenant.
@@ -1086,6 +1087,7 @@ class Routes(Caller):
                 "blueprint": blueprint,
                 "parent_id": parent_id,
                 "search": search,
+                "tenant_id": tenant_id,
                 "limit": page_size,
             },
         )
