@@ -1,10 +1,7 @@
 """The small world that a new sandbox starts with, made through the HTTP API."""
 
-from typing import Any
-
 from fleetward.client import Client
-from fleetward.client.api import path_of
-from fleetward.client.models.devices import Device
+from fleetward.sandbox import demo_fleet
 from fleetward.sandbox.running import SUPER_ADMIN, Sandbox
 
 ADMIN = "admin@example.com"
@@ -23,40 +20,6 @@ _PEOPLE = {
     NEIGHBOUR: "Company Admin of Riverside Dairy, who sees none of that",
 }
 
-_BLUEPRINTS: dict[str, dict[str, Any]] = {
-    "cow": {
-        "fields": {
-            "temperature": {
-                "type": "number",
-                "unit": "°C",
-                "min": 30,
-                "alert_below": 37,
-                "max": 45,
-                "alert_above": 40,
-            },
-            "steps": {"type": "integer", "min": 0, "max": 900},
-            "breed": {"type": "string", "writable": True, "choices": ["Holstein", "Jersey"]},
-        }
-    },
-    "thermometer": {
-        "fields": {
-            "temperature": {"type": "number", "unit": "°C", "min": -10, "max": 40},
-            "battery": {"type": "integer", "unit": "%", "min": 0, "max": 100, "alert_below": 15},
-        }
-    },
-    "location": {
-        "relationships": {"cows": {"blueprint": "cow"}, "sensors": {"blueprint": "thermometer"}}
-    },
-}
-# Each location's devices: name, blueprint and serial.
-_FARM = {
-    "North barn": [
-        ("Daisy", "cow", "00101"),
-        ("Clover", "cow", "00102"),
-        ("Barn thermometer", "thermometer", "00201"),
-    ],
-    "South pasture": [("Buttercup", "cow", "00103")],
-}
 _FARMHAND = [
     *("device:view", "device:readData", "device:readHistory", "device:readEvents"),
     *("device:updateData/cow", "device:create/cow@location"),
@@ -71,7 +34,7 @@ def load(sandbox: Sandbox) -> dict[str, str]:
         found_company(root, "Riverside Dairy", NEIGHBOUR, "Demo Neighbour")
         root.roles.create("platform", "farmhand", _FARMHAND, title="Farmhand")
         site = root.tenants.create(company, "Hill Farm", kind="site").id
-        root.members.create(
+        owner = root.members.create(
             site, OWNER, name="Demo Owner", role="owner", permissions=["member:add"]
         )
         root.grants.remove(f"tenant:{site}", root.me().principal)
@@ -80,7 +43,7 @@ def load(sandbox: Sandbox) -> dict[str, str]:
         technician = root.members.create(site, TECHNICIAN, name="Demo Technician", role="member")
 
     with sandbox.client(ADMIN) as admin:
-        farm = _stock_farm(admin, company, site)
+        farm = demo_fleet.stock(admin, company, site)
         admin.grants.set(farm["North barn"].ref, str(farmhand.principal), role="farmhand")
         night = admin.routes.create_group(site, name="Night shift", description="From ten to six.")
         admin.grants.set(farm["South pasture"].ref, night.principal, role="farmhand")
@@ -88,6 +51,7 @@ def load(sandbox: Sandbox) -> dict[str, str]:
         admin.routes.add_group_member(night.id, str(technician.principal))
         admin.roles.create(company, "vet", _VET, title="Vet", description="Looks at cows only.")
         admin.invitations.create(site, "invited@example.com", name="Demo Newcomer")
+        demo_fleet.watch(admin, company, str(owner.principal))
 
     with sandbox.client(FARMHAND) as asking:
         asking.routes.request_access(
@@ -99,7 +63,7 @@ def load(sandbox: Sandbox) -> dict[str, str]:
 
     for email in _PEOPLE:
         sandbox.token(email)  # which gives them the sandbox's password
-    sandbox.wait_for_ingest()
+    demo_fleet.report(farm)
     return _PEOPLE
 
 
@@ -112,17 +76,3 @@ def found_company(
     if parent == "platform":
         root.grants.remove(company.ref, root.me().principal)  # its creator was its first admin
     return company.id
-
-
-def _stock_farm(admin: Client, company: str, site: str) -> dict[str, Device]:
-    for name, definition in _BLUEPRINTS.items():
-        admin.blueprints.create(company, name, **definition)
-    serials = admin.networks.create(company, "Serials")
-    farm = {name: admin.devices.create(name, "location", tenant_id=site) for name in _FARM}
-    for location, devices in _FARM.items():
-        for name, blueprint, serial in devices:
-            device = farm[name] = admin.devices.create(name, blueprint, parent_id=farm[location].id)
-            admin.networks.set_alias(serials.id, device.id, serial)
-            two_days = {"count": 48, "interval_seconds": 3600}
-            admin.api.send("POST", path_of("devices", device.id, "simulate"), two_days)
-    return farm
