@@ -231,7 +231,9 @@ def hold_against(rows, before, after):
             for shift in row[side]
         ]
         assert len({shift[:3] for shift in shifts}) == len(shifts)
-        assert {turn[:3] for turn in turns} <= {(*shift[:2], shift[2].base) for shift in shifts}
+        # An admin role has every custom permission, as `custom:*`.
+        foretold = {(*shift[:2], shift[2].base.replace(":*", ":a")) for shift in shifts}
+        assert {turn[:3] for turn in turns} <= foretold
         for principal, scope, form, shift in shifts:
             if form.base in GRANTABLE:
                 asked_with = form.blueprint if form.base in ASKED_OF_A_TENANT else None
@@ -258,7 +260,7 @@ def test_a_preview_agrees_with_really_making_the_change(stored, sample):
         facts, users = stored(seed, with_managers, tenants=4, devices=8)
         rng, root = random.Random(seed), users["user:root"]
         after = stored_facts(facts)
-        for _ in range(6):
+        for _ in range(sample.size(6, deep=12)):
             before, caller = after, rng.choice([root, root, users["user:m0"]])
             principal = rng.choice(["client:c0", "user:u1", "user:u2", "user:u3", "group:g0"])
             scope = rng.choice([*facts.principals[principal].grants] * 4 + [*facts.nodes])
