@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from chalicelib.audit import records
+from chalicelib.audit import records, searching
 from chalicelib.audit.names import Names
 from chalicelib.audit.schemas import AuditQuery, AuditRecord
 from chalicelib.authz.refs import tenant_ref
@@ -12,7 +12,8 @@ from chalicelib.store.items.audit import (
     subject_feed,
     tenant_feed,
 )
-from chalicelib.web.call import Call
+from chalicelib.web.call import Call, Raw
+from chalicelib.web.csv_replies import CSV, csv_reply
 from chalicelib.web.guards import TENANT, needs
 from chalicelib.web.routing import Router
 from chalicelib.web.schemas import Page
@@ -36,9 +37,12 @@ def _matches(entry: AuditEntry, query: AuditQuery) -> bool:
     )
 
 
-@api.get("/v1/tenants/{tenant_id}/audit", needs("audit:read", on=TENANT))
-def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[AuditRecord]:
-    """The changes and refusals in a tenant and all that is now beneath it, newest first."""
+@api.get("/v1/tenants/{tenant_id}/audit", needs("audit:read", on=TENANT), raw_type=CSV)
+def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[AuditRecord] | Raw:
+    """The changes and refusals in a tenant and all that is now beneath it, newest first.
+
+    With `format=csv` the reply is one page, and the header `X-Next-Cursor` says if more follow.
+    """
     top, names = tenant_ref(tenant_id), Names(call)
     between = (position_at(query.from_ or 0), "" if query.to is None else position_at(query.to - 1))
 
@@ -63,6 +67,14 @@ def list_audit_entries(call: Call, tenant_id: str, query: AuditQuery) -> Page[Au
                 ref for _, entry, place in placed if place for ref in records.named_in(entry)
             )
             for position, entry, place in placed:
-                yield position, None if place is None else records.record(call, entry, place, names)
+                shown = records.record(call, entry, place, names) if place else None
+                if shown and query.search and not searching.mentions(shown, query.search):
+                    shown = None
+                yield position, shown
 
-    return call.page(query, rows)
+    found: Page[AuditRecord] = call.page(query, rows)
+    if query.format == "json":
+        return found
+    heading = None if query.cursor else searching.COLUMNS
+    lines = map(searching.as_row, found.items)
+    return csv_reply(f"audit-{tenant_id}", heading, lines, found.next_cursor)

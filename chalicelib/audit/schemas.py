@@ -3,7 +3,16 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from chalicelib.errors import Invalid
-from chalicelib.web.schemas import Id, PageQuery, Reply, TimeIn, TimeOut, matching, only_if_set
+from chalicelib.web.schemas import (
+    Id,
+    Name,
+    PageQuery,
+    Reply,
+    TimeIn,
+    TimeOut,
+    matching,
+    only_if_set,
+)
 
 Outcome = Literal["done", "refused"]
 Reference = Annotated[
@@ -19,6 +28,10 @@ class AuditQuery(PageQuery):
         | None
     ) = Field(None, description="An action such as `grant.set`, or its first word.")
     outcome: Outcome | None = None
+    search: Name | None = Field(
+        None, description="Words that must all occur in an entry's values, in any case."
+    )
+    format: Literal["json", "csv"] = "json"
     request_id: Id | None = Field(
         None, description="The request that they came through, or whose temporary access they took."
     )

@@ -21,7 +21,7 @@ class Entry:
 def _crudl(one: str, many: str) -> dict[str, str]:
     return {
         "create": f"Create {many}",
-        "read": f"Read {one}, given its id",
+        "read": f"Open {one}",
         "update": f"Edit {many}",
         "delete": f"Delete {many}",
         "list": f"List {many}",
@@ -38,7 +38,7 @@ _OWN = {
     "user": _crudl("a member's profile", "users")
     | {
         "suspend": "Suspend and reinstate users",
-        "assignRoles": "Hand out the permissions that one holds oneself",
+        "assignRoles": "Pass on one's own permissions to others",
         "restore": "Restore deleted users",
     },
     "member": {"add": "Invite or add members", "remove": "Remove members, or leave"},
@@ -54,26 +54,28 @@ _OWN = {
         "manage": "Read and reject requests",
         "approve": "Approve requests",
     },
-    "device": _crudl("a device's header", "devices")
+    "device": _crudl("a device", "devices")
     | {
+        "read": "See a device's name and place",
+        "update": "Rename and describe devices",
         "delete": "Delete and restore devices",
         "readData": "Read the latest data",
         "readHistory": "Read past readings",
         "readEvents": "Read events",
         "updateEvents": "Create, acknowledge and update events",
-        "updateData": "Write the fields that the blueprint opens to users",
-        "updateAnyData": "Write any field",
+        "updateData": "Change the values that are open to users",
+        "updateAnyData": "Change any value",
         "sendMessage": "Send a message",
         "runSimulation": "Make simulated readings",
         "readByNetworkAlias": "Find a device by its alias in a network",
-        "createRelationship": "Link a device into a place",
-        "deleteRelationship": "Unlink a device from its parent",
+        "createRelationship": "Put a device beneath another",
+        "deleteRelationship": "Take a device out from beneath another",
         "adopt": "Claim devices",
         "claim": "Claim and release devices",
         "register": "Turn a hardware id into a device that can be claimed",
         "control": "Send control commands",
-        "reset": "Send the reset command",
-        "beacon": "Send the beacon command",
+        "reset": "Reset a device",
+        "beacon": "Make a device signal where it is",
         "flash": "Send firmware",
         "service": "Read and change maintenance details",
         "readInformation": "Read hardware and connection details",
@@ -100,10 +102,10 @@ _OWN = {
     "alertRule": _crudl("an alert rule", "alert rules"),
     "apiAccess": _crudl("an API client", "API clients"),
     "endpoint": _crudl("an endpoint and its log", "endpoints"),
-    "uiResource": _crudl("a shared UI configuration", "shared UI configurations"),
+    "uiResource": _crudl("shared app settings", "shared app settings"),
     "audit": {"read": "Read the audit log"},
     "access": {
-        "check": "Ask what another principal may do",
+        "check": "Check what someone else may do",
         "review": "Review who can reach what",
     },
 }
@@ -142,8 +144,25 @@ SECTIONS = (*_OWN, *_EXTERNAL, CUSTOM)
 # Those whose permissions are about one device.
 DEVICE_SECTIONS = ("device", "file", CUSTOM)
 
+_IN_WORDS = {
+    "access": "access check",
+    "alertHistory": "alert history",
+    "alertRule": "alert rule",
+    "apiAccess": "API client",
+    "deviceId": "hardware id",
+    "infoTemplate": "information template",
+    "savedView": "saved view",
+    "settingsGroup": "settings group",
+    "uiResource": "app settings",
+    "vpnNetwork": "VPN network",
+    "vpnRoadwarrior": "remote VPN user",
+    "vpnSettings": "VPN settings",
+}
 _DELEGATES = {
-    DELEGATE: {section: f"Set other people's {section} permissions" for section in SECTIONS}
+    DELEGATE: {
+        section: f"Set other people's {_IN_WORDS.get(section, section)} permissions"
+        for section in SECTIONS
+    }
 }
 
 _RESERVED: dict[str, Reserved] = {

@@ -9,18 +9,18 @@ from chalicelib.authz.liveness import sight
 from chalicelib.authz.refs import kind_of
 
 _WORDS: dict[Reason, str] = {
-    "granted": "{grant} carries {carried}{through}.",
+    "granted": "{grant} gives {carried}{through}.",
     "no_grant": "There is no grant on this resource or above it.",
-    "missing_permission": "No grant on this resource or above it carries {asked}.",
-    "wrong_blueprint": "{grant} carries {carried}, which is for another {narrowed_by}.",
-    "wrong_place": "{grant} carries {carried}, which is for another place.",
-    "role_deleted": "{grant} has a deleted role, which carries nothing until it is restored.",
+    "missing_permission": "No grant on this resource or above it gives {asked}.",
+    "wrong_blueprint": "{grant} gives {carried}, which is for another {narrowed_by}.",
+    "wrong_place": "{grant} gives {carried}, which is for another place.",
+    "role_deleted": "{grant} has a deleted role, which gives nothing until it is restored.",
     "not_owner": "{asked} holds only when the owner is the principal.",
     "not_for_clients": "{asked} has no effect for an API client.",
     "expired": "{grant} has expired.",
     "not_started": "{grant} has not started yet.",
     "suspended": "The principal is suspended at {blocked_at}.",
-    "membership_inactive": "{grant} needs a live membership of the {rests_on}'s tenant.",
+    "membership_inactive": "{grant} needs an active membership of the {rests_on}'s tenant.",
     "deleted": "It is switched off, because {blocked_at} is deleted.",
 }
 _THROUGH = {"group": "through the group {name}", "temporary": "as temporary access"}  # by source

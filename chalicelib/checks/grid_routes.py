@@ -12,7 +12,7 @@ from chalicelib.authz.refs import (
 )
 from chalicelib.authz.rules.ceiling import ASSIGNING
 from chalicelib.authz.temporary import is_held_temporarily
-from chalicelib.checks import grid
+from chalicelib.checks import grid, grid_order
 from chalicelib.checks.disclosure import sees_holders
 from chalicelib.checks.grid_schemas import Column, Grid, GridQuery
 from chalicelib.grants import records
@@ -45,9 +45,15 @@ def _grid(
     columns = grid.Columns(call, scope, sections)
     query = query.model_copy(update={"limit": min(query.limit, limits.GRID_PEOPLE)})
 
+    def holders(after: str | None) -> Iterator[dict[str, str]]:
+        if query.search or query.order == "name":
+            links = table.query(Link, holders_at, HOLDER, page_size=limits.PAGE_ITEMS)
+            return grid_order.arranged(call, query, (each.to_pk for each in links), HOLDER, after)
+        pages = table.query_pages(holders_at, HOLDER, after=after, page_size=query.limit + 1)
+        return ({item.sk: table.expect(Link, item).to_pk for item in items} for items in pages)
+
     def members(after: str | None) -> Iterator[tuple[str, Column | None]]:
-        for items in table.query_pages(holders_at, HOLDER, after=after, page_size=query.limit + 1):
-            people = {item.sk: table.expect(Link, item).to_pk for item in items}
+        for people in holders(after):
             call.access.load(
                 scope, principals=people.values(), also=map(records.name_key, people.values())
             )
@@ -62,7 +68,9 @@ def _grid(
             call.access.load(scope, principals=(each.invited_by for each in page))
             call.read.load_roles(each.role for each in page)
             for each in page:
-                yield each.sk, columns.of_invitee(each) if each.accept_by > call.now else None
+                sought = grid_order.is_sought(query, each.name, each.email)
+                shown = sought and each.accept_by > call.now
+                yield each.sk, columns.of_invitee(each) if shown else None
 
     def rows(after: str | None) -> Iterator[tuple[str, Column | None]]:
         if after is None or after.startswith(HOLDER):
@@ -72,20 +80,19 @@ def _grid(
             yield from invitees(after)
 
     def groups(after: str | None) -> Iterator[tuple[str, Column | None]]:
-        later = [ref for ref in _groups_for(call, scope, held=only is None) if ref > (after or "")]
-        for part in table.chunks(later, query.limit + 1):
-            call.access.load(scope, principals=part)
-            for ref in part:
-                yield ref, columns.of_member(ref) if ref in call.read.facts.principals else None
+        offered = _groups_for(call, scope, held=only is None)
+        for part in grid_order.arranged(call, query, offered, "", after):
+            call.access.load(scope, principals=part.values())
+            for at, ref in part.items():
+                yield at, columns.of_member(ref) if ref in call.read.facts.principals else None
 
     def let_in(after: str | None) -> Iterator[tuple[str, Column | None]]:
-        later = [user for user in _temporarily_at(call, scope) if user > (after or "")]
-        for part in table.chunks(later, query.limit + 1):
-            call.access.load(scope, principals=part, also=map(records.name_key, part))
-            for user in part:
+        for part in grid_order.arranged(call, query, _temporarily_at(call, scope), "", after):
+            call.access.load(scope, principals=part.values())
+            for at, user in part.items():
                 held = live_grants(call.read.facts, user, scope, call.now)
                 shown = any(map(is_held_temporarily, held)) and (only is None or only(user))
-                yield user, columns.of_member(user) if shown else None
+                yield at, columns.of_member(user) if shown else None
 
     page = call.page(query, {"people": rows, "groups": groups, "temporary": let_in}[query.of])
     return Grid(scope=scope, sections=sections, items=page.items, next_cursor=page.next_cursor)

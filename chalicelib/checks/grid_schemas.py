@@ -4,7 +4,7 @@ from pydantic import AfterValidator, Field
 
 from chalicelib import limits
 from chalicelib.authz.catalogue import DELEGATE, SECTIONS
-from chalicelib.web.schemas import PageQuery, Reply, TimeOut, only_if_set
+from chalicelib.web.schemas import Name, PageQuery, Reply, TimeOut, only_if_set
 
 Source = Literal["direct", "role", "inherited", "group", "temporary"]
 Mark = Literal["none", "some", "all"]
@@ -29,6 +29,8 @@ class GridQuery(PageQuery):
     sections: Annotated[str, AfterValidator(_known_sections)] | None = Field(
         None, description="Separated by commas. By default all, or on a device those about devices."
     )
+    search: Name | None = Field(None, description="Parts of a name or address, in any case.")
+    order: Literal["id", "name"] = Field("id", description="Invitees come last in either.")
     of: Literal["people", "groups", "temporary"] = Field(
         "people",
         description="With `groups`, a column for each that has a grant here, and for each of this "

@@ -2,9 +2,10 @@ from itertools import islice
 
 from chalicelib import limits
 from chalicelib.approvals.routes import list_requests
-from chalicelib.approvals.schemas import RequestsQuery
+from chalicelib.approvals.schemas import AccessRequestsQuery, RequestRecord, RequestsQuery
+from chalicelib.approvals.temporary_routes import list_access_requests
 from chalicelib.authz.explanation import visible_path
-from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.authz.refs import device_ref, is_temporary, tenant_ref
 from chalicelib.blueprints.routes import get_device_blueprint
 from chalicelib.checks import effective
 from chalicelib.devices.routes import get_device
@@ -32,7 +33,7 @@ from chalicelib.ui_config.schemas import MergedUiConfigQuery
 from chalicelib.web.call import Call
 from chalicelib.web.guards import signed_in
 from chalicelib.web.routing import Router
-from chalicelib.web.schemas import PageQuery
+from chalicelib.web.schemas import Page, PageQuery
 
 api = Router("Overviews")
 
@@ -56,6 +57,15 @@ def _role_titles(call: Call, own: set[str], tenant: str | None) -> dict[str, str
     return titles | {role.name: role.title for role in roles if role.title}
 
 
+def _waiting(call: Call, tenant_id: str, *, approves: bool) -> Page[RequestRecord] | None:
+    pending = RequestsQuery(status="pending", limit=_FEW)
+    found = part(call, list_requests, pending, tenant_id=tenant_id)
+    if found is None and approves:
+        temporary = AccessRequestsQuery(status="waiting", tenant_id=tenant_id, limit=_FEW)
+        return part(call, list_access_requests, temporary)
+    return found
+
+
 @api.get("/v1/overviews/tenant", _EACH_PART)
 def get_tenant_overview(call: Call, query: TenantOverviewQuery) -> TenantOverview:
     """What an app needs to draw its frame: the caller, a tenant, and what they may do there."""
@@ -67,7 +77,10 @@ def get_tenant_overview(call: Call, query: TenantOverviewQuery) -> TenantOvervie
         tenant_id = None
     own = {each.role for each in me.tenants if each.role}
     own |= {each.role for each in (invitations.items if invitations else ()) if each.role}
+    draws = any(is_temporary(tie.source) for tie in call.read.facts.principals[call.actor].ties)
+    running = AccessRequestsQuery(status="running", mine=True)
     overview = TenantOverview(
+        running=part(call, list_access_requests, running) if draws else None,
         me=me,
         invitations=invitations,
         catalogue=part(call, list_permissions, WholeListQuery()) if query.catalogue else None,
@@ -75,13 +88,13 @@ def get_tenant_overview(call: Call, query: TenantOverviewQuery) -> TenantOvervie
     )
     if tenant_id is None:
         return overview
-    pending = RequestsQuery(status="pending", limit=_FEW)
+    held = effective.asked_about(call, call.actor, tenant_ref(tenant_id), None)
     parts = {
         "tenant_id": tenant_id,
-        "held": effective.asked_about(call, call.actor, tenant_ref(tenant_id), None),
+        "held": held,
         "ancestors": part(call, list_tenant_ancestors, tenant_id=tenant_id),
         "children": part(call, list_child_tenants, TenantQuery(limit=_FEW), tenant_id=tenant_id),
-        "waiting": part(call, list_requests, pending, tenant_id=tenant_id),
+        "waiting": _waiting(call, tenant_id, approves=bool(held.may_hand_out)),
         "ui_config": part(call, get_merged_ui_config, MergedUiConfigQuery(tenant_id=tenant_id)),
     }
     return overview.model_copy(update=parts)

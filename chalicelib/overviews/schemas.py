@@ -36,11 +36,14 @@ class TenantOverview(Reply):
         description="By name. Without `role:list`, only of the roles that the caller holds or is "
         "offered."
     )
+    running: Page[RequestRecord] | None = Field(description="Their temporary access, if any.")
     tenant_id: str | None = Field(None, description="Null if there is none that the caller sees.")
     held: EffectivePermissions | None = None
     ancestors: Page[TenantRecord] | None = None
     children: Page[TenantRecord] | None = Field(None, description="The first few.")
-    waiting: Page[RequestRecord] | None = Field(None, description="The newest pending requests.")
+    waiting: Page[RequestRecord] | None = Field(
+        None, description="The newest that one reads or decides."
+    )
     ui_config: MergedUiConfig | None = None
 
 

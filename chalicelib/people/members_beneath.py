@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from chalicelib import parallel
 from chalicelib.authz.refs import id_of, tenant_ref, user_ref
-from chalicelib.people import members, views
+from chalicelib.people import besides, members, views
 from chalicelib.people.schemas import Belonging, Member
 from chalicelib.store import table
 from chalicelib.store.item import Item, Key, Link
@@ -52,17 +52,19 @@ class _Person(NamedTuple):
 
 
 def rows(
-    work: Work, top: str, position: Any, size: int, *, deleted: bool
+    work: Work, top: str, position: Any, size: int, *, deleted: bool, details: bool
 ) -> Iterator[tuple[Any, Member | None]]:
     entries = _entries(_still_to_read(top, position))
     while batch := list(islice(entries, min(2 * size, _RESOLVED_AT_ONCE))):
         people = _people(work, [entry.item for entry in batch if entry.item])
         belonging = _belonging(work, top, set(people.values()), deleted=deleted)
+        held = [tie for each in belonging.values() for tie in each if isinstance(tie, Grant)]
+        more = besides.of_each(work, held) if details else {}
         for place, item in batch:
             person = people.get(item.key()) if item else None
             ties = belonging[person] if person else []
             is_first = item and ties and ties[0].key() == _target(item)
-            yield [list(place.trail), *place[1:]], _row(work, ties) if is_first else None
+            yield [list(place.trail), *place[1:]], _row(work, ties, more) if is_first else None
 
 
 def _still_to_read(top: str, position: Any) -> list[_Place]:
@@ -165,7 +167,7 @@ def _ties(deleted: bool, person: _Person) -> list[Item]:
     return [*(grant for grant in grants if (grant.deleted_at is not None) == deleted), *links]
 
 
-def _row(work: Work, ties: list[Grant | Invitation]) -> Member:
+def _row(work: Work, ties: list[Grant | Invitation], more: dict[Key, dict[str, object]]) -> Member:
     shown = [
         members.member(work, tie) if isinstance(tie, Grant) else views.pending_member(tie)
         for tie in ties
@@ -173,7 +175,7 @@ def _row(work: Work, ties: list[Grant | Invitation]) -> Member:
     tenants = [
         Belonging(
             **dict(views.membership(work, tie, each.status)), invitation_id=each.invitation_id
-        )
+        ).model_copy(update=more.get(tie.key()))
         for tie, each in zip(ties, shown, strict=True)
     ]
     return shown[0].model_copy(update={"tenants": tenants})

@@ -3,7 +3,18 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from chalicelib.grants.schemas import Terms
-from chalicelib.web.schemas import Body, Email, Id, Name, PageQuery, Prose, Reply, TimeOut, Warned
+from chalicelib.web.schemas import (
+    Body,
+    Email,
+    Id,
+    Name,
+    PageQuery,
+    Prose,
+    Reply,
+    TimeOut,
+    Warned,
+    only_if_set,
+)
 
 _ACCEPT_BY = "The invitation's own expiry. `expires_at` is that of the grant that it offers."
 
@@ -45,6 +56,7 @@ class SuspensionTerms(Body):
 class MemberQuery(PageQuery):
     deleted: bool = Field(False, description="List deleted users instead. Takes `user:restore`.")
     beneath: bool = Field(False, description="Include the tenants beneath, each person once.")
+    details: bool = Field(False, description="With `beneath`: their groups and device grants too.")
 
 
 class UserQuery(PageQuery):
@@ -62,8 +74,18 @@ class Membership(Reply):
     status: str
 
 
+class DeviceGrantInBrief(Reply):
+    scope: str
+    scope_name: str | None = Field(description="Null for a device that one may not read or list.")
+    role: str | None
+    permissions: list[str]
+
+
 class Belonging(Membership):
     invitation_id: str | None = Field(description="Set while they are only invited there.")
+    groups: list[str] | None = only_if_set("With `details` and `group:read`: their groups' names.")
+    device_grants: list[DeviceGrantInBrief] | None = only_if_set("With `details`: up to three.")
+    more_device_grants: bool | None = only_if_set("With `details`.")
 
 
 class Me(Reply):

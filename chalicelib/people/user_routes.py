@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import partial
 
 from chalicelib.authz.refs import PLATFORM, tenant_ref, user_ref
 from chalicelib.errors import Forbidden
@@ -70,7 +71,7 @@ def list_tenant_users(call: Call, tenant_id: str, query: MemberQuery) -> Page[Me
     if query.deleted:
         call.access.require("user:restore", tenant)
     size = query.limit + 1
-    rows = members_beneath.rows if query.beneath else members.rows
+    rows = partial(members_beneath.rows, details=query.details) if query.beneath else members.rows
     return call.page(query, lambda after: rows(call, tenant, after, size, deleted=query.deleted))
 
 

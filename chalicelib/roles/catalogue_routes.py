@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from chalicelib import limits
+from chalicelib.authz import temporary
 from chalicelib.authz.catalogue import CATALOGUE, CUSTOM, Entry
 from chalicelib.authz.permissions import CUSTOM_NAME, custom_named_by
 from chalicelib.authz.presets import presets
@@ -32,6 +33,7 @@ class PermissionRecord(Reply):
         description="The least built-in role that carries it, where no custom role may."
     )
     external: bool = Field(description="Whether it guards a feature of another service.")
+    temporary: bool = Field(description="Whether temporary access can give it.")
 
 
 class PresetRecord(Reply):
@@ -66,9 +68,13 @@ _SUPER_ADMIN = Guard("decided", (), "A Super Admin.", _require_super_admin)
 _ANYONE = signed_in("Anyone who is signed in.")
 
 
+def _shown(entry: Entry) -> PermissionRecord:
+    return PermissionRecord(**asdict(entry), temporary=temporary.can_carry(entry.name))
+
+
 def _record(custom: CustomPermission) -> PermissionRecord:
     entry = Entry(custom.name, CUSTOM, id_of(custom.name), custom.description, None, True)
-    return PermissionRecord(**asdict(entry))
+    return _shown(entry)
 
 
 @api.get("/v1/permissions", _ANYONE)
@@ -80,7 +86,7 @@ def list_permissions(call: Call, query: WholeListQuery) -> Page[PermissionRecord
         if after in CATALOGUE:
             names, after = names[names.index(after) + 1 :], None
         if after is None:
-            yield from ((name, PermissionRecord(**asdict(CATALOGUE[name]))) for name in names)
+            yield from ((name, _shown(CATALOGUE[name])) for name in names)
         for custom in table.query(CustomPermission, CustomPermission.PARTITION, after=after):
             yield custom.name, _record(custom)
 

@@ -11,7 +11,7 @@ def test_an_answer_names_the_grant_role_and_permission(world):
         "allowed": True,
         "reason": {
             "code": "granted",
-            "message": "The grant on device:barn carries device:read/cow@location "
+            "message": "The grant on device:barn gives device:read/cow@location "
             "through the role farmhand.",
             "scope": barn,
             "role": "farmhand",

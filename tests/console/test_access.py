@@ -11,7 +11,7 @@ from fleetward.sandbox.running import SUPER_ADMIN
 @pytest.mark.deep
 def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(visit, farm):
     role = f"milker-{farm.key}"
-    farm.root.roles.create("platform", role, ["device:read", "device:reset"])
+    farm.root.roles.create("platform", role, ["device:read", "device:reset"], title=role)
     holder = farm.member("holder", role=role)
 
     admin = visit(farm.admin.email, farm.route(f"roles/{role}"))
@@ -45,7 +45,7 @@ def test_a_change_to_a_role_is_proposed_and_approved_with_its_diff_and_impact(vi
 
     admin.open(farm.route("new-role"))
     admin.submit({"Title": f"Night Shift {farm.key}"}, "Send for approval")
-    expect(admin.heading(f"Create the role night-shift-{farm.key}")).to_be_visible()
+    expect(admin.heading(f"Create the role Night Shift {farm.key}")).to_be_visible()
     root.open(admin.page.url.partition("#/")[2])
     root.button("Reject").click()
     root.confirm("Reject", {"Reason": "It carries nothing."})
@@ -68,9 +68,7 @@ def test_an_invited_persons_permissions_are_set_in_the_grid_and_among_the_member
         expect(cell).to_be_checked()
 
     console.open(farm.route("members"))
-    console.link("Include tenants beneath").click()
     expect(console.row("Guest")).to_contain_text(re.compile("Top field.*2 direct.*Pending"))
-    console.row("Guest").get_by_role("link", name="Top field").click()
     console.choose(re.compile("for Guest"), "Change access")
     console.dialog.get_by_label("Role", exact=True).select_option("end-user")
     console.confirm("Save")
@@ -134,12 +132,11 @@ def test_the_grid_is_edited_by_keyboard_and_offers_only_what_may_be_handed_out(v
 @pytest.mark.deep
 def test_a_person_is_found_beyond_the_first_page_and_their_device_grant_taken_away(visit, farm):
     people = [farm.member(who, role="member") for who in ("vet", "hand")]
-    # People are listed by id, so on pages of one the later of them is never on the first.
-    person = max(people, key=lambda each: each.principal)
+    person = people[0]  # the last by name, so on pages of one never on the first
     farm.root.grants.set(farm.barn.ref, person.principal, permissions=["device:readData"])
     console = visit(farm.admin.email, farm.route("devices"))
     console.page.route(
-        re.compile(r"/(grid|users)(\?|$)"),
+        re.compile(r"/grid\?"),
         lambda route: route.continue_(
             url=str(httpx.URL(route.request.url).copy_set_param("limit", 1))
         ),
@@ -150,27 +147,21 @@ def test_a_person_is_found_beyond_the_first_page_and_their_device_grant_taken_aw
         console.page.get_by_label("Find a person").fill(text)
         console.page.keyboard.press("Enter")
 
-    console.open(farm.route("members"))
-    expect(console.button("Show more")).to_be_visible()
-    expect(console.row(person.email)).to_have_count(0)
-    find(person.email.upper())
-    expect(console.row(person.email)).to_be_visible()
-
     console.open(farm.route(f"devices/{farm.barn.id}/access"))
     find("no such person")
-    expect(console.main).to_contain_text("Nobody matches")
-    find(person.email)
+    expect(console.main).to_contain_text("Nothing matches")
+    find(person.email.upper())
     expect(headings).to_contain_text([person.name])
 
     find("")
-    expect(console.button("Next people")).to_be_visible()
+    expect(console.button("Next")).to_be_visible()
     expect(headings).not_to_contain_text([person.name])
     while person.name not in (shown := headings.inner_text()):
-        console.button("Next people").click()
+        console.button("Next").click()
         expect(headings).not_to_have_text(shown, use_inner_text=True)
     console.choose(person.name, "Take away the grant")
     console.confirm("Take away")
-    expect(headings).to_contain_text([re.compile(f"{person.name}.*No grant")])
+    expect(headings).to_contain_text([re.compile(f"{person.name}.*Nothing here")])
     assert not farm.allows(person, "device:readData", farm.barn.ref)
 
 
@@ -194,7 +185,7 @@ def test_a_decision_is_drawn_from_the_grant_to_the_resource(visit, farm):
 
     ask("Where", "Old barn")
     expect(console.heading("Vet can't read the latest data on Old barn")).to_be_visible()
-    expect(path.locator(".stopped")).to_contain_text("Another blueprint")
+    expect(path.locator(".stopped")).to_contain_text("For another kind of device")
 
     console.link("Members").click()
     console.choose("Actions for Vet", "Suspend")
@@ -255,5 +246,5 @@ def test_tenants_and_members_are_managed_and_refusals_say_why(visit, farm):
     member.open("t/platform/members")
     expect(member.heading("Not found")).to_be_visible()
     member.open(farm.route("roles/owner"))
-    expect(member.main).to_contain_text("This takes the permission “Read a role")
+    expect(member.main).to_contain_text("This takes the permission “Open a role")
     member.forgive("status of 403")

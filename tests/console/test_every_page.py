@@ -1,11 +1,14 @@
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from chalicelib import console as served
 from tests.support.browser import DESKTOP, PHONE
 from tests.support.farm import Farm
 
+MOST_CALLS = 5
 MARKUP = "<img src=x onerror=alert(1)><b id=in>\"'&amp;$&{{7*7}}</script>" + "W" * 60
 
 
@@ -15,7 +18,13 @@ def marked_up(browser, sandbox):
     farm = Farm(sandbox, MARKUP)
     root, role = farm.root, f"role-{farm.key}"
     root.roles.create("platform", role, ["device:read"], title=MARKUP, description=MARKUP)
-    farm.member("member", MARKUP, role=role)
+    member = farm.member("member", MARKUP, role=role)
+    group = root.routes.create_group(farm.id, name=MARKUP, description=MARKUP)
+    root.grants.set(farm.cow.ref, group.principal, role=role)
+    root.routes.add_group_member(group.id, member.principal)
+    asked = sandbox.client(member.email).routes.request_access(
+        scope=farm.cow.ref, role="end-user", duration_seconds=3600, reason=MARKUP
+    )
     root.devices.update(farm.cow.id, name=MARKUP, description=MARKUP)
     root.devices.delete(root.devices.create(MARKUP, "barn", tenant_id=farm.id).id)
     root.telemetry.write(farm.cow.id, {"note": MARKUP, "temperature": 38})
@@ -33,7 +42,9 @@ def marked_up(browser, sandbox):
     pages = ["devices", device, *tabs, "tenants", "members", "permissions", "roles"]
     pages += [f"roles/{role}", f"roles/{role}/edit", "requests", "audit", "deleted"]
     pages += [f"why?resource={farm.cow.ref}"]
-    return farm, [*map(farm.route, pages), f"requests/{request.id}", "invitations", "account"]
+    pages += [f"members/{member.id}", "groups", f"groups/{group.id}", "permissions?of=groups"]
+    requests = [f"requests/{each.id}" for each in (request, asked)]
+    return farm, [*map(farm.route, pages), *requests, "invitations", "account"]
 
 
 def test_names_full_of_markup_stay_text_and_fit_every_page_at_both_widths(visit, marked_up, sample):
@@ -58,6 +69,50 @@ def test_names_full_of_markup_stay_text_and_fit_every_page_at_both_widths(visit,
     console.button("Menu").click()
     console.link("Members").click()
     expect(console.heading("Members")).to_be_focused()
+
+
+def every_route(farm):
+    """Each page that the console lists, and each tab of a device, in a company with more tenants
+    and devices than a page may make calls."""
+    root, static = farm.root, Path(served.__file__).parent / "static"
+    for number in range(MOST_CALLS + 1):
+        site = root.tenants.create(farm.id, f"Field {number}", kind="system")
+        far = root.devices.create(f"Shed {number}", "barn", tenant_id=site.id)
+    hand = farm.member("hand", role="end-user")
+    root.roles.create("platform", f"role-{farm.key}", ["device:read"])
+    own = farm.sandbox.client(farm.admin.email)
+    ids = {
+        "tenant": farm.id,
+        "device": farm.cow.id,
+        "user": hand.id,
+        "role": f"role-{farm.key}",
+        "group": root.routes.create_group(farm.id, name="Team").id,
+        "request": own.roles.replace(farm.id, f"role-{farm.key}", ["device:list"]).id,
+        "blueprint": next(iter(root.blueprints.list(farm.id))).id,
+        "network": root.routes.create_network(farm.id, name="Radio").id,
+    }
+    patterns = re.findall(r'pattern: "(.+?)"', (static / "shell/pages.js").read_text())
+    tabs = re.findall(r'\bname: "(\w+)"', (static / "devices/device.js").read_text())
+    patterns = {each.replace(":tab", tab) for each in patterns for tab in tabs}
+    patterns |= {f"t/:tenant/deleted?show={kind}" for kind in ("users", "hardware-ids")}
+    routes = [re.sub(r":(\w+)", lambda found: ids[found[1]], each) for each in sorted(patterns)]
+    return [*routes, farm.route(f"why?principal={hand.principal}&resource={far.ref}")]
+
+
+@pytest.mark.deep
+def test_no_page_makes_more_than_five_calls_even_as_the_first_or_troubles_axe(visit, farm):
+    routes = every_route(farm)
+    console = visit(farm.admin.email, farm.route("tenants"))
+    too_many = {}
+    for route in routes:
+        console.page.goto("about:blank")
+        calls = console.api_calls(route)
+        expect(console.main.locator("h1"), route).to_be_visible()
+        assert calls, route
+        if len(calls) > MOST_CALLS:
+            too_many[route] = calls
+        console.check_accessibility()
+    assert too_many == {}
 
 
 def test_a_first_visit_takes_few_requests_and_the_policy_stops_markup(visit):

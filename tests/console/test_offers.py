@@ -47,7 +47,7 @@ def test_narrow_labels_open_their_own_pages_and_buttons(visit, farm):
     console.page.get_by_role("checkbox", name="Hand: device:claim", exact=True).click()
     expect(console.toast).to_contain_text("You may not hand out")
     console.page.get_by_role("checkbox", name="Hand: device:adopt", exact=True).click()
-    expect(console.toast).to_contain_text("Gave device:adopt")
+    expect(console.toast).to_contain_text("Gave “Claim devices”")
     assert farm.allows(hand, "device:adopt")
 
     console.link("Tenants").click()
@@ -60,7 +60,7 @@ def test_narrow_labels_open_their_own_pages_and_buttons(visit, farm):
     admin = visit(farm.admin.email, farm.route("members"))
     admin.choose("Actions for Setter", "Change access")
     admin.dialog.locator(".fold > summary", has_text="Direct permissions").click()
-    admin.dialog.locator("summary", has_text="narrowed").last.click()
+    admin.dialog.locator("summary", has_text="in part").last.click()
     admin.page.get_by_label("For one permission only", exact=True).select_option(
         "delegate:device:reset"
     )
@@ -77,5 +77,5 @@ def test_narrow_labels_open_their_own_pages_and_buttons(visit, farm):
     admin.open(farm.route("permissions"))
     admin.button("Files").click()
     admin.page.get_by_role("checkbox", name="Hand: file:add", exact=True).click()
-    expect(admin.toast).to_contain_text("Gave file:add")
+    expect(admin.toast).to_contain_text("Gave “Upload a file for a device”")
     expect(admin.toast).to_contain_text("Did you mean device:read/cow?")

@@ -50,7 +50,7 @@ def test_a_newcomer_follows_the_invitation_and_chooses_a_password(visit, farm, s
     console.button("Accept").click()
 
     expect(console.link("Maple")).to_be_visible()
-    expect(console.offered_pages()).to_have_text(["Devices", "Explain access"])
+    expect(console.offered_pages()).to_have_text(["Devices", "Requests", "Explain access"])
     expect(console.button("New device")).to_have_count(0)
     assert sandbox.token(email, CHOSEN)
 

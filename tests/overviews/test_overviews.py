@@ -33,6 +33,7 @@ def test_each_part_is_what_its_route_gives(world, acme, role):
         "me": own_route(ada, "me"),
         "invitations": own_route(ada, "me/invitations"),
         "catalogue": own_route(ada, "permissions"),
+        "running": None,
         "tenant_id": "acme",
         "held": own_route(ada, "access/permissions", resource="tenant:acme"),
         "ancestors": own_route(ada, "tenants/acme/ancestors"),

@@ -52,7 +52,7 @@ def test_each_failure_is_explained_and_worlds_do_not_mix(saved, options):
     result = run(*options, EXAMPLE, saved(manual, "manual.yaml"), saved(WORLD + WRONG))
 
     assert result.exit_code == 1
-    narrow = "The grant on tenant:dairy carries device:read/cow"
+    narrow = "The grant on tenant:dairy gives device:read/cow"
     assert result.output.splitlines() == [
         "FAILED s.yaml:10: user:kim should be allowed device:read on device:shed, but is refused",
         f"  {narrow}, which is for another blueprint. (wrong_blueprint)",

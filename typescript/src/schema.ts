@@ -2589,7 +2589,9 @@ export interface paths {
         };
         /**
          * The changes and refusals in a tenant and all that is now beneath it, newest first.
-         * @description Access: `audit:read` on the tenant.
+         * @description With `format=csv` the reply is one page, and the header `X-Next-Cursor` says if more follow.
+         *
+         *     Access: `audit:read` on the tenant.
          */
         get: operations["list_audit_entries"];
         put?: never;
@@ -3728,8 +3730,20 @@ export interface components {
         };
         /** Belonging */
         Belonging: {
+            /**
+             * Device Grants
+             * @description With `details`: up to three.
+             * @default null
+             */
+            device_grants?: components["schemas"]["DeviceGrantInBrief"][] | null;
             /** Expires At */
             expires_at: string | null;
+            /**
+             * Groups
+             * @description With `details` and `group:read`: their groups' names.
+             * @default null
+             */
+            groups?: string[] | null;
             /**
              * Invitation Id
              * @description Set while they are only invited there.
@@ -3737,6 +3751,12 @@ export interface components {
             invitation_id: string | null;
             /** Kind */
             kind: string;
+            /**
+             * More Device Grants
+             * @description With `details`.
+             * @default null
+             */
+            more_device_grants?: boolean | null;
             /** Name */
             name: string;
             /** Permissions */
@@ -4465,6 +4485,20 @@ export interface components {
              * @default null
              */
             serial_number?: string | null;
+        };
+        /** DeviceGrantInBrief */
+        DeviceGrantInBrief: {
+            /** Permissions */
+            permissions: string[];
+            /** Role */
+            role: string | null;
+            /** Scope */
+            scope: string;
+            /**
+             * Scope Name
+             * @description Null for a device that one may not read or list.
+             */
+            scope_name: string | null;
         };
         /**
          * DeviceOverview
@@ -7226,6 +7260,11 @@ export interface components {
             reserved: ("company-admin" | "super-admin") | null;
             /** Section */
             section: string;
+            /**
+             * Temporary
+             * @description Whether temporary access can give it.
+             */
+            temporary: boolean;
         };
         /** PermissionWarning */
         PermissionWarning: {
@@ -8250,6 +8289,8 @@ export interface components {
             role_titles: {
                 [key: string]: string;
             };
+            /** @description Their temporary access, if any. */
+            running: components["schemas"]["Page_RequestRecord_"] | null;
             /**
              * Tenant Id
              * @description Null if there is none that the caller sees.
@@ -8259,7 +8300,7 @@ export interface components {
             /** @default null */
             ui_config: components["schemas"]["MergedUiConfig"] | null;
             /**
-             * @description The newest pending requests.
+             * @description The newest that one reads or decides.
              * @default null
              */
             waiting: components["schemas"]["Page_RequestRecord_"] | null;
@@ -10931,6 +10972,8 @@ export interface operations {
                 cursor?: string;
                 limit?: number;
                 of?: "people" | "groups" | "temporary";
+                order?: "id" | "name";
+                search?: string;
                 sections?: string;
             };
             header?: never;
@@ -14613,10 +14656,12 @@ export interface operations {
                 action?: string;
                 actor?: string;
                 cursor?: string;
+                format?: "json" | "csv";
                 from?: string;
                 limit?: number;
                 outcome?: "done" | "refused";
                 request_id?: string;
+                search?: string;
                 subject?: string;
                 to?: string;
             };
@@ -14635,6 +14680,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Page_AuditRecord_"];
+                    "text/csv": string;
                 };
             };
             400: components["responses"]["Problem400"];
@@ -15257,6 +15303,8 @@ export interface operations {
                 cursor?: string;
                 limit?: number;
                 of?: "people" | "groups" | "temporary";
+                order?: "id" | "name";
+                search?: string;
                 sections?: string;
             };
             header?: never;
@@ -16139,6 +16187,7 @@ export interface operations {
                 beneath?: boolean;
                 cursor?: string;
                 deleted?: boolean;
+                details?: boolean;
                 limit?: number;
             };
             header?: never;

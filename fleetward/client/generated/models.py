@@ -86,19 +86,6 @@ class AuditEntry(Model):
     """The API call's X-Request-Id."""
 
 
-class Belonging(Model):
-    tenant_id: str
-    name: str
-    kind: str
-    role: str | None
-    permissions: list[str]
-    starts_at: datetime | None
-    expires_at: datetime | None
-    status: str
-    invitation_id: str | None
-    """Set while they are only invited there."""
-
-
 class Cell(TrueIfAllowed):
     allowed: bool
     """What a check says now."""
@@ -273,6 +260,14 @@ class Device(DeviceRef):
     created_at: datetime
     deleted_at: datetime | None
     version: int
+
+
+class DeviceGrantInBrief(Model):
+    scope: str
+    scope_name: str | None
+    """Null for a device that one may not read or list."""
+    role: str | None
+    permissions: list[str]
 
 
 class EvaluationError(Model):
@@ -621,6 +616,8 @@ class PermissionRecord(Model):
     """The least built-in role that carries it, where no custom role may."""
     external: bool
     """Whether it guards a feature of another service."""
+    temporary: bool
+    """Whether temporary access can give it."""
 
 
 class PermissionWarning(Model):
@@ -1031,6 +1028,25 @@ class Answer(TrueIfAllowed):
 class Answers(Model):
     results: list[Answer | Unanswered]
     """In the order of the questions."""
+
+
+class Belonging(Model):
+    tenant_id: str
+    name: str
+    kind: str
+    role: str | None
+    permissions: list[str]
+    starts_at: datetime | None
+    expires_at: datetime | None
+    status: str
+    invitation_id: str | None
+    """Set while they are only invited there."""
+    groups: list[str] | None = None
+    """With `details` and `group:read`: their groups' names."""
+    device_grants: list[DeviceGrantInBrief] | None = None
+    """With `details`: up to three."""
+    more_device_grants: bool | None = None
+    """With `details`."""
 
 
 class Blueprint(Shape):
@@ -1538,6 +1554,8 @@ class TenantOverview(Model):
     catalogue: PagePermissionRecord | None
     role_titles: dict[str, str]
     """By name. Without `role:list`, only of the roles that the caller holds or is offered."""
+    running: PageRequestRecord | None
+    """Their temporary access, if any."""
     tenant_id: str | None
     """Null if there is none that the caller sees."""
     held: HeldPermissions | None
@@ -1545,7 +1563,7 @@ class TenantOverview(Model):
     children: PageTenantRecord | None
     """The first few."""
     waiting: PageRequestRecord | None
-    """The newest pending requests."""
+    """The newest that one reads or decides."""
     ui_config: MergedUiConfig | None
 
 

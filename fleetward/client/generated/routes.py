@@ -1223,6 +1223,8 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
+        search: str | None = None,
+        order: Literal["id", "name"] | None = None,
         of: Literal["people", "groups", "temporary"] | None = None,
     ) -> models.Grid:
         """The members of a device's tenant, by their permissions on the device.
@@ -1238,7 +1240,14 @@ class Routes(Caller):
             "GET",
             "/v1/devices/{device_id}/grid",
             ids=[device_id],
-            query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
+            query={
+                "limit": limit,
+                "cursor": cursor,
+                "sections": sections,
+                "search": search,
+                "order": order,
+                "of": of,
+            },
         )
 
     def get_device_overview(
@@ -1454,6 +1463,8 @@ class Routes(Caller):
         limit: int | None = None,
         cursor: str | None = None,
         sections: str | None = None,
+        search: str | None = None,
+        order: Literal["id", "name"] | None = None,
         of: Literal["people", "groups", "temporary"] | None = None,
     ) -> models.Grid:
         """A tenant's members and pending invitees, by permissions.
@@ -1466,7 +1477,14 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/grid",
             ids=[tenant_id],
-            query={"limit": limit, "cursor": cursor, "sections": sections, "of": of},
+            query={
+                "limit": limit,
+                "cursor": cursor,
+                "sections": sections,
+                "search": search,
+                "order": order,
+                "of": of,
+            },
         )
 
     def get_tenant_overview(
@@ -1692,12 +1710,16 @@ class Routes(Caller):
         subject: str | None = None,
         action: str | None = None,
         outcome: Literal["done", "refused"] | None = None,
+        search: str | None = None,
         request_id: str | None = None,
         from_: datetime | None = None,
         to: datetime | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.AuditEntry]:
         """The changes and refusals in a tenant and all that is now beneath it, newest first.
+
+        With `format=csv` the reply is one page, and the header `X-Next-Cursor` says if more
+        follow.
 
         Access: `audit:read` on the tenant.
         """
@@ -1711,10 +1733,53 @@ class Routes(Caller):
                 "subject": subject,
                 "action": action,
                 "outcome": outcome,
+                "search": search,
+                "format": "json",
                 "request_id": request_id,
                 "from": from_,
                 "to": to,
                 "limit": page_size,
+            },
+        )
+
+    def list_audit_entries_csv(
+        self,
+        tenant_id: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        actor: str | None = None,
+        subject: str | None = None,
+        action: str | None = None,
+        outcome: Literal["done", "refused"] | None = None,
+        search: str | None = None,
+        request_id: str | None = None,
+        from_: datetime | None = None,
+        to: datetime | None = None,
+    ) -> httpx.Response:
+        """The changes and refusals in a tenant and all that is now beneath it, newest first.
+
+        With `format=csv` the reply is one page, and the header `X-Next-Cursor` says if more
+        follow.
+
+        Access: `audit:read` on the tenant.
+        """
+        return self._send(
+            "GET",
+            "/v1/tenants/{tenant_id}/audit",
+            ids=[tenant_id],
+            query={
+                "limit": limit,
+                "cursor": cursor,
+                "actor": actor,
+                "subject": subject,
+                "action": action,
+                "outcome": outcome,
+                "search": search,
+                "format": "csv",
+                "request_id": request_id,
+                "from": from_,
+                "to": to,
             },
         )
 
@@ -2525,6 +2590,7 @@ class Routes(Caller):
         *,
         deleted: bool | None = None,
         beneath: bool | None = None,
+        details: bool | None = None,
         page_size: int = PAGE_ITEMS,
     ) -> Iterator[models.Member]:
         """The users who are members of this tenant, and after them those who are invited.
@@ -2539,7 +2605,7 @@ class Routes(Caller):
             "GET",
             "/v1/tenants/{tenant_id}/users",
             ids=[tenant_id],
-            query={"deleted": deleted, "beneath": beneath, "limit": page_size},
+            query={"deleted": deleted, "beneath": beneath, "details": details, "limit": page_size},
         )
 
     def list_tenants(

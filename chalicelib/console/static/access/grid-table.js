@@ -6,7 +6,7 @@ import { words } from "../core/format.js";
 import { icon } from "../ui/icons.js";
 import { avatar, displayName, roleName } from "../ui/labels.js";
 import { menu } from "../ui/menu.js";
-import { cellMark, cellMeaning, whyFixed } from "./cells.js";
+import { cellLacks, cellMark, cellMeaning, whyFixed } from "./cells.js";
 import { mark } from "./marks.js";
 
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
@@ -17,9 +17,10 @@ export function legend() {
     "ul.legend",
     { "aria-label": "Legend" },
     entry(mark("all"), "Given"),
-    entry(mark("all", "indirect"), "By role or from above"),
+    entry(mark("all", "indirect"), "By role, group or from above"),
     entry(mark("some"), "In part"),
     entry(mark("none"), "Not given"),
+    entry(h("span.lacks", "!"), "Of little use alone"),
     entry(h("b", "@"), "Invited"),
   );
 }
@@ -81,7 +82,11 @@ function heading(column, actions) {
     },
     avatar({ ...column, pending }),
     h("bdi", name),
-    h("small", standing ?? (column.status ? "No role" : "No grant")),
+    h(
+      "small",
+      standing ??
+        (column.permissions.length ? "Direct" : column.status ? "No role here" : "Nothing here"),
+    ),
   );
   return h("th", { scope: "col" }, menu(trigger, actions.personMenu(column)));
 }
@@ -128,6 +133,7 @@ function sectionRows(section, columns, view, actions) {
 function cell(column, name, view, actions) {
   const held = column.cells[name];
   const key = keyOf(column, name);
+  const lacks = cellLacks(column, name);
   const control = h(
     "button.grid-cell",
     {
@@ -137,11 +143,12 @@ function cell(column, name, view, actions) {
       "aria-readonly": whyFixed(column, held, name) !== null,
       "aria-label": `${displayName(column)}: ${name}`,
       "aria-busy": view.saving.has(key) || null,
-      title: `${displayName(column)}: ${cellMeaning(column, held)}`,
+      title: `${displayName(column)}: ${cellMeaning(column, held)}${lacks ? `. ${lacks.advice}` : ""}`,
       "data-key": key,
       onclick: () => actions.choose(column, name, key),
     },
     cellMark(column, held),
+    lacks && h("span.lacks", { "aria-hidden": true }, "!"),
   );
   return h("td", { class: isPaused(column) && !held.allowed && "paused" }, control);
 }

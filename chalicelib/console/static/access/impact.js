@@ -45,13 +45,17 @@ export function impactList(first, fetchPage) {
 function holder(row) {
   const reach =
     row.devices > 0 && `${row.counts_complete ? "" : "at least "}${count(row.devices, "device")}`;
+  const group = row.through?.startsWith("group:") && `through ${row.through_name}`;
   const same = !row.gains.length && !row.losses.length;
   return h(
     "li",
     person(row),
     h(
       ".impact-shifts",
-      h("small.muted", [`In ${row.scope_name ?? row.scope}`, reach].filter(Boolean).join(" · ")),
+      h(
+        "small.muted",
+        [`In ${row.scope_name ?? "a device"}`, group, reach].filter(Boolean).join(" · "),
+      ),
       same
         ? h("span.muted", "Nothing changes for them today.")
         : h(".chips", shifts(row.gains, "good", "+"), shifts(row.losses, "bad", "−")),

@@ -12,12 +12,12 @@ const AT_THE_GRANT = {
   expired: "Expired",
   not_started: "Not started yet",
   role_deleted: "Its role is deleted",
-  missing_permission: "Does not carry it",
+  missing_permission: "This permission is not included",
   membership_inactive: "Membership not active",
 };
 const AT_THE_RESOURCE = {
-  wrong_blueprint: "Another blueprint",
-  wrong_place: "Stands in another place",
+  wrong_blueprint: "For another kind of device",
+  wrong_place: "For devices in another place",
   not_owner: "Not the owner",
   not_for_clients: "Not for API clients",
 };
@@ -88,22 +88,32 @@ function placeName(ref) {
 }
 
 function inWords({ message, role }, who) {
-  const plain = role ? message.replace(`the role ${role}`, `the role ${roleName(role)}`) : message;
-  return withNames(plain).replace(/^The principal/, () => who);
+  const described = (name) => (describe(name) ? `“${describe(name)}”` : name);
+  const plain = message
+    .replace(/\b[a-zA-Z]+:[\w:/@-]+/g, described)
+    .replace(`the role ${role}`, () => `the role ${roleName(role)}`)
+    .replace("this resource", "it");
+  return withNames(plain).replace(/\b[Tt]he principal/, () => who);
 }
 
-function grantCard(principal, who, { role, permission, scope }) {
+function source({ role, through }) {
+  if (through?.startsWith("temporary:")) return "Temporary access";
+  if (!role) return through ? "A group" : "A direct permission";
+  return [through ? "A group's role" : "The role", h("strong", roleName(role))];
+}
+
+function grantCard(principal, who, { role, through, permission, scope }) {
   const part = (label, ...content) =>
     h(".path-part", h("small.muted", label), h("span.row", content));
   return h(
     ".path-grant",
-    part("Grant to", avatar({ principal }), h("bdi", who)),
+    part("Given to", avatar({ principal }), h("bdi", who)),
     scope &&
       permission && [
         icon("right"),
-        part("Through", role ? ["The role", h("strong", roleName(role))] : "A direct permission"),
+        part("Through", source({ role, through })),
         icon("right"),
-        part("Carries", h("code.chip", permission)),
+        part("Gives", h("code.chip", permission)),
       ],
   );
 }

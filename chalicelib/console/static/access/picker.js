@@ -1,7 +1,7 @@
 // Chooses permissions, section by section. Roles and direct grants both use it.
 
 import { nameChooser, namesForNarrowing } from "../blueprints/names.js";
-import { baseOf, sectionDelegate, sections } from "../core/catalogue.js";
+import { baseOf, describe, sectionDelegate, sections } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { button, iconButton } from "../ui/button.js";
 import { select } from "../ui/form.js";
@@ -130,7 +130,7 @@ function group(section, offered, toggle, context) {
       const forms = narrowed ? [...chosen].filter(isFormIn(section.name)).sort() : [];
       const text = [
         whole > 0 && `${whole} of ${rows.length}`,
-        forms.length > 0 && `${forms.length} narrowed`,
+        forms.length > 0 && `${forms.length} in part`,
       ];
       fill(
         tally,
@@ -152,7 +152,7 @@ const chips = (names, offered, toggle) =>
   names.map((name) =>
     h(
       "span.chip",
-      h("code", name),
+      h("span", { title: name }, describe(name) || name),
       offered(name) && iconButton(`Remove ${name}`, "close", { run: () => toggle(name, false) }),
     ),
   );
@@ -161,7 +161,7 @@ function finer({ title, options }, offered, toggle) {
   const names = options().filter((name) => offered(name));
   const choice = select(
     null,
-    names.map((name) => [name, name]),
+    names.map((name) => [name, describe(name) || name]),
     { "aria-label": title },
   );
   const run = () => toggle(choice.value, true);

@@ -9,7 +9,10 @@ import { icon } from "../ui/icons.js";
 import { displayName, roleName } from "../ui/labels.js";
 import { notice, problemNotice } from "../ui/states.js";
 import { permissionDiff } from "./impact.js";
+import { BUILT_IN, END_USER, roleSummary } from "./listing.js";
 import { permissionPicker } from "./picker.js";
+
+const ANOTHER = " ";
 
 export const WAITS = "Sent to a Super Admin for approval.";
 
@@ -36,7 +39,16 @@ export function validity({ starts_at, expires_at }) {
 
 /** The fields for `grant`, or for a new one, and `read()` for what they hold. */
 export async function termsFields(context, powers, grant, onChange = () => {}) {
-  const role = await roleControl(context, powers, grant);
+  const roles = await rolesToOffer(context, powers, grant);
+  const role = field("Role", roleControl(roles, powers, grant));
+  const chosenRole = () => role.querySelector("[name=role]").value.trim() || null;
+  const summary = h(".role-summary", { "aria-live": "polite" });
+  const summarise = () => {
+    const chosen = (roles ?? BUILT_IN).find(({ name }) => name === chosenRole());
+    fill(summary, chosen && roleSummary(chosen));
+  };
+  role.addEventListener("change", summarise);
+  summarise();
   const [starts, expires] = ["starts_at", "expires_at"].map((name) =>
     timeInput(name, grant?.[name]),
   );
@@ -60,14 +72,15 @@ export async function termsFields(context, powers, grant, onChange = () => {}) {
       h(
         ".fields",
         { onchange: onChange },
-        field("Role", role),
+        role,
         field("Starts (optional)", starts),
         field("Ends (optional)", expires),
       ),
+      summary,
       h("details.fold", h("summary", icon("right"), "Direct permissions", tally), picker),
     ],
     read: () => ({
-      role: role.value || null,
+      role: chosenRole(),
       permissions: picker.chosen(),
       starts_at: dateOf(starts),
       expires_at: dateOf(expires),
@@ -75,31 +88,37 @@ export async function termsFields(context, powers, grant, onChange = () => {}) {
   };
 }
 
-async function roleControl({ tenant, powers: inTenant }, powers, grant) {
-  if (!inTenant.may("role:list")) {
-    const known = h(
-      "datalist",
-      { id: "built-in-roles" },
-      ["owner", "end-user", "member"].map((value) => h("option", { value })),
-    );
-    document.getElementById(known.id)?.remove();
-    document.body.append(known);
-    return input("role", { value: grant?.role, list: known.id, placeholder: "A role's name" });
-  }
+/** The roles that the viewer may hand out, or null if they may not list roles. */
+async function rolesToOffer({ tenant, powers: inTenant }, powers, grant) {
+  if (!inTenant.may("role:list")) return null;
   const within = ({ name, permissions }) =>
     name === "super-admin"
       ? tenant.kind === "platform" && powers.may("request:approve")
       : permissions.every(powers.handsOut);
-  const names = (await all("roles", { tenant_id: tenant.id }))
-    .filter(within)
-    .map(({ name }) => name);
+  const roles = await all("roles", { tenant_id: tenant.id });
+  return roles.filter((role) => role.name === grant?.role || within(role));
+}
+
+function roleControl(roles, powers, grant) {
+  const names = (roles ?? BUILT_IN).map(({ name }) => name);
   const options = [...new Set([...names, grant?.role])]
     .filter(Boolean)
     .map((name) => [name, roleName(name)]);
-  const usual = names.includes("end-user") ? "end-user" : "member";
-  return select("role", [...options, ["", "No role"]], {
-    value: grant ? (grant.role ?? "") : usual,
+  const usual = END_USER.permissions.every(powers.handsOut) ? "end-user" : "member";
+  const list = select(
+    "role",
+    [...options, ["", "No role"], ...(roles ? [] : [[ANOTHER, "Another role…"]])],
+    {
+      value: grant && !grant.isNew ? (grant.role ?? "") : usual,
+    },
+  );
+  list.addEventListener("change", () => {
+    if (list.value !== ANOTHER) return;
+    const box = input("role", { id: list.id, placeholder: "The role's name" });
+    list.replaceWith(box);
+    box.focus();
   });
+  return list;
 }
 
 /** `place` is {ref, name, powers}. Each edit of a member's grant is rehearsed, to show its effect
@@ -139,10 +158,12 @@ function effect(impact) {
   ];
 }
 
-export function removeDeviceGrant(place, grant, after) {
+export function removeGrant(place, grant, after) {
   confirmDanger({
     title: `Take away the grant of ${displayName(grant)} on ${place.name}?`,
-    text: "Their membership, and what it gives, stay.",
+    text: grant.principal.startsWith("group:")
+      ? "Everyone in the group loses it at once."
+      : "Their membership, and what it gives, stay.",
     action: "Take away",
     after,
     async submit() {

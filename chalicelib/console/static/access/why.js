@@ -13,7 +13,7 @@ import { finder, matching } from "../ui/finder.js";
 import { field, input } from "../ui/form.js";
 import { displayName, person, roleName } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
-import { empty, later } from "../ui/states.js";
+import { askButton, empty, later } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { accessPath } from "./path.js";
 
@@ -39,12 +39,12 @@ export default async function why(context) {
   return page(
     {
       title: "Explain access",
-      lead: "Why someone can or can't do something, from their grant down to the resource.",
+      lead: "Why someone can or can't do something, from where they were given it down to the device.",
     },
     card({ padded: true }, h(".fields", questionFields(context, question))),
     card(
       { padded: true },
-      later(() => answer(question)),
+      later(() => answer(context, question)),
     ),
     powers.may("access:review") && card({ title: "Everyone who can" }, holders(question)),
   );
@@ -80,9 +80,15 @@ function questionFields(context, { principal, permission, resource, blueprint })
   ];
 }
 
-async function answer(question) {
+async function answer({ me }, question) {
   const owner = question.permission.endsWith("Own") ? question.principal : null;
-  return accessPath(question, await post("check", { ...question, owner }));
+  const result = await post("check", { ...question, owner });
+  const lacks = !result.allowed && !["suspended", "deleted"].includes(result.reason.code);
+  const ask =
+    lacks &&
+    question.principal === me.principal &&
+    askButton(question.resource, question.permission);
+  return h(".stack", accessPath(question, result), ask && h(".row", ask));
 }
 
 function holders({ permission, resource, blueprint }) {
@@ -98,8 +104,11 @@ function holders({ permission, resource, blueprint }) {
     },
     {
       title: "Through",
-      cell: ({ scope, role }) =>
-        scope && (role ? `The role ${roleName(role)}` : "A direct permission"),
+      cell({ scope, role, through, through_name }) {
+        if (through?.startsWith("temporary:")) return "Temporary access";
+        if (through) return `The group ${through_name}`;
+        return scope && (role ? `The role ${roleName(role)}` : "A direct permission");
+      },
     },
   ];
   const fetchPage = pages("access/principals", { permission, resource, blueprint, limit: 25 });

@@ -50,6 +50,13 @@ function kinds(context) {
       effect: "They get back the access that they had in that tenant and beneath it.",
       restore: (user) => post(path`users/${user.id}/restore`, { tenant_id: user.tenant_id }),
     },
+    powers.may("group:restore") && {
+      title: "Groups",
+      source: pages(path`tenants/${tenant.id}/groups`, DELETED),
+      label: ({ name, description }) => [name, description],
+      effect: "Those who are still in it get back what it gave them.",
+      restore: ({ id }) => post(path`groups/${id}/restore`, {}),
+    },
     powers.may("role:restore") && {
       title: "Roles",
       source: pages("roles", { ...DELETED, tenant_id: tenant.id }),

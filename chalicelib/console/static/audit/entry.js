@@ -8,7 +8,7 @@ import { to, withQuery } from "../core/router.js";
 import { titleOf } from "../requests/summary.js";
 import { copyable } from "../ui/button.js";
 import { dialog } from "../ui/dialog.js";
-import { displayName } from "../ui/labels.js";
+import { displayName, roleName } from "../ui/labels.js";
 import { facts } from "../ui/layout.js";
 import { notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
@@ -25,7 +25,7 @@ export function subjectOf({ subject, subject_name, subject_email, before, after 
     (each) => each && typeof each === "string",
   );
   if (kindOf(subject) === "request") return after?.action ? titleOf(after) : shortRef(subject);
-  if (kindOf(subject) === "role") return idOf(subject);
+  if (kindOf(subject) === "role") return after?.title || before?.title || roleName(idOf(subject));
   return subject_name || subject_email || recorded || shortRef(subject);
 }
 
@@ -47,6 +47,12 @@ export function showEntry({ tenant, powers }, entry) {
       ["Grant on", scope && shown(scope)],
       ["Action", h("code", entry.action)],
       ["Through", request],
+      [
+        "Under",
+        entry.temporary_access?.map((id) =>
+          h("div", h("a", { href: to`requests/${id}` }, "Temporary access")),
+        ),
+      ],
       ["API call", entry.call_id && copyable(entry.call_id, "call id")],
     ]),
     changes(entry.before ?? {}, entry.after ?? {}),
@@ -54,8 +60,8 @@ export function showEntry({ tenant, powers }, entry) {
   dialog(phrase(entry), content, { wide: true });
 }
 
-function shown(value) {
-  const name = typeof value === "string" && nameOf(value);
+function shown(value, key) {
+  const name = typeof value === "string" && (key === "role" ? roleName(value) : nameOf(value));
   return name ? h("span", { title: value }, name) : h("code", valueText(value));
 }
 
@@ -73,8 +79,8 @@ function changes(before, after) {
   const rows = keys.filter((key) => !["permissions", "version"].includes(key));
   const columns = [
     { title: "Field", cell: words },
-    { title: "Before", kind: "wide", cell: (key) => shown(before[key]) },
-    { title: "After", kind: "wide", cell: (key) => shown(after[key]) },
+    { title: "Before", kind: "wide", cell: (key) => shown(before[key], key) },
+    { title: "After", kind: "wide", cell: (key) => shown(after[key], key) },
   ];
   return [
     diff.added.length + diff.removed.length > 0 && permissionDiff(diff),

@@ -1,10 +1,11 @@
 // The audit log of the tenant in hand and all beneath it.
 
-import { pages, path } from "../core/api.js";
+import { csv, pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { learn, learnPerson, nameOf } from "../core/names.js";
 import { setQuery } from "../core/router.js";
-import { iconButton } from "../ui/button.js";
+import { button, iconButton } from "../ui/button.js";
+import { saveFile } from "../ui/download.js";
 import { input, select } from "../ui/form.js";
 import { badge, person, time, twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
@@ -17,6 +18,7 @@ const TOPICS = [
   ["", "Everything"],
   ["grant", "Grants"],
   ["role", "Roles"],
+  ["group", "Groups"],
   ["request", "Requests"],
   ["user", "Users"],
   ["invitation", "Invitations"],
@@ -35,21 +37,31 @@ const OUTCOMES = [
 
 export default function log(context) {
   const { tenant, query } = context;
-  const { actor, subject, action, outcome } = query;
+  const { actor, subject, action, outcome, search } = query;
   const filters = {
     actor,
     subject,
     action,
     outcome,
+    search,
+    request_id: query.request,
     from: dayStart(query.from, 0),
     to: dayStart(query.to, 1),
   };
+  const address = path`tenants/${tenant.id}/audit`;
+  const run = async () =>
+    saveFile(`audit-${new Date().toLocaleDateString("sv")}.csv`, await csv(address, filters));
   const what = (entry) => {
     learn(entry.subject, entry.subject_name);
     learn(`tenant:${entry.tenant_id}`, entry.tenant_name);
     const open = h("button.name", { onclick: () => showEntry(context, entry) }, phrase(entry));
     return twoLines(
-      h("span.row", open, entry.outcome === "refused" && badge("Refused", "bad")),
+      h(
+        "span.row",
+        open,
+        entry.outcome === "refused" && badge("Refused", "bad"),
+        entry.temporary_access && badge("Temporary access", "info"),
+      ),
       subjectOf(entry),
     );
   };
@@ -70,17 +82,10 @@ export default function log(context) {
     {
       title: "Audit log",
       lead: `Every change, and every refused change, in ${tenant.name} and all beneath it.`,
+      actions: button("Export", { run, title: "As CSV, with these filters" }),
     },
     toolbar(query),
-    card(
-      {},
-      pagedTable(
-        "Audit log",
-        columns,
-        pages(path`tenants/${tenant.id}/audit`, { ...filters, limit: 50 }),
-        none,
-      ),
-    ),
+    card({}, pagedTable("Audit log", columns, pages(address, { ...filters, limit: 50 }), none)),
   );
 }
 
@@ -95,7 +100,7 @@ function toolbar(query) {
     "aria-label": label,
     "data-key": `filter/${name}`,
   });
-  const onchange = ({ target }) => setQuery({ [target.name]: target.value });
+  const onchange = ({ target }) => setQuery({ [target.name]: target.value.trim() });
   // A date fires "change" at every digit of its year, so it counts once the field is left.
   const date = (name, label) => {
     const onblur = (event) => event.target.value !== (query[name] ?? "") && onchange(event);
@@ -110,16 +115,25 @@ function toolbar(query) {
     query[name] &&
     h(
       "span.chip.info",
-      `${label} ${nameOf(query[name]) ?? query[name]}`,
+      name === "request" ? label : `${label} ${nameOf(query[name]) ?? query[name]}`,
       iconButton(`Clear the ${name} filter`, "close", { run: () => setQuery({ [name]: null }) }),
     );
+  const search = input("search", {
+    type: "search",
+    placeholder: "Search",
+    ...bound("search", "Search the log"),
+    onkeydown: (event) => event.key === "Enter" && onchange(event),
+    oninput: (event) => !search.value && query.search && onchange(event),
+  });
   return h(
     ".toolbar",
+    search,
     select("action", TOPICS, { ...bound("action", "Topic"), onchange }),
     select("outcome", OUTCOMES, { ...bound("outcome", "Outcome"), onchange }),
     date("from", "From"),
     date("to", "To"),
     chip("actor", "By"),
     chip("subject", "About"),
+    chip("request", "Under one request"),
   );
 }

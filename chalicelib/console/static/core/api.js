@@ -30,7 +30,11 @@ async function respond(method, path, { query, body, version, key } = {}) {
 }
 
 async function request(method, path, options) {
-  const reply = await read(await respond(method, path, options));
+  const reply = await read(await respond(method, path, options)).catch((problem) => {
+    // So that a refusal can offer to ask for access there.
+    const [, kind, id] = path.match(/^(tenant|device)s\/([\w-]+)/) ?? [];
+    throw Object.assign(problem, kind && { resource: `${kind}:${id}` });
+  });
   if (reply?.warnings && !path.startsWith("access/impact"))
     replies.dispatchEvent(new CustomEvent("warnings", { detail: reply.warnings }));
   return reply;

@@ -13,7 +13,7 @@ const TITLES = {
   delegate: "Setting permissions",
   deviceId: "Hardware ids",
   monitoring: "Monitoring",
-  uiResource: "UI configuration",
+  uiResource: "App settings",
   vpnNetwork: "VPN networks",
   vpnRoadwarrior: "Remote VPN users",
   vpnSettings: "VPN settings",
@@ -42,6 +42,7 @@ export async function learnCatalogue(first) {
 
 export const exists = (name) => entries.has(name);
 
+export const canBeTemporary = (name) => Boolean(entries.get(baseOf(name))?.temporary);
 export const baseOf = (name) => name.split("/")[0];
 /** `delegate:device` for `delegate:device:reset`, and nothing for any other kind of name. */
 export const sectionDelegate = (name) => name.match(/^(delegate:[^:]+):/)?.[1];
@@ -66,7 +67,7 @@ export function sections() {
 
 export function describe(name) {
   if (name === "custom:*") return "Every custom permission";
-  if (sectionDelegate(name)) return `Set other people's ${name.replace("delegate:", "")}`;
+  if (sectionDelegate(name)) return `Hand out “${describe(name.replace("delegate:", ""))}”`;
   if (name.startsWith("tenant:create/") && !name.endsWith("*"))
     return `Create a ${name.split("/")[1]} beneath this tenant`;
   const [, base, blueprint, place] = name.match(/^([^/]*)\/?([^@]*)@?(.*)$/);

@@ -23,6 +23,17 @@ export function count(number, one, many = `${one}s`) {
   return `${number.toLocaleString()} ${number === 1 ? one : many}`;
 }
 
+/** "45 min", "1 hour", "2 h 30 min" or "3 days". */
+export function duration(seconds) {
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.round((seconds % 3600) / 60)];
+  if (!hours) return `${minutes} min`;
+  if (minutes) return `${hours} h ${minutes} min`;
+  return hours > 24 && hours % 24 === 0 ? count(hours / 24, "day") : count(hours, "hour");
+}
+
+/** For searching: without case or accents. */
+export const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
 export function bytes(size) {
   const power = Math.min(3, Math.floor(Math.log10(Math.max(size, 1)) / 3));
   return `${Number((size / 1000 ** power).toFixed(1))} ${["B", "kB", "MB", "GB"][power]}`;

@@ -15,6 +15,7 @@ export function powersFrom(held) {
   return {
     /** Whether any one of these holds. */
     may,
+    names: [...permissions, ...narrowed],
     any: permissions.length + narrowed.length > 0,
     /** Whether it holds at least for some blueprints. */
     mayForSome: (name) => may(name) || bases.has(name),

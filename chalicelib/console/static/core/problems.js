@@ -9,7 +9,7 @@ const BY_REASON = {
   not_started: "Your access here has not started yet.",
   suspended: "You are suspended here.",
   membership_inactive: "Your membership of this device's tenant is not active.",
-  role_deleted: "Your role was deleted, so it carries nothing until it is restored.",
+  role_deleted: "Your role was deleted, so it gives nothing until it is restored.",
   wrong_blueprint: "Your permission is for another kind of device.",
   wrong_place: "Your permission is for devices in another place.",
   deleted: "This is switched off, because it or something above it was deleted.",

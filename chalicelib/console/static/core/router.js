@@ -41,6 +41,12 @@ export function setQuery(changes) {
   go(withQuery(`#/${route}`, { ...query, ...changes }));
 }
 
+/** The same for a filter that the page has applied by itself, so nothing is drawn again. */
+export function noteQuery(changes) {
+  const { route, query } = current();
+  history.replaceState(history.state, "", withQuery(`#/${route}`, { ...query, ...changes }));
+}
+
 /** Draws the page again from the API, as after a change. */
 export function refresh() {
   dispatchEvent(new Event("refresh"));

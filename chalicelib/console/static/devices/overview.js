@@ -7,7 +7,7 @@ import { learn } from "../core/names.js";
 import { button, copyable } from "../ui/button.js";
 import { badge } from "../ui/labels.js";
 import { card, facts } from "../ui/layout.js";
-import { empty } from "../ui/states.js";
+import { askButton, empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
 import { createDevice, pairDevice } from "./adding.js";
 import { connectPrompt } from "./connect.js";
@@ -18,15 +18,19 @@ export default function overview(context, device) {
   const readsData = device.powers.may("device:readData");
   const grouping = mayHaveChildren && device.shape && !Object.keys(device.shape.fields).length;
   const cards = [
-    readsData && latestData(device),
+    readsData ? latestData(device) : refusal(device),
     mayHaveChildren && children(context, device),
-  ].filter(Boolean);
-  const none = card({}, empty("lock", "You don't have access to its data"));
+  ];
   return h(
     ".columns",
-    h(".stack", connectPrompt(device), cards.length ? (grouping ? cards.reverse() : cards) : none),
+    h(".stack", connectPrompt(device), grouping ? cards.reverse() : cards),
     card({ title: "Details", padded: true }, details(device)),
   );
+}
+
+function refusal({ ref }) {
+  const ask = askButton(ref, "device:readData");
+  return card({}, empty("lock", "You don't have access to its data", null, ask));
 }
 
 function children(context, device) {

@@ -3,13 +3,13 @@
 import { editGrant, grantPath, termsFields } from "../access/terms.js";
 import { get, patch, path, post, put, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { go, refresh, withQuery } from "../core/router.js";
+import { go, refresh, to, withQuery } from "../core/router.js";
 import { ask, confirmDanger } from "../ui/dialog.js";
 import { field, input, textarea } from "../ui/form.js";
 import { displayName } from "../ui/labels.js";
 import { toast } from "../ui/toast.js";
 
-export async function invite(context) {
+export async function invite(context, after) {
   const { tenant, powers } = context;
   const terms = await termsFields(context, powers, null);
   ask({
@@ -24,6 +24,7 @@ export async function invite(context) {
       terms.fields,
     ],
     action: "Invite",
+    after,
     async submit({ email, name }, options) {
       // Creating a user adds at once those whom the viewer manages.
       const route = powers.may("user:create") ? "users" : "invitations";
@@ -40,7 +41,7 @@ export function memberActions(context, member) {
   const { may } = powers;
   const own = member.principal === me.principal;
   const suspended = member.status === "suspended";
-  const about = (page, query) => withQuery(tenant.href(page), query);
+  const about = (page, query) => withQuery(`${to`t/${tenant.id}`}/${page}`, query);
   return [
     powers.assigns && {
       label: own ? "Ask to change your access" : "Change access",
@@ -160,13 +161,16 @@ async function reinstate(tenant, member) {
   refresh();
 }
 
+/** The page of someone who has gone may have nothing left to show. */
+const backToMembers = () => go(location.hash.replace(/(\/members)\/.*/, "$1"), { changed: true });
+
 export function removeMember(tenant, member, own) {
   confirmDanger({
     title: own ? `Leave ${tenant.name}?` : `Remove ${displayName(member)} from ${tenant.name}?`,
-    text: "Grants on its devices end too, and do not come back on rejoining.",
+    text: "Access to its devices and through its groups ends too, and does not come back on rejoining.",
     action: own ? "Leave" : "Remove",
     submit: () => remove(grantPath(`tenant:${tenant.id}`, member.principal)),
-    after: own ? () => go("#/", { changed: true }) : refresh,
+    after: own ? () => go("#/", { changed: true }) : backToMembers,
   });
 }
 
@@ -176,5 +180,6 @@ function deleteUser(member) {
     text: "They are deleted from every tenant where you may do so, and their account too if that leaves none. A Company Admin can undo this.",
     action: "Delete user",
     submit: () => remove(path`users/${member.id}`),
+    after: backToMembers,
   });
 }

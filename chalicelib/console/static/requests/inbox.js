@@ -1,55 +1,21 @@
-// Requests: those that wait, and those that have ended.
+// Requests: those that wait, temporary access that runs, and those that have ended.
 
 import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { to, withQuery } from "../core/router.js";
-import { badge, person, status, time, twoLines } from "../ui/labels.js";
+import { askForAccess } from "../temporary/asking.js";
+import { button } from "../ui/button.js";
+import { badge, person, time, twoLines } from "../ui/labels.js";
 import { card, page, tabs } from "../ui/layout.js";
 import { empty } from "../ui/states.js";
 import { pagedTable } from "../ui/table.js";
+import { decisions, standing } from "./deciding.js";
 import { requesterOf, titleOf } from "./summary.js";
+import { redrawOnChange } from "./watching.js";
 
-const COLUMNS = [
-  {
-    title: "Request",
-    cell: (request) =>
-      twoLines(
-        h("a.name", { href: to`requests/${request.id}` }, titleOf(request)),
-        request.tenant_name,
-      ),
-  },
-  { title: "From", cell: (request) => person(requesterOf(request)) },
-  { title: "Permissions", cell: tally },
-  { title: "Asked", cell: ({ created_at }) => time(created_at) },
-  { title: "Status", cell: (request) => status(request.status) },
-];
-
-export default function inbox({ tenant, powers, query }) {
-  const everyone = path`tenants/${tenant.id}/requests`;
-  const views = [
-    powers.may("request:read") && {
-      name: "waiting",
-      title: "Waiting",
-      source: pages(everyone, { status: "pending" }),
-      none: empty(
-        "check",
-        "Nothing is waiting",
-        `Requests from ${tenant.name} and all beneath it appear here.`,
-      ),
-    },
-    powers.may("request:read") && {
-      name: "all",
-      title: "All",
-      source: pages(everyone),
-      none: empty("inbox", "No requests yet"),
-    },
-    {
-      name: "mine",
-      title: "Yours",
-      source: pages("me/requests"),
-      none: empty("inbox", "You have made no requests"),
-    },
-  ].filter(Boolean);
+export default function inbox(context) {
+  const { tenant, query } = context;
+  const views = viewsOf(context);
   const shown = views.find(({ name }) => name === query.show) ?? views[0];
   const links = views.map((view) => ({
     ...view,
@@ -59,11 +25,70 @@ export default function inbox({ tenant, powers, query }) {
   return page(
     {
       title: "Requests",
-      lead: "Changes to roles, and to one's own access, wait for a Super Admin.",
+      lead: "An admin here approves temporary access. A Super Admin approves changes to roles, and to one's own access.",
+      actions: button("Ask for access", { symbol: "clock", run: () => askForAccess(context) }),
     },
-    views.length > 1 && tabs("Requests", links),
-    card({}, pagedTable("Requests", COLUMNS, shown.source, shown.none)),
+    tabs("Requests", links),
+    card({}, pagedTable("Requests", columnsOf(context), shown.source, shown.none)),
   );
+}
+
+function viewsOf({ tenant, powers }) {
+  const temporary = (status) => pages("access-requests", { tenant_id: tenant.id, status });
+  const everyone = (status) => pages(path`tenants/${tenant.id}/requests`, { status });
+  const readsAll = powers.may("request:read");
+  return [
+    {
+      name: "waiting",
+      title: "Waiting",
+      source: readsAll ? everyone("pending") : temporary("waiting"),
+      none: empty(
+        "check",
+        "Nothing is waiting",
+        `Requests from ${tenant.name} and all beneath it appear here.`,
+      ),
+    },
+    {
+      name: "running",
+      title: "Running",
+      source: temporary("running"),
+      none: empty("clock", "No temporary access is running"),
+    },
+    {
+      name: "all",
+      title: "All",
+      source: readsAll ? everyone() : temporary(),
+      none: empty("inbox", "No requests yet"),
+    },
+    {
+      name: "mine",
+      title: "Yours",
+      source: pages("me/requests"),
+      none: empty("inbox", "You have made no requests"),
+    },
+  ];
+}
+
+function columnsOf({ me }) {
+  const about = (request) => {
+    const link = h("a.name", { href: to`requests/${request.id}` }, titleOf(request));
+    if (request.status === "applying") redrawOnChange(link, request);
+    const detail = [request.tenant_name, request.temporary_access?.reason];
+    return twoLines(link, h("span.clamped", detail.filter(Boolean).join(" · ")));
+  };
+  // Any other request is decided on its own page, beside its impact.
+  const actions = (request) =>
+    request.temporary_access && decisions(me, request, null, { small: true });
+  return [
+    { title: "Request", cell: about },
+    { title: "From", kind: "wide", cell: (request) => person(requesterOf(request)) },
+    { title: "Permissions", kind: "slim", cell: tally },
+    {
+      title: "Status",
+      cell: (request) => twoLines(standing(request), ["Asked ", time(request.created_at)]),
+    },
+    { title: "Actions", kind: "actions", cell: actions },
+  ];
 }
 
 function tally({ added, removed }) {

@@ -1,21 +1,20 @@
 // One request: what would change, whom it would reach, and the decision.
 
 import { impactList, permissionDiff } from "../access/impact.js";
-import { get, path, post } from "../core/api.js";
+import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { dateTime, words } from "../core/format.js";
+import { dateTime, duration, idOf, kindOf, words } from "../core/format.js";
 import { nameOf } from "../core/names.js";
 import { powersOn } from "../core/powers.js";
-import { refresh } from "../core/router.js";
+import { to, withQuery } from "../core/router.js";
 import { button } from "../ui/button.js";
-import { ask, confirmDanger } from "../ui/dialog.js";
-import { field, textarea } from "../ui/form.js";
-import { person, roleName, status, time } from "../ui/labels.js";
+import { person, roleName, time } from "../ui/labels.js";
 import { card, facts, page } from "../ui/layout.js";
 import { later, notice } from "../ui/states.js";
-import { requesterOf, titleOf } from "./summary.js";
+import { decisions, standing } from "./deciding.js";
+import { placeOf, requesterOf, titleOf } from "./summary.js";
+import { redrawOnChange } from "./watching.js";
 
-const POLL_MS = 1000;
 const DETAILS = [
   ["title", "Title", String],
   ["description", "Description", String],
@@ -24,20 +23,24 @@ const DETAILS = [
   ["expires_at", "Ends", dateTime],
 ];
 
-export default async function requestPage({ me, tenant, params }) {
+export default async function requestPage(context) {
+  const { me, tenant, params } = context;
   const address = path`requests/${params.request}`;
   const request = await get(address);
   const waiting = request.status === "pending";
+  const own = request.requester === me.principal;
   const content = page(
     {
       title: titleOf(request),
       trail: [tenant && ["Requests", tenant.href("requests")]],
-      badges: status(request.status),
-      actions: waiting && (await decisions(me, request, address)),
+      badges: standing(request),
+      actions: decisions(me, request, await powersOver(me, request)),
     },
     waiting &&
-      request.benefits_requester &&
-      notice("warn", "This would widen the requester's own access."),
+      (request.temporary_access
+        ? own && notice("info", "It waits for an admin. This page changes when they decide.")
+        : request.benefits_requester &&
+          notice("warn", "This would widen the requester's own access.")),
     request.reason &&
       notice(
         request.status === "rejected" ? "bad" : "warn",
@@ -48,6 +51,7 @@ export default async function requestPage({ me, tenant, params }) {
       ".columns",
       h(
         ".stack",
+        purpose(request, own),
         card(
           { title: waiting ? "What would change" : "What was asked", padded: true },
           changedDetails(request),
@@ -55,51 +59,35 @@ export default async function requestPage({ me, tenant, params }) {
         ),
         waiting &&
           request.action !== "role.create" &&
+          !(own && request.temporary_access) &&
           card({ title: "Who would be affected", padded: true }, impact(address)),
       ),
-      card({ title: "Details", padded: true }, details(request)),
+      card({ title: "Details", padded: true }, details(context, request)),
     ),
   );
-  if (request.status === "applying") redrawOnceApplied(content, address);
+  if (request.status === "applying" || (waiting && own && request.temporary_access))
+    redrawOnChange(content, request);
   return content;
 }
 
-async function decisions(me, request, address) {
-  const own = request.requester === me.principal;
-  // A Super Admin can still decide when the request's tenant has been deleted.
-  const powers = await Promise.all(
-    [`tenant:${request.tenant_id}`, "tenant:platform"].map(powersOn),
-  );
-  const may = (permission) => powers.some((each) => each.may(permission));
-  const approve = () =>
-    ask({
-      title: `${titleOf(request)}?`,
-      text: request.role_name
-        ? "It takes effect at once, for everyone who holds the role."
-        : "It takes effect at once.",
-      action: "Approve",
-      // Also after a refusal, since trying to approve a stale request ends it.
-      submit: () => post(`${address}/approve`).finally(refresh),
-      after() {},
-    });
-  const reject = () =>
-    confirmDanger({
-      title: "Reject this request?",
-      fields: field("Reason", textarea("reason", { required: true }), "The requester is told."),
-      action: "Reject",
-      submit: (values) => post(`${address}/reject`, values),
-    });
-  const withdraw = () =>
-    confirmDanger({
-      title: "Withdraw your request?",
-      action: "Withdraw",
-      submit: () => post(`${address}/withdraw`),
-    });
-  if (own) return button("Withdraw", { run: withdraw });
-  return [
-    may("request:manage") && button("Reject", { run: reject }),
-    may("request:approve") && button("Approve", { kind: "primary", symbol: "check", run: approve }),
-  ];
+/** A Super Admin can still decide when the request's tenant has been deleted. */
+async function powersOver(me, request) {
+  const asked =
+    request.status === "pending" && !request.temporary_access && request.requester !== me.principal;
+  const places = asked ? [`tenant:${request.tenant_id}`, "tenant:platform"] : [];
+  const powers = await Promise.all(places.map(powersOn));
+  return (permission) => powers.some((each) => each.may(permission));
+}
+
+function purpose({ temporary_access: access, scope, tenant_id }, own) {
+  if (!access) return null;
+  const href =
+    kindOf(scope) === "device" ? to`t/${tenant_id}/devices/${idOf(scope)}` : to`t/${tenant_id}`;
+  const use =
+    own &&
+    access.status === "running" &&
+    button(`Open ${placeOf({ temporary_access: access, scope })}`, { kind: "small", href });
+  return card({ title: "Reason", padded: true, actions: use }, h("blockquote", access.reason));
 }
 
 function changedDetails({ before, after }) {
@@ -121,27 +109,25 @@ function impact(address) {
   return later(async () => impactList(await fetchPage(), fetchPage));
 }
 
-function details(request) {
+function details({ tenant, powers }, request) {
+  const access = request.temporary_access;
+  const log =
+    access?.starts_at &&
+    powers.may("audit:read") &&
+    withQuery(tenant.href("audit"), { request: request.id });
   const waiting = request.status === "pending";
   return facts([
     ["From", person(requesterOf(request))],
     ["Tenant", request.tenant_name],
-    ["Grant on", request.scope && (nameOf(request.scope) ?? h("code", request.scope))],
+    ["Access to", request.scope && placeOf(request)],
+    ["Group", request.group_name],
+    ["For", access && duration(access.duration_seconds)],
     ["Asked", time(request.created_at)],
-    ["Expires", waiting && time(request.expires_at)],
-    ["Ended", time(request.ended_at)],
+    ["Lapses", waiting && time(request.expires_at)],
+    [access ? "Decided" : "Ended", time(request.ended_at)],
+    ["Runs until", access?.status === "running" && dateTime(access.expires_at)],
+    ["Ended", access?.status === "ended" && time(access.ended_at ?? access.expires_at)],
     ["Decided by", request.decided_by && nameOf(request.decided_by)],
+    ["Audit log", log && h("a", { href: log }, "What was done with it")],
   ]);
-}
-
-function redrawOnceApplied(content, address, wait = POLL_MS) {
-  setTimeout(async () => {
-    if (!content.isConnected) return;
-    const applying = await get(address).then(
-      ({ status }) => status === "applying",
-      () => true,
-    );
-    if (applying) redrawOnceApplied(content, address, wait * 1.2);
-    else if (content.isConnected) refresh();
-  }, wait);
 }

@@ -1,9 +1,10 @@
 // Creates or edits a role, showing the difference and its impact while it is being made.
 
+import { lacking } from "../access/companions.js";
 import { impactList, permissionDiff } from "../access/impact.js";
 import { permissionPicker } from "../access/picker.js";
 import { all, get, path, post, put } from "../core/api.js";
-import { sections } from "../core/catalogue.js";
+import { baseOf, sections } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { draftOf } from "../core/drafts.js";
 import { refresh } from "../core/router.js";
@@ -44,7 +45,7 @@ export default async function editor(context) {
       draft.save({ typed, ...changes });
     else draft.drop();
   };
-  const diff = h("div");
+  const diff = h(".stack");
   const impact = role && later(() => previewImpact(tenant, role, picker.chosen()));
   let pause;
   const picker = permissionPicker(unsaved ? withChanges(start, unsaved) : start, {
@@ -57,8 +58,11 @@ export default async function editor(context) {
       if (impact) pause = setTimeout(impact.reload, PAUSE_MS);
     },
   });
-  const chooser = presetChooser(presets, picker);
-  const showDiff = () => fill(diff, permissionDiff(difference(before, picker.chosen())));
+  const chooser = presetChooser(context, presets, picker);
+  const showDiff = () => {
+    const changes = difference(before, picker.chosen());
+    fill(diff, permissionDiff(changes), advice(picker.chosen(), changes));
+  };
   showDiff();
 
   const atOnce = powers.may("request:approve");
@@ -125,6 +129,17 @@ function restored(draft) {
     "info",
     h(".row", h("span.spacer", "Your unsaved changes are still here."), discard),
   );
+}
+
+/** One piece for each thing that the change leaves missing. */
+function advice(chosen, { added, removed }) {
+  const held = new Set(chosen.map(baseOf));
+  const found = chosen.flatMap((name) => {
+    const lacks = lacking(name, (each) => held.has(each));
+    return lacks && (added.includes(name) || removed.includes(lacks.needed)) ? lacks : [];
+  });
+  const first = [...Map.groupBy(found, ({ needed }) => needed).values()].map(([one]) => one);
+  return first.map((lacks) => notice("warn", lacks.advice));
 }
 
 function difference(before, after) {

@@ -3,10 +3,10 @@
 import { pages } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { button } from "../ui/button.js";
+import { filteredTable } from "../ui/filtered.js";
 import { badge, twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
 import { moreMenu } from "../ui/menu.js";
-import { pagedTable } from "../ui/table.js";
 import { roleActions, roleTitle } from "./actions.js";
 
 export default function roles(context) {
@@ -29,6 +29,15 @@ export default function roles(context) {
       cell: (role) => moreMenu(roleTitle(role), roleActions(context, role)),
     },
   ];
+  const list = filteredTable({
+    label: "Roles",
+    nouns: ["role"],
+    search: { name: "role", label: "Find a role" },
+    columns,
+    fetchPage: pages("roles", { tenant_id: tenant.id, limit: 500 }),
+    nameOf: (role) => `${role.built_in ? 1 : 2} ${roleTitle(role)}`,
+    textOf: ({ name, title, description }) => `${name} ${title} ${description}`,
+  });
   return page(
     {
       title: "Roles",
@@ -37,6 +46,6 @@ export default function roles(context) {
         powers.may("role:create") &&
         button("New role", { kind: "primary", symbol: "add", href: tenant.href("new-role") }),
     },
-    card({}, pagedTable("Roles", columns, pages("roles", { tenant_id: tenant.id }))),
+    card({}, list),
   );
 }

@@ -1,11 +1,12 @@
 // Presets: buttons that each switch a familiar set of permissions on or off.
 
+import { nameChooser, namesForNarrowing } from "../blueprints/names.js";
 import { fill, h } from "../core/dom.js";
-import { field, input, select } from "../ui/form.js";
+import { field, select } from "../ui/form.js";
 import { icon } from "../ui/icons.js";
 
 /** The element's `update()` shows which presets the picker now covers. */
-export function presetChooser(presets, picker) {
+export function presetChooser(context, presets, picker) {
   const usable = presets.filter(({ reserved }) => !reserved);
   const groups = [...new Set(usable.map(({ group }) => group))];
   const group = select(
@@ -14,13 +15,18 @@ export function presetChooser(presets, picker) {
     { onchange: draw },
   );
   const names = {
-    blueprint: input(null, { placeholder: "cow", oninput: draw }),
-    place: input(null, { placeholder: "barn", oninput: draw }),
+    blueprint: nameChooser("For one blueprint", [["", "Every blueprint"]]),
+    place: nameChooser("Under a parent", [["", "Anywhere"]]),
   };
   const narrowing = [
-    field("For one blueprint (optional)", names.blueprint),
-    field("Under a parent (optional)", names.place),
+    h(".field", { oninput: draw }, h("span.label", "For one blueprint"), names.blueprint),
+    h(".field", { oninput: draw }, h("span.label", "Under a parent"), names.place),
   ];
+  let offered;
+  const offer = async () => {
+    const found = await namesForNarrowing(context);
+    for (const chooser of Object.values(names)) chooser.offer(found, String);
+  };
   const buttons = h(".presets", { role: "group", "aria-label": "Presets" });
   let shown = [];
 
@@ -28,8 +34,9 @@ export function presetChooser(presets, picker) {
     const inGroup = usable.filter((preset) => preset.group === group.value);
     const takesNames = inGroup.some(({ parameters }) => parameters.length);
     for (const each of narrowing) each.hidden = !takesNames;
-    const given = Object.keys(names).filter((name) => takesNames && names[name].value.trim());
-    const complete = (text) => text.replace(/{(\w+)}/g, (_, name) => names[name].value.trim());
+    if (takesNames) offered ??= offer();
+    const given = Object.keys(names).filter((name) => takesNames && names[name].chosen());
+    const complete = (text) => text.replace(/{(\w+)}/g, (_, name) => names[name].chosen());
     shown = inGroup
       .filter(
         ({ parameters }) => String(parameters) === String(given.includes("blueprint") ? given : []),

@@ -1,10 +1,10 @@
 // One role: what it carries, and how it came to.
 
 import { all, get, path } from "../core/api.js";
-import { baseOf, describe, sections } from "../core/catalogue.js";
 import { h } from "../core/dom.js";
 import { count } from "../core/format.js";
 import { permissionDiff } from "../access/impact.js";
+import { permissionList } from "../access/listing.js";
 import { button } from "../ui/button.js";
 import { tell } from "../ui/dialog.js";
 import { badge, status, time, twoLines } from "../ui/labels.js";
@@ -51,16 +51,8 @@ export default async function rolePage(context) {
 }
 
 function carried({ permissions }) {
-  if (!permissions.length)
-    return empty("role", "Membership alone", "This role carries no permission.");
-  const groups = sections().map(({ name, title }) => [
-    title,
-    permissions.filter((each) => baseOf(each).startsWith(`${name}:`)),
-  ]);
-  const line = (name) => h("li", twoLines(describe(name) || name, h("code", name)));
-  return groups.map(
-    ([title, names]) => names.length > 0 && h(".carried", h("h3", title), h("ul", names.map(line))),
-  );
+  if (permissions.length) return permissionList(permissions);
+  return empty("role", "Membership alone", "This role allows nothing by itself.");
 }
 
 async function versions(address, tenant) {

@@ -34,11 +34,12 @@ export async function loadContext(id, { changed }) {
 
 async function fetchContext(query) {
   const overview = await tenantOverview(query);
-  const { me, invitations, catalogue, powers, ui_config } = overview;
+  const { me, invitations, running, catalogue, powers, ui_config } = overview;
   if (catalogue) await learnCatalogue(catalogue);
   const tenant = tenantOf(overview);
   const ui = { ...ui_config?.config.console, ownHidden: ui_config?.own_config === "hidden" };
-  return { me, invitations: invitations?.items ?? [], tenant, powers, ui: tenant ? ui : {} };
+  const lists = { invitations: invitations?.items ?? [], running: running?.items ?? [] };
+  return { me, ...lists, tenant, powers, ui: tenant ? ui : {} };
 }
 
 function tenantOf({ me, tenant_id: id, powers, ancestors, children, waiting }) {

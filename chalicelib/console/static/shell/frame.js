@@ -2,6 +2,7 @@
 
 import { fill, h, keepingFocus } from "../core/dom.js";
 import { showInPlace } from "../core/place.js";
+import { runningBanner } from "../temporary/running.js";
 import { button, iconButton } from "../ui/button.js";
 import { sidebar } from "./sidebar.js";
 
@@ -30,7 +31,7 @@ export function createFrame() {
   function draw(context, section, page, { moved }) {
     keepingFocus(() => {
       fill(side, sidebar(context, section));
-      fill(content, page).ariaBusy = null;
+      fill(content, runningBanner(context.running), page).ariaBusy = null;
     });
     fill(place, context.tenant?.name ?? "Fleetward");
     const title = content.querySelector("h1, h2")?.textContent;

@@ -1,18 +1,20 @@
 // Starts the console, and draws the page that the address names.
 
 import { replies } from "../core/api.js";
+import { canBeTemporary } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { Problem } from "../core/http.js";
 import { current, match, refresh, to, watch } from "../core/router.js";
 import * as session from "../core/session.js";
+import { askForAccess } from "../temporary/asking.js";
 import { button } from "../ui/button.js";
 import { closeDialogs } from "../ui/dialog.js";
-import { empty, failed } from "../ui/states.js";
-import { toastWarnings } from "../ui/toast.js";
+import { askButton, empty, failed } from "../ui/states.js";
+import { toastProblem, toastWarnings } from "../ui/toast.js";
 import { loadContext } from "./context.js";
 import { createFrame } from "./frame.js";
-import { PAGES, isHidden, offeredPages, sectionOf } from "./pages.js";
+import { PAGES, isHidden, offeredPages, openedBy, sectionOf } from "./pages.js";
 import { applyTheme } from "./theme.js";
 
 const REASON_KEY = "fleetward.signed-out";
@@ -21,6 +23,7 @@ const root = document.getElementById("app");
 const frame = createFrame();
 let latest = null;
 let shownRoute = null;
+let shownContext = null;
 
 async function draw({ changed }) {
   if (!session.isSignedIn()) return signIn();
@@ -41,7 +44,7 @@ async function draw({ changed }) {
     if (mine !== latest) return;
     if (!frame.element.isConnected) fill(root, frame.element);
     frame.show(context, page && sectionOf(page), content, { moved: route !== shownRoute });
-    shownRoute = route;
+    [shownRoute, shownContext] = [route, context];
   } catch (error) {
     if (mine === latest) fill(root, h("main.signin", failed(error, refresh), signOutButton()));
   }
@@ -78,12 +81,13 @@ async function contentOf(page, context) {
     return empty("lock", "This page is hidden", `It is switched off in ${tenant.name}.`, back);
   }
   if (page.link && !page.link.offered(powers, tenant)) {
-    const why = button("See what you may do", { href: tenant.href("why") });
+    const permission = openedBy(page, tenant).find(canBeTemporary);
     return empty(
       "lock",
       "You don't have access to this",
       `Your role in ${tenant.name} does not open this page.`,
-      why,
+      permission && askButton(tenant.ref, permission),
+      button("See what you may do", { href: tenant.href("your-access") }),
     );
   }
   const module = await page.load().catch(() => {
@@ -110,6 +114,11 @@ session.events.addEventListener("end", ({ detail: reason }) => {
 });
 
 replies.addEventListener("warnings", ({ detail }) => toastWarnings(detail));
+
+addEventListener("askforaccess", ({ detail }) => {
+  closeDialogs();
+  askForAccess(shownContext, detail).catch(toastProblem);
+});
 
 applyTheme({});
 watch(draw);

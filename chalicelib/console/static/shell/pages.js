@@ -37,6 +37,19 @@ export const PAGES = [
       offered: ({ may }) => may("user:list", "member:add", "user:create"),
     },
   },
+  { pattern: "t/:tenant/members/:user", load: () => import("../people/person.js") },
+  { pattern: "t/:tenant/your-access", load: () => import("../people/person.js") },
+  {
+    pattern: "t/:tenant/groups",
+    load: () => import("../groups/list.js"),
+    link: {
+      group: "Access",
+      title: "Groups",
+      symbol: "group",
+      offered: ({ may }) => may("group:list"),
+    },
+  },
+  { pattern: "t/:tenant/groups/:group", load: () => import("../groups/group.js") },
   {
     pattern: "t/:tenant/permissions",
     load: () => import("../access/permissions.js"),
@@ -67,7 +80,7 @@ export const PAGES = [
       group: "Access",
       title: "Requests",
       symbol: "inbox",
-      offered: ({ may }) => may("request:read", "request:readOwn"),
+      offered: () => true,
     },
   },
   { pattern: "requests/:request", load: () => import("../requests/request.js"), under: "requests" },
@@ -171,6 +184,14 @@ export const sectionOf = ({ pattern, under }) => under ?? pattern.split("/")[2] 
 
 /** Whether the UI configuration takes a tenant's page away. That tidies, and guards nothing. */
 export const isHidden = (page, { ui }) => ui.pages?.[sectionOf(page)] === false;
+
+/** The permissions that a page's link asks about, in its own order. */
+export function openedBy(page, tenant) {
+  const asked = [];
+  const note = (...names) => void asked.push(...names);
+  page.link.offered({ may: note, mayForSome: note, mayFor: note }, tenant);
+  return asked;
+}
 
 /** The pages in the viewer's sidebar. */
 export const offeredPages = (place) =>

@@ -105,7 +105,7 @@ function waitingCount({ waiting }) {
   );
 }
 
-function ownMenu({ me }) {
+function ownMenu({ me, tenant }) {
   const trigger = h(
     "button.chooser",
     h("span.unseen", "Your account: "),
@@ -114,6 +114,7 @@ function ownMenu({ me }) {
     icon("more"),
   );
   return menu(trigger, [
+    tenant && { label: "Your access", symbol: "key", href: tenant.href("your-access") },
     { label: "Account and security", symbol: "user", href: to`account` },
     { label: "Invitations", symbol: "mail", href: to`invitations` },
     { label: "Sign out", symbol: "lock", run: signOut },

@@ -1,9 +1,12 @@
 // Creating, editing, moving and deleting tenants.
 
 import { all, patch, path, post, remove } from "../core/api.js";
+import { duration } from "../core/format.js";
 import { go, refresh, to } from "../core/router.js";
 import { ask, confirmDanger } from "../ui/dialog.js";
 import { checkbox, field, input, select, textarea } from "../ui/form.js";
+
+const LONGEST_ACCESS = [0, 1, 2, 4, 8, 24].map((hours) => hours * 3600);
 
 /** What holds on the tenant in hand holds beneath it too. */
 export function tenantActions(context, tenant) {
@@ -60,6 +63,11 @@ export function createTenant({ powers }, parent) {
 
 function edit(tenant) {
   const mayLeave = tenant.settings?.members_may_leave_last_tenant;
+  const longest = tenant.settings?.temporary_access_seconds;
+  const lengths = [...new Set([longest ?? "", ...LONGEST_ACCESS])].map((seconds) => [
+    seconds,
+    seconds === "" ? "Not set: 8 hours" : seconds ? duration(seconds) : "Switched off",
+  ]);
   ask({
     title: `Edit ${tenant.name}`,
     // Without tenant:read, only the name is known, and the rest must not be overwritten.
@@ -70,11 +78,19 @@ function edit(tenant) {
         checkbox("leave", "Members may leave even if this is their only tenant", {
           checked: mayLeave,
         }),
+        field(
+          "Longest temporary access",
+          select("longest", lengths, { value: longest ?? "" }),
+          "A shorter limit on a tenant above counts instead.",
+        ),
       ],
     ],
     action: "Save",
-    submit({ leave, ...values }) {
-      const settings = tenant.settings && { members_may_leave_last_tenant: Boolean(leave) };
+    submit({ leave, longest, ...values }) {
+      const settings = tenant.settings && {
+        members_may_leave_last_tenant: Boolean(leave),
+        ...(longest && { temporary_access_seconds: Number(longest) }),
+      };
       return patch(
         path`tenants/${tenant.id}`,
         { ...values, settings },

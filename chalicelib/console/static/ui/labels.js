@@ -18,9 +18,11 @@ const HUES = 6;
 
 export const badge = (text, tone) => h("span.badge", { class: tone }, text);
 
+export const statusName = (name) => STATUS_WORDS[name] ?? words(name);
+
 export function status(name) {
   const tone = Object.keys(TONES).find((each) => TONES[each].includes(name));
-  return badge(STATUS_WORDS[name] ?? words(name), tone);
+  return badge(statusName(name), tone);
 }
 
 export function time(at) {
@@ -35,6 +37,7 @@ export function displayName({ name, email, principal }) {
 export function avatar(who) {
   if (who.pending) return h("span.avatar.pending", { "aria-hidden": true }, "@");
   if (who.principal?.startsWith("client:")) return h("span.avatar", icon("client"));
+  if (who.principal?.startsWith("group:")) return h("span.avatar", icon("group"));
   const name = who.name || who.email || nameOf(who.principal);
   if (!name) return h("span.avatar", icon("user"));
   const parts = name.split("@")[0].match(/[\p{L}\p{N}]+/gu) ?? ["?"];
@@ -51,7 +54,9 @@ export function twoLines(first, second) {
   return h("span.two-lines", h("span", first), second && h("small", second));
 }
 
-export function person(who, note) {
+export function person(who, note, href) {
   const detail = who.principal?.startsWith("client:") ? "API client" : who.name && who.email;
-  return h("span.person", avatar(who), twoLines([h("bdi", displayName(who)), note], detail));
+  const name = h("bdi", displayName(who));
+  const first = [href ? h("a.name", { href }, name) : name, note];
+  return h("span.person", avatar(who), twoLines(first, detail));
 }

@@ -1,5 +1,6 @@
 // What stands in for content: loading, empty and failed.
 
+import { canBeTemporary } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { inPlainWords } from "../core/problems.js";
 import { button } from "./button.js";
@@ -10,7 +11,27 @@ export function loading() {
 }
 
 export function empty(symbol, title, text, ...actions) {
-  return h(".state", h(".emblem", icon(symbol)), h("h2", title), text && h("p", text), actions);
+  return h(
+    ".state",
+    h(".emblem", icon(symbol)),
+    h("h2", title),
+    text && h("p", text),
+    h(".row", actions),
+  );
+}
+
+/** For any refusal: opens the request for temporary access, filled in. Without a `resource` it is
+ * the tenant in hand. It is left out where temporary access could not help. */
+export function askButton(resource, permission, kind = "primary") {
+  if (permission && !canBeTemporary(permission)) return null;
+  const detail = { resource, permission };
+  const run = () => dispatchEvent(new CustomEvent("askforaccess", { detail }));
+  return button("Ask for access", { kind, symbol: "clock", run });
+}
+
+function remedy({ status, rule, reason, resource, permission }, kind) {
+  const lacks = status === 403 && permission && !rule && !["suspended", "deleted"].includes(reason);
+  return lacks && askButton(resource, permission, kind);
 }
 
 export function failed(error, retry) {
@@ -22,6 +43,7 @@ export function failed(error, retry) {
     title ?? "This could not be loaded",
     [text, hint].filter(Boolean).join(" "),
     !refused && button("Try again", { run: retry }),
+    remedy(error),
   );
   state.role = "alert";
   return state;
@@ -35,7 +57,7 @@ export function notice(tone, ...content) {
 
 export function problemNotice(error) {
   const { text, hint } = inPlainWords(error);
-  return notice("bad", h("p", text), hint && h("p.hint", hint));
+  return notice("bad", h("p", text), hint && h("p.hint", hint), remedy(error, "small"));
 }
 
 /** A part of a page that loads by itself. Its `reload()` keeps only the latest answer. */
