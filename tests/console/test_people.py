@@ -77,7 +77,7 @@ def test_a_persons_page_shows_all_that_they_reach_and_changes_it(visit, farm):
     console.link("Hand").click()
     held = console.main.get_by_role("table", name="Access").locator("tbody tr")
     expect(held).to_have_count(4)
-    for line in ("Acme.*Directly", "Acme.*Temporary.* left", "Top field.*Group Night shift"):
+    for line in ("^Acme.*Directly", "^Acme.*Temporary.* left", "Top field.*Group Night shift"):
         expect(held.filter(has_text=re.compile(line))).to_have_count(1)
     devices = console.main.get_by_role("table", name="Devices").get_by_role("link")
     expect(devices).to_have_count(2)
