@@ -154,10 +154,10 @@ def test_a_person_is_found_beyond_the_first_page_and_their_device_grant_taken_aw
     expect(headings).to_contain_text([person.name])
 
     find("")
-    expect(console.button("Next")).to_be_visible()
+    expect(console.button("Next people")).to_be_visible()
     expect(headings).not_to_contain_text([person.name])
     while person.name not in (shown := headings.inner_text()):
-        console.button("Next").click()
+        console.button("Next people").click()
         expect(headings).not_to_have_text(shown, use_inner_text=True)
     console.choose(person.name, "Take away the grant")
     console.confirm("Take away")

@@ -82,13 +82,17 @@ function heading(column, actions) {
     },
     avatar({ ...column, pending }),
     h("bdi", name),
-    h(
-      "small",
-      standing ??
-        (column.permissions.length ? "Direct" : column.status ? "No role here" : "Nothing here"),
-    ),
+    h("small", standing ?? withoutARole(column)),
   );
   return h("th", { scope: "col" }, menu(trigger, actions.personMenu(column)));
+}
+
+function withoutARole({ permissions, status, cells }) {
+  const sources = new Set(Object.values(cells).flatMap((cell) => cell.sources));
+  const ways = { inherited: "From above", group: "By group", temporary: "Temporary" };
+  if (permissions.length) return "Direct";
+  const way = Object.keys(ways).find((each) => sources.has(each));
+  return ways[way] ?? (status ? "No role here" : "Nothing here");
 }
 
 function sectionRows(section, columns, view, actions) {

@@ -25,6 +25,7 @@ const openSections = { tenant: new Set(), device: new Set(["device"]) };
 /** `place` is {ref, name, powers}: a tenant or a device. */
 export function permissionGrid(context, place) {
   const ofGroups = context.query.of === "groups";
+  const noun = ofGroups ? "groups" : "people";
   const fetchPage = pages(path`${kindOf(place.ref)}s/${idOf(place.ref)}/grid`, {
     of: ofGroups ? "groups" : null,
     search: context.query.person,
@@ -74,13 +75,13 @@ export function permissionGrid(context, place) {
             run: turn(() => view.hidden.clear()),
           }),
         cursors.length > 1 &&
-          button("Previous", {
+          button(`Previous ${noun}`, {
             kind: "small",
             "data-key": "previous",
             run: turn(() => cursors.pop()),
           }),
         grid.next_cursor &&
-          button("Next", {
+          button(`Next ${noun}`, {
             kind: "small",
             "data-key": "next",
             run: turn(() => cursors.push(grid.next_cursor)),

@@ -2,7 +2,7 @@
 
 import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { idOf, kindOf } from "../core/format.js";
+import { count, idOf, kindOf } from "../core/format.js";
 import { powersAt } from "../core/lookup.js";
 import { learn, nameOf } from "../core/names.js";
 import { to, withQuery } from "../core/router.js";
@@ -27,7 +27,7 @@ export function holdingsTable(context, holder, grants) {
   }
   const what = (grant) =>
     grant.role || grant.permissions.length
-      ? h("button.detail", { onclick: () => showTerms(context, grant) }, termsInBrief(grant))
+      ? h("button.detail", { onclick: () => showTerms(context, grant) }, inBrief(grant))
       : h("span.muted", kindOf(holder.principal) === "user" ? "Membership only" : "Nothing");
   const actions = (grant) => moreMenu(placeName(grant), actionsOn(context, holder, grant));
   return filteredTable({
@@ -47,6 +47,11 @@ export function holdingsTable(context, holder, grants) {
   });
 }
 
+const inBrief = (grant) =>
+  grant.kind === "temporary" && grant.permissions.length > 1
+    ? count(grant.permissions.length, "permission")
+    : termsInBrief(grant.kind === "temporary" ? { ...grant, role: null } : grant);
+
 function where(grant) {
   const { scope, tenant_id } = grant;
   const href = isDevice(grant) ? to`t/${tenant_id}/devices/${idOf(scope)}` : to`t/${tenant_id}`;
@@ -64,7 +69,8 @@ function where(grant) {
 const how =
   ({ powers }) =>
   ({ kind, through, through_name, request_id, tenant_id }) => {
-    if (kind === "temporary") return h("a", { href: to`requests/${request_id}` }, "Temporary");
+    if (kind === "temporary")
+      return h("span", h("a", { href: to`requests/${request_id}` }, "Temporary"));
     if (kind !== "group") return "Directly";
     const href = to`t/${tenant_id}/groups/${idOf(through)}`;
     const name = powers.may("group:read") ? h("a", { href }, through_name) : through_name;

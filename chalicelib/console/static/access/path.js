@@ -68,12 +68,20 @@ export function accessPath({ principal, permission, resource }, { allowed, reaso
       h(".emblem", icon(allowed ? "check" : "close")),
       h(
         "div",
-        h("h2", `${who} ${allowed ? "can" : "can't"} ${action} on ${placeName(resource)}`),
+        h("h2", `${who} ${allowed ? "can" : "can't"} ${doneTo(action, resource)}`),
         h("p.muted", inWords(reason, who)),
       ),
     ),
     h("ol.path", { "aria-label": "Path from the grant to the resource" }, steps.map(step)),
   );
+}
+
+/** "reset Maple" for "reset a device", and "read events on Maple". */
+function doneTo(action, resource) {
+  const named = kindOf(resource) === "device" && nameOf(resource) && /\ba device\b/.test(action);
+  return named
+    ? action.replace("a device", () => nameOf(resource))
+    : `${action} on ${placeName(resource)}`;
 }
 
 function placeOfFault({ code, blocked_at }, steps, start) {

@@ -9,7 +9,7 @@ export default function permissions(context) {
   return page(
     {
       title: "Permissions",
-      lead: `What each member may do in ${tenant.name} and all beneath it.${how}`,
+      lead: `What each member or group may do in ${tenant.name} and all beneath it.${how}`,
     },
     permissionGrid(context, { ref: tenant.ref, name: tenant.name, powers }),
   );

@@ -1,6 +1,7 @@
 // A grant's terms (role, direct permissions, dates): showing them, and the dialog that sets them.
 
 import { all, path, post, put, remove } from "../core/api.js";
+import { describe } from "../core/catalogue.js";
 import { fill, h } from "../core/dom.js";
 import { count, dateTime, idOf, kindOf } from "../core/format.js";
 import { ask, confirmDanger } from "../ui/dialog.js";
@@ -28,7 +29,8 @@ export const isRequest = (reply) => Boolean(reply?.requester);
 
 export function termsInBrief({ role, permissions }) {
   if (!permissions.length) return roleName(role) ?? h("span.muted", "No role");
-  const direct = count(permissions.length, "direct permission");
+  const only = permissions.length === 1 && describe(permissions[0]);
+  const direct = only ? `“${only}”` : count(permissions.length, "direct permission");
   return role ? h("span", roleName(role), h("small.muted", ` + ${direct}`)) : direct;
 }
 

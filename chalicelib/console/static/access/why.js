@@ -9,12 +9,12 @@ import { learnPerson, nameOf } from "../core/names.js";
 import { setQuery } from "../core/router.js";
 import { membersAround } from "../people/directory.js";
 import { placesAround } from "../tenants/places.js";
+import { filteredTable } from "../ui/filtered.js";
 import { finder, matching } from "../ui/finder.js";
 import { field, input } from "../ui/form.js";
 import { displayName, person, roleName } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
 import { askButton, empty, later } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
 import { accessPath } from "./path.js";
 
 const ASKED_OF_A_PLACE = [
@@ -111,6 +111,15 @@ function holders({ permission, resource, blueprint }) {
       },
     },
   ];
-  const fetchPage = pages("access/principals", { permission, resource, blueprint, limit: 25 });
-  return pagedTable("Everyone who can", columns, fetchPage, empty("members", "Nobody can"));
+  const fetchPage = pages("access/principals", { permission, resource, blueprint, limit: 500 });
+  return filteredTable({
+    label: "Everyone who can",
+    nouns: ["person", "people"],
+    search: { name: "person", label: "Find a person" },
+    columns,
+    fetchPage,
+    nameOf: displayName,
+    textOf: ({ name, email }) => `${name ?? ""} ${email ?? ""}`,
+    none: empty("members", "Nobody can"),
+  });
 }

@@ -65,6 +65,7 @@ export default async function requestPage(context) {
       card({ title: "Details", padded: true }, details(context, request)),
     ),
   );
+  content.classList.add("request");
   if (request.status === "applying" || (waiting && own && request.temporary_access))
     redrawOnChange(content, request);
   return content;

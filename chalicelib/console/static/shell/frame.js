@@ -34,6 +34,8 @@ export function createFrame() {
       fill(content, runningBanner(context.running), page).ariaBusy = null;
     });
     fill(place, context.tenant?.name ?? "Fleetward");
+    // A refusal that stands in for a whole page is that page's heading.
+    if (!content.querySelector("h1")) content.querySelector("h2")?.setAttribute("aria-level", 1);
     const title = content.querySelector("h1, h2")?.textContent;
     document.title = [title, context.tenant?.name, "Fleetward"].filter(Boolean).join(" · ");
     // A screen reader then says where it is, and Tab goes on from the top of the page.

@@ -80,7 +80,7 @@ export async function askForAccess(context, { resource, permission } = {}) {
       h("details.fold", h("summary", icon("right"), "Choose permissions"), picker),
       field(
         "Reason",
-        textarea("reason", { required: true, rows: 2 }),
+        textarea("reason", { required: true, rows: 2, autofocus: Boolean(permission) }),
         "The approver reads it, and the audit log keeps it.",
       ),
     ],
