@@ -118,7 +118,9 @@ def test_a_bare_member_can_do_nothing_that_takes_a_permission(specimens):
         reply = specimens.send(specimen, member)
         written = {(old or new).pk.partition(":")[0] for old, new in start.changes()}
         assert written <= {"audit", "rate"}, name
-        if reply.status_code not in (403, 404):
+        if reply.is_success and specimen.query.get("format") == "csv":
+            assert len(reply.text.splitlines()) == 1, name  # a heading, and no row
+        elif reply.status_code not in (403, 404):
             answered[name] = reply.json()
 
     # What is left are questions about oneself, and listings that filter.
@@ -129,5 +131,7 @@ def test_a_bare_member_can_do_nothing_that_takes_a_permission(specimens):
     assert answered.pop("get_merged_ui_config")["config"] == {"logo": company.heirloom}
     ancestors = answered.pop("list_tenant_ancestors")["items"]
     assert [tenant["id"] for tenant in ancestors] == [company["tenant"]]
+    assert answered.pop("summarize_fleet")["total"] == 0
+    assert answered.pop("send_fleet_command")["code"] == "nothing_selected"
     empty = {"items": [], "next_cursor": None}
     assert {name: body for name, body in answered.items() if body != empty} == {}

@@ -75,7 +75,8 @@ class Trespass:
     def _holders_above(self, specimen):
         """A review of access gives the bare references of those who reach in from the parent."""
         reviews = self._beneath and "access:review" in specimen.route.guard.permissions
-        return [self.other[name] for name in ("admin", "colleague", "client") if reviews]
+        holders = ("admin", "colleague", "client", "webhook_endpoint")
+        return [self.other[name] for name in holders if reviews]
 
     def _may_know(self, specimen, name):
         # The parent's colleague does reach the subsidiary's devices, and a check must say so.
