@@ -6,7 +6,7 @@ from chalicelib import limits, timestamps
 from chalicelib.errors import OverLimit
 from chalicelib.fleet.schemas import FleetQuery
 from chalicelib.web.call import Raw
-from chalicelib.web.csv_replies import Cell, csv_reply, json_cell
+from chalicelib.web.csv_replies import Cell, csv_reply, field_headings, json_cell
 from chalicelib.web.schemas import Page
 
 Row = SimpleNamespace  # not a reply, so that a page is not measured by its JSON
@@ -42,6 +42,6 @@ def reply(tenant_id: str, query: FleetQuery, page: Page[Row]) -> Raw:
         data = map(values.get, names) if apart else [None if row.fields is None else values]
         return [*own, *map(json_cell, data)]
 
-    fields = [f"data.{name}" if name in _OWN_COLUMNS else name for name in names]
+    fields = field_headings(names, _OWN_COLUMNS)
     heading = None if query.cursor else [*_OWN_COLUMNS, *(fields if apart else ["data"])]
     return csv_reply(f"fleet-{tenant_id}", heading, map(cells, page.items), page.next_cursor)

@@ -4,7 +4,7 @@ from chalicelib import limits, timestamps
 from chalicelib.errors import OverLimit
 from chalicelib.telemetry.schemas import HistoryQuery, Point
 from chalicelib.web.call import Raw
-from chalicelib.web.csv_replies import csv_reply, json_cell
+from chalicelib.web.csv_replies import csv_reply, field_headings, json_cell
 from chalicelib.web.schemas import Page
 
 _OWN_COLUMNS = ("timestamp", "source", "by", "received_at")
@@ -30,7 +30,7 @@ def reply(device_id: str, query: HistoryQuery, page: Page[Point]) -> Raw:
             limit="history_csv_rows",
         )
     fields = _columns(query, page.items)
-    heading = [f"data.{name}" if name in _OWN_COLUMNS else name for name in fields or ["data"]]
+    heading = field_headings(fields or ["data"], _OWN_COLUMNS)
     rows = (
         [
             timestamps.rfc3339(point.timestamp),

@@ -4,7 +4,7 @@ import decimal
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from chalicelib import clock, limits
+from chalicelib import clock, device_json, limits
 from chalicelib.blueprints.fields import is_number
 from chalicelib.errors import Invalid
 
@@ -55,9 +55,9 @@ def instants(pack: Any) -> list[Instant]:
         raise Invalid("A SenML pack must be a list of records.", code="invalid_message")
     base: Record = {}
     by_time: dict[int | Decimal, list[Record]] = {}
-    for number, record in enumerate(pack, 1):
+    for number, sent in enumerate(pack, 1):
         try:
-            _check(record)
+            record = _checked(sent)
             base |= {label: record[label] for label in _BASES if label in record}
             if resolved := _resolved(record, base):
                 by_time.setdefault(resolved["t"], []).append(resolved)
@@ -68,9 +68,11 @@ def instants(pack: Any) -> list[Instant]:
     return [Instant(time, records) for time, records in by_time.items()]
 
 
-def _check(record: Any) -> None:
-    if not isinstance(record, dict):
+def _checked(sent: Any) -> Record:
+    if not isinstance(sent, dict):
         raise ValueError("expected a JSON object")
+    quoted = (label for label in ("v", "s") if device_json.says_no_number(sent.get(label)))
+    record: Record = sent | dict.fromkeys(quoted)
     for label, value in record.items():
         if label.endswith("_"):
             raise ValueError(f"the label {label[:80]!r} must be understood, and is unknown here")
@@ -85,6 +87,7 @@ def _check(record: Any) -> None:
         raise ValueError(f"only version {_VERSION} of SenML is known")
     if sum(label in record for label in _VALUES) > 1:
         raise ValueError("it holds more than one of v, vs, vb and vd")
+    return record
 
 
 def _resolved(record: Record, base: Record) -> Record | None:

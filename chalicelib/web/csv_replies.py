@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,7 @@ CSV = "text/csv"
 
 # A spreadsheet skips leading blanks, and some take the full-width signs for the plain ones.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
+_PREFIXES = re.compile(r"^(?:data\.)+")
 
 Cell = str | bool | int | Decimal | list[str] | None
 
@@ -27,12 +28,18 @@ def csv_reply(
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     if heading is not None:
         text.write("\N{BYTE ORDER MARK}")  # without it, Excel misreads UTF-8
-        writer.writerow(heading)
+        writer.writerow(map(_text, heading))
     writer.writerows(map(_text, row) for row in rows)
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     if cursor:
         headers["X-Next-Cursor"] = cursor
     return Raw(text.getvalue(), f"{CSV}; charset=utf-8", headers=headers)
+
+
+def field_headings(names: Iterable[str], taken: Container[str]) -> list[str]:
+    """A field that is named like one of the file's own columns is `data.NAME`, and one that is
+    named like that has the prefix once more, so no two columns share a heading."""
+    return [f"data.{name}" if _PREFIXES.sub("", name) in taken else name for name in names]
 
 
 def json_cell(value: Any) -> Cell:

@@ -2,6 +2,8 @@ import csv
 import io
 from decimal import Decimal
 
+import pytest
+
 from chalicelib import clock, limits, timestamps
 from tests.support.ingest import reading
 from tests.support.world import refused
@@ -40,6 +42,22 @@ def test_history_as_csv_keeps_numbers_exact_and_text_harmless(site):
     assert rows[1][6:] == ["device", "", timestamps.rfc3339(now)]
     assert len(cells(export(site, source="person").content)) == 1
     refused(export(site, site.holder("device:readData")), 403, permission="device:readHistory")
+
+
+ODD_NAMES = ["=1+1", "-3 dB", " @x", "a;b", '"é" <b>', "id", "data.id", "by", "data.by", "%41&+#"]
+
+
+@pytest.mark.parametrize("path", ["{device}/history", "/v1/tenants/acme/fleet"])
+def test_every_field_name_has_a_heading_of_its_own_that_no_spreadsheet_runs(site, path):
+    site.thing.report({name: number for number, name in enumerate(ODD_NAMES)})
+    reply = site.admin.get(path.format(device=site.url), params={"format": "csv"})
+    heading, row = cells(reply.content)
+    assert len(set(heading)) == len(heading)
+    columns = dict(zip(heading, row, strict=True))
+    shown = ["'=1+1", "'-3 dB", "' @x", *ODD_NAMES[3:]]
+    own = "by" if "history" in path else "id"
+    shown = [f"data.{name}" if name.endswith(own) else name for name in shown]
+    assert [columns[name] for name in shown] == list(map(str, range(len(ODD_NAMES))))
 
 
 def test_a_long_history_is_refused_whole_and_comes_in_pages_that_join(site, monkeypatch):

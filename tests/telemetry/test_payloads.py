@@ -166,6 +166,14 @@ def test_senml_counts_small_times_from_receipt_and_refuses_what_it_cannot_mean(s
         assert words in shown["rejected"][0]["detail"]
 
 
+def test_a_senml_value_that_says_no_number_in_quotes_is_null(site):
+    _, device, thing = speaking(site, "meter", SENML)
+    thing.publish(
+        [{"bv": 1, "n": "a", "v": "NaN"}, {"n": "b", "s": "-Infinity"}, {"n": "c", "vs": "NaN"}]
+    )
+    assert site.data(device) == [{"a": None, "b": None, "c": "NaN"}]
+
+
 def test_what_is_refused_of_a_message_is_kept_as_sent_and_replays(site):
     for name, payload, good, bad in (
         ("flat", FLAT, {"t": EPOCH - 1, "a": 1}, {"t": EPOCH, "a": 9}),
