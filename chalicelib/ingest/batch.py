@@ -3,6 +3,7 @@ on to the fair queue; any other goes back. Every write here is safe to repeat.""
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter, deque
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from chalicelib.ingest import fairness, queues, storing
 from chalicelib.ingest.queues import Delivery
 from chalicelib.ingest.sorting import Opened, Sorted, Sorter
 from chalicelib.observability import emit, logger
+from chalicelib.store import migrations
 from chalicelib.telemetry import rejections, sealing
 from chalicelib.telemetry.envelopes import Published
 
@@ -59,6 +61,8 @@ class _Batch:
         self._paths: dict[Delivery, list[str]] = {}
 
     def take(self, deliveries: list[Delivery]) -> None:
+        with contextlib.suppress(Exception):  # to know it only makes readings smaller
+            migrations.is_done(migrations.ROLLUPS)
         self._sorter.prefetch(each.envelope for each in deliveries)
         self._paths = {each: self._sorter.path_of(each.envelope) for each in deliveries}
         sender, flood = fairness.flood(self._paths)

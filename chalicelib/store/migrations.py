@@ -10,6 +10,7 @@ from chalicelib.store.items.migrations import MigrationState
 
 BUSY_CALLERS = "busy_callers"
 FLEET_INDEX = "fleet_index"
+ROLLUPS = "rollups"  # before it, an earlier release may be writing readings, or reading them
 
 
 @kept

@@ -9,8 +9,9 @@ from typing import Any, Literal
 from chalicelib import exact_json, limits
 from chalicelib.blueprints.fields import FIELD_NAME, FIELD_NAME_WORDS, FieldSpec, is_number
 from chalicelib.errors import Invalid, OverLimit
+from chalicelib.store import migrations
 from chalicelib.store.item import position_at
-from chalicelib.store.items.telemetry import Reading
+from chalicelib.store.items.telemetry import COMPACT, Reading
 from chalicelib.store.items.telemetry import time_of as time_of
 from chalicelib.telemetry import retention
 from chalicelib.telemetry.moments import Moment
@@ -30,7 +31,10 @@ def new(
     by: str | None = None,
 ) -> Reading:
     digest = hashlib.sha256(exact_json.canonical([source, by, data])).hexdigest()[:24]
+    # An earlier release cannot read the compact form, and a failed deployment goes back to it.
+    is_migrated = migrations.ROLLUPS in migrations.known_done()
     return Reading(
+        format=COMPACT if is_migrated else 1,
         device=device,
         position=f"{position_at(moment.at)}{moment.nanoseconds:06d}#{digest}",
         data=data,

@@ -23,8 +23,6 @@ from chalicelib.telemetry import rollups
 from chalicelib.telemetry.readings import time_of
 from chalicelib.telemetry.rollups import Body, Run, bit_of, day_of
 
-# Until it is done, an earlier release may be writing readings and unsealing nothing.
-MIGRATION = "rollups"
 FEWEST_READINGS = 30  # that are worth a rollup
 
 # After an hour's end. The difference allows for clocks that disagree. A person's write is dated
@@ -90,7 +88,7 @@ def sealable_until(now: int) -> int:
 def try_to_seal(days: Mapping[Day, int], deadline: int, *, thrifty: bool) -> None:
     """As `seal`, for the service, which has no need to fail over it."""
     try:
-        if days and migrations.is_done(MIGRATION):
+        if days and migrations.is_done(migrations.ROLLUPS):  # every writer unseals
             seal(days, deadline, thrifty=thrifty)
     except Exception:
         logger.warning("Some hours stay unsealed", exc_info=True)

@@ -315,9 +315,11 @@ def test_format_1_readings_are_summarized_at_once_and_rolled_up_by_the_migration
     migration.start_over()
     messages = [reading({"total": n}, T0 + n * MINUTE) for n in range(150)]
     site.thing.publish({"readings": messages})
-    for each in site.world.items(Reading):
-        as_released = each.but(format=1).serialize()
-        site.world.stack.dynamodb.put_item(TableName=settings().table, Item=as_released)
+    ok(site.admin.patch(f"{site.url}/data", json={"data": {"label": "x"}}))
+    stored = site.world.stack.dynamodb.scan(TableName=settings().table)["Items"]
+    assert {raw["format"]["N"] for raw in stored} == {"1"}  # which an earlier release can read
+    for raw in stored:
+        assert raw["type"]["S"] != "reading" or raw.keys() > {"device", "position", "received_at"}
     site.thing.publish(*messages[:5])
     assert summarized(site)[0]["count"] == 150
     assert site.world.items(Rollup) == []  # an earlier release may still be writing

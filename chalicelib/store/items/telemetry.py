@@ -24,6 +24,8 @@ REJECTED = "REJECTED#"
 # Stands for the device where a rejected message belongs to none.
 NO_DEVICE = "unknown"
 
+COMPACT = 2  # a reading's format
+
 _WAIT_SHARDS = 4
 _TIME_DIGITS = len(position_at(0))
 
@@ -60,16 +62,18 @@ class Reading(Item, discriminator="reading"):
         return Key(data_partition(self.device), READING + self.position)
 
     def raw(self) -> RawItem:
-        """Format 2. Readings are nearly all of a table, so this repeats nothing that its key
+        """Readings are nearly all of a table, so format 2 repeats nothing that its key
         says, names its attributes by one letter, and stores the receipt as a delay."""
         raw = super().raw()
+        if self.format < COMPACT:
+            return raw
         del raw["device"], raw["position"], raw["received_at"]
         if self.source == "device":
             del raw["source"]
         if not self.version:
             del raw["version"]
         raw["d"], raw["r"] = raw.pop("data"), {"N": str(self.received_at - time_of(self.position))}
-        return raw | {"format": {"N": "2"}}
+        return raw
 
     @classmethod
     def expanded(cls, raw: RawItem) -> RawItem:

@@ -6,6 +6,7 @@ Readings keep their earlier form: writing one again costs more than its smaller 
 from collections.abc import Sequence
 
 from chalicelib import clock
+from chalicelib.store import migrations
 from chalicelib.store.items.telemetry import Reading
 from chalicelib.telemetry import sealing
 from chalicelib.telemetry.readings import time_of
@@ -22,4 +23,4 @@ def _roll_up(readings: Sequence[Reading]) -> None:
     sealing.seal(dict.fromkeys(days, now), now + _TIME_FOR_A_PAGE, thrifty=False)
 
 
-STEP = Step(sealing.MIGRATION, (Reading,), _roll_up)
+STEP = Step(migrations.ROLLUPS, (Reading,), _roll_up)
