@@ -11,6 +11,7 @@ from benchmarks.report import Findings, Row, table
 from benchmarks.service import ROOT
 from benchmarks.setting import Setting
 from benchmarks.timing import milliseconds
+from chalicelib.store import lanes
 
 _FEW = 20  # recordings are enough where each request names the same busy item
 
@@ -33,6 +34,8 @@ def _by_the_client(company: Company) -> dict[str, tuple[list[Meter], int | None]
 
     check(ids[0])
     barn = company.new_device("Barn")
+    for _ in range(lanes.ARRIVALS_FOR_LANES + 1):  # the model repeats what it is given
+        company.new_device("Part", barn)
     return {
         "Commands": (each(ids, "POST", "/v1/devices/{}/commands", {"kind": "reset"}), 500),
         "New devices in one tenant": (company.creations, 100),

@@ -2,7 +2,7 @@
 
 Whatever puts a device beneath others guards each of them and trips its latch. Whatever must know
 all that lies beneath a device holds its latch. So racing changes make no cycle, pass no limit and
-leave no child behind.
+leave no child behind. New devices come many at once, so they may take lanes instead.
 """
 
 from collections.abc import Iterator
@@ -41,9 +41,14 @@ def devices_from(work: Work, ref: str) -> list[Device]:
 
     Every change of place comes through here, so none overtakes a job that holds one of them.
     """
-    found = [work.access.device(above) for above in work.access.path(ref) if is_device(above)]
+    found = _free_from(work, ref)
     for device in found:
         work.write.guard(device)
+    return found
+
+
+def _free_from(work: Work, ref: str) -> list[Device]:
+    found = [work.access.device(above) for above in work.access.path(ref) if is_device(above)]
     jobs.require_free(work, found)
     return found
 
@@ -60,18 +65,24 @@ def too_deep() -> OverLimit:
     )
 
 
-def beneath(work: Work, parent: Device, blueprint: str, relationship: str | None) -> dict[str, Any]:
+def beneath(
+    work: Work, parent: Device, blueprint: str, relationship: str | None, *, is_new: bool = False
+) -> dict[str, Any]:
     """The attributes of a device under this parent, if there is room for it there."""
     definition = blueprints.of_device(work.read, parent)
     name = _relationship_for(parent, definition, blueprint, relationship)
     assert definition is not None
     if not definition.relationships[name]["many"]:
         _require_vacancy(work, parent, definition, name)
-    above = devices_from(work, parent.ref)
+    above = _free_from(work, parent.ref)
     if len(above) >= limits.DEVICE_DEPTH:
         raise too_deep()
-    for device in above:
-        work.write.trip(latch(device.ref))
+    if is_new:
+        lanes.go_beneath(work, above)
+    else:
+        for device in above:
+            work.write.guard(device)
+            work.write.trip(latch(device.ref))
     lanes.use(work, definition)
     return {
         "tenant": parent.tenant,

@@ -55,7 +55,7 @@ def create_device(call: Call, body: NewDevice) -> Header:
     if parent is None:
         where = placing.at_top(call, tenant)
     else:
-        where = placing.beneath(call, parent, blueprint.name, body.relationship)
+        where = placing.beneath(call, parent, blueprint.name, body.relationship, is_new=True)
     device = creating.create(
         call, blueprint, None, name=body.name, description=body.description, **where
     )

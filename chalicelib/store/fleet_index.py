@@ -6,11 +6,11 @@ again. A reading that changes neither status nor alerts costs nothing here.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from chalicelib import clock, limits
-from chalicelib.authz.refs import id_of
+from chalicelib.authz.refs import device_ref, id_of
 from chalicelib.ids import new_id
 from chalicelib.store import table
 from chalicelib.store.item import Item, Key
@@ -53,6 +53,15 @@ def _bears_on(old: Item | None, new: Item | None) -> str | None:
     return None
 
 
+def read_events(transaction: "Transaction", keys: Collection[Key]) -> dict[Key, Item]:
+    """For events that are about to change. The same call reads what `follow` will then need."""
+    refs = {device_ref(id_of(key.pk)) for key in keys}
+    ahead = [key for ref in refs for key in (Standing.key_of(ref), node_key(ref))]
+    found = table.get_many([*keys, *ahead])
+    transaction.read_ahead |= {key: found.pop(key, None) for key in ahead}
+    return found
+
+
 def follow(transaction: "Transaction", known: Mapping[Key, Item | None] | None = None) -> None:
     """Safe to repeat. Call it ahead of the commit to save reads, with the standings and devices
     that are `known` or can be guessed: the commit fails if a standing was not so."""
@@ -67,7 +76,7 @@ def follow(transaction: "Transaction", known: Mapping[Key, Item | None] | None =
         for key in (Standing.key_of(ref), node_key(ref))
     ]
     found = {key: item for key in keys if (item := transaction.staged(Item, key))}
-    in_hand = {**(known or {}), **found}
+    in_hand = {**(known or {}), **transaction.read_ahead, **found}
     in_hand |= table.get_many(key for key in keys if key not in in_hand)
     for ref, items in written.items():
         key = Standing.key_of(ref)

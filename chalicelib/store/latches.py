@@ -14,6 +14,8 @@ from chalicelib.store.items.blueprints import RELATED, USER, blueprint_ref
 from chalicelib.store.items.networks import ALIAS, GATEWAY, network_ref
 from chalicelib.store.items.tree import CHILD, TENANT_TREE_LATCH
 
+LANES = 32
+
 _USERS = {blueprint_ref(""): (USER, RELATED), network_ref(""): (ALIAS, GATEWAY)}
 
 _passed: ContextVar[set[Key] | None] = ContextVar("latches_passed", default=None)
@@ -26,6 +28,10 @@ def of_device(ref: str) -> Key:
 def of_users(ref: str) -> Key:
     """Of a blueprint or a network. The keys of its lanes begin with this one."""
     return Key(ref, "LATCH")
+
+
+def lanes_of(ref: str) -> list[Key]:
+    return [Key(ref, f"LATCH#{number}") for number in range(LANES)]
 
 
 def over_users(listing: Key) -> Key | None:

@@ -52,9 +52,11 @@ class Transaction:
         self.id = new_id()
         self.announcement: Announcement | None = None  # see `store.announcing`
         self.located: dict[str, list[str]] = {}  # the tenants over a device, to save reading them
+        self.read_ahead: dict[Key, Item | None] = {}  # see `fleet_index.read_events`
         self.afterwards: list[Callable[[], None]] = []  # once committed. They must not raise.
         self._steps: dict[Key, _Step] = {}
         self._to_confirm: dict[Key, str | None] = {}
+        self._stood_in_for: set[Key] = set()
         self._too_late_to_hold = too_late_to_hold
 
     @property
@@ -111,7 +113,8 @@ class Transaction:
 
     def guard(self, item: Item) -> None:
         """Commit only if this item is still as it was read."""
-        self._guard(item.key(), item.revision or "")
+        if item.key() not in self._stood_in_for:
+            self._guard(item.key(), item.revision or "")
 
     def guard_absent(self, key: Key) -> None:
         self._guard(key, None)
@@ -145,11 +148,25 @@ class Transaction:
                 if not held and (step.item is None or latch in self._too_late_to_hold):
                     raise RuntimeError(f"A change that rests on who uses {key.pk} takes lanes.hold")
 
-    def trip(self, key: Key, provided: Condition | None = None) -> None:
+    def trip(
+        self, key: Key, provided: Condition | None = None, also: Iterable[Action] = ()
+    ) -> None:
         """Fail whoever holds this latch, without failing others who only trip it."""
-        if key not in self._steps:
-            actions: list[Action] = [Latch.revision.set(self.id)]
+        if key not in self._steps and key not in self._stood_in_for:
+            actions: list[Action] = [Latch.revision.set(self.id), *also]
             self._steps[key] = _Step("Update", _ANY, actions=actions, provided=provided)
+
+    def stand_in(self, lane: Key, provided: Condition, keys: Iterable[Key]) -> None:
+        """Check this lane, instead of guarding or tripping these."""
+        self._steps[lane] = _Step("ConditionCheck", _ANY, provided=provided)
+        self._stood_in_for.update(keys)
+
+    def hold_displaced(self) -> None:
+        """The latches of the devices whose place it changes or ends, so that no lane stands for
+        what they were."""
+        for old, new in self.access_changes():
+            if isinstance(old, Device) and not (isinstance(new, Device) and new.stands_as(old)):
+                self.hold(latches.of_device(old.ref))
 
     def hold(self, key: Key) -> None:
         """Commit only if nobody trips or holds this latch from now on. Call it before reading."""
@@ -158,6 +175,8 @@ class Transaction:
         if key in self._too_late_to_hold:
             raise RuntimeError(f"Hold the latch of {key.pk} before reading what it stands for")
         latch = table.get(Latch, key)
+        if latch is not None and latch.has_lanes:  # from here on, every arrival trips the latch
+            table.write_many(deletes=latches.lanes_of(key.pk))
         self._steps.pop(key, None)
         self.save(latch, Latch(pk=key.pk, sk=key.sk))
 

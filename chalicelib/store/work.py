@@ -142,6 +142,8 @@ class Work:
             self.then(alert_lists.FOLLOW_MOVE, {"moved": moved}, at=self.now if later else None)
         changed = self.write.changed_keys()
         record.wrote = [[key.pk, key.sk] for key in changed if key != record.key()]
+        if not self.actor.startswith("system:"):  # which only follows a move or a release above
+            self.write.hold_displaced()
         self.write.trip_latches()
         self.access.guard(self.write)
         record.sealed_at = clock.now()

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from chalicelib.blueprints.fields import FieldSpec, is_number
 from chalicelib.ids import dated_id
-from chalicelib.store import table
+from chalicelib.store import fleet_index, table
 from chalicelib.store.item import Key
 from chalicelib.store.items.telemetry import Event, Reading
 from chalicelib.store.transaction import Transaction
@@ -59,7 +59,7 @@ class Ledger:
         """Returns the events that this raises, and those that it clears. One may be both."""
         raises: list[Event] = []
         clears: list[Event] = []
-        stored = table.get_many([*self.raised, *self.cleared])
+        stored = fleet_index.read_events(transaction, [*self.raised, *self.cleared])
         for key in sorted(self.raised.keys() | self.cleared.keys()):
             old = table.expect(Event, stored[key]) if key in stored else None
             event = old or self.raised.get(key)

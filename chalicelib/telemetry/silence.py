@@ -2,7 +2,7 @@
 
 from chalicelib import clock
 from chalicelib.ids import dated_id
-from chalicelib.store import table
+from chalicelib.store import fleet_index
 from chalicelib.store.items.telemetry import Event, Latest
 from chalicelib.store.transaction import Transaction
 from chalicelib.telemetry import retention
@@ -32,8 +32,9 @@ def raised(latest: Latest, seconds: int, now: int) -> Event:
 
 def stage_clearing(transaction: Transaction, latest: Latest, at: int) -> list[Event]:
     """Nothing, if a person has cleared it already or it has expired."""
-    old = table.get(Event, Event.key_of(latest.device, latest.silence or ""))
-    if old is None or old.cleared_at is not None:
+    key = Event.key_of(latest.device, latest.silence or "")
+    old = fleet_index.read_events(transaction, [key]).get(key)
+    if not isinstance(old, Event) or old.cleared_at is not None:
         return []
     changed_at = max(old.changed_at, at)
     cleared = old.but(

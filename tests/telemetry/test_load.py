@@ -13,7 +13,7 @@ from chalicelib.store import table
 from chalicelib.store.hints import hints
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.networks import AliasTarget, Network
-from chalicelib.store.items.telemetry import Latest, Reading, Rollup
+from chalicelib.store.items.telemetry import Event, Latest, Reading, Rollup
 from chalicelib.store.items.tree import Device, node_key
 from tests.support.ingest import Thing, deliver, queued, reading
 from tests.support.series import in_series
@@ -81,6 +81,19 @@ def test_100_readings_from_100_devices_take_few_calls_in_series(site):
         assert deliver(*(thing.envelope(reading({"total": 1}, T0)) for thing in things)) == []
     assert series.longest <= 12
     assert len(site.world.items(Latest)) == len(site.world.items(Reading)) == 100
+
+
+@pytest.mark.deep
+def test_a_batch_in_which_every_device_raises_or_clears_an_alert_stays_within_15(site):
+    things = herd(site, 100)
+    for temperature in (20, 50, 20):
+        site.world.advance(clock.SECOND)
+        process.forget(hints)
+        with in_series() as series:
+            sent = reading({"temperature": temperature})
+            assert deliver(*(thing.envelope(sent) for thing in things)) == []
+        assert series.longest <= 15
+    assert len(site.world.items(Event)) == 100
 
 
 def test_a_rollup_that_falls_due_keeps_such_a_batch_within_15(site):

@@ -2,7 +2,7 @@
 
 import zlib
 
-from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text
+from chalicelib.store.attributes import Flag, Integer, Json, OptionalInteger, OptionalText, Text
 from chalicelib.store.item import Item, Key, position_at
 
 
@@ -10,6 +10,10 @@ class Latch(Item, discriminator="latch"):
     """Orders changes that read more than a transaction could guard. See `Transaction.hold`."""
 
     floor = OptionalInteger()  # of a lane: the earliest version of its item that may be used
+    # Of a device's latch and its lanes: see `lanes.go_beneath`.
+    arrivals = OptionalInteger()
+    has_lanes = Flag()
+    stands_for = OptionalText()
 
     def key(self) -> Key:
         return Key(self.pk, self.sk)

@@ -105,6 +105,11 @@ class Device(Item, discriminator="device"):
         if entry := self.entry:
             yield Key(fleet_partition(self.tenant), NAMED + entry)
 
+    def stands_as(self, other: "Device") -> bool:
+        """Whether they are the same to a device that is made beneath."""
+        names = ("tenant", "parent", "job_id", "deleted_at", "released_at")
+        return all(getattr(self, name) == getattr(other, name) for name in names)
+
     def node(self, *, detached: bool = False) -> Node:
         return Node(
             self.ref,
