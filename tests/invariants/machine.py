@@ -31,7 +31,7 @@ _ON_PLACES = ("create_tenant", "move_tenant", "set_device_grant", "create_client
 DECKS = (
     (*_ON_PEOPLE, *_ON_DEVICES, "approve", WORKFLOW, TIME, REPLAY),
     (*_ON_DEVICES, *_ON_PLACES, "link", "link", "move_device", "create_tenant", TIME, REPLAY),
-    (*_ON_PEOPLE, "set_tenant_grant", "set_own_grant", "approve", WORKFLOW, TIME, REPLAY),
+    (*_ON_PEOPLE, "set_tenant_grant", *["set_own_grant"] * 2, "approve", WORKFLOW, TIME, REPLAY),
 )
 # Groups, with all that switches or moves what they hold.
 GROUP_DECK = (

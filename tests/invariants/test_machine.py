@@ -256,7 +256,7 @@ SABOTAGE = [
 
 
 def notices(stage, operations, oracle):
-    for attempt in range(60):
+    for attempt in range(200):
         run, random = Run(stage), Random(attempt)
         try:
             for operation in operations.split() * 5:

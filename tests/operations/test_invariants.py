@@ -16,6 +16,7 @@ from chalicelib.store.items.networks import Alias, AliasTarget
 from chalicelib.store.items.people import EmailClaim, Profile
 from chalicelib.store.items.system import Intent
 from chalicelib.store.items.telemetry import RejectedMessage
+from chalicelib.store.items.temporary import TemporaryAccess
 from chalicelib.store.items.tree import Device, Tenant
 from fleetward.operations.archive import open_backup
 from fleetward.operations.invariants import CHECKS, check_items, faults
@@ -62,6 +63,9 @@ OWNER, ROLE, HAND = one(Grant, role="owner"), one(Role), one(Profile, name="Farm
 WAITING, LONG_AGO = one(Request, status="pending"), NOW - clock.HOUR
 APPLIED, INTENT = one(Request, status="approved"), one(Intent)
 CREW = Group(ref="group:crew", tenant=SITE.ref, name="Crew", created_by=HAND.ref, created_at=NOW)
+VISIT = TemporaryAccess(
+    ref="temporary:visit", tenant=SITE.ref, name="A", user=ROOT.principal, scope=COW.ref
+)
 IN_CREW = {CREW.ref: {"tenant": SITE.ref, "membership": "any"}}
 
 DAMAGE = [
@@ -99,6 +103,10 @@ DAMAGE = [
     ("groups", "tenant is missing", lambda: linked([*ITEMS, CREW.but(tenant="tenant:gone")])),
     ("groups", "none of its", lambda: linked([*ITEMS, GroupName(tenant=SITE.ref, name="x")])),
     ("groups", "which is not in", lambda: changed(one(Principal, ref=HAND.ref), ties=IN_CREW)),
+    ("temporary", "No approved request", lambda: linked([*ITEMS, VISIT])),
+    ("temporary", "someone else's", lambda: linked([VISIT]) + changed(
+        one(Principal, ref=HAND.ref), ties={VISIT.ref: IN_CREW[CREW.ref]}
+    )),
     ("accounts", "no account", lambda: without(one(Principal, ref=HAND.ref))),
     ("accounts", "does not lead to it", lambda: without(one(EmailClaim, user=HAND.ref))),
     ("accounts", "whose address it is not", lambda: changed(HAND, email="other@example.com")),
