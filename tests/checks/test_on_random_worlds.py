@@ -256,7 +256,7 @@ def hold_against(rows, before, after):
 
 def test_a_preview_agrees_with_really_making_the_change(stored, sample):
     changed, refusals = Counter(), 0
-    for seed in sample(range(6), 2):
+    for seed in sample(range(14), 2):
         facts, users = stored(seed, with_managers, tenants=4, devices=8)
         rng, root = random.Random(seed), users["user:root"]
         after = stored_facts(facts)
