@@ -5,7 +5,7 @@ import json
 import re
 import secrets
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, Literal, TypeVar
@@ -88,6 +88,11 @@ def text_of(value: object) -> str:
     if isinstance(value, bool | dict):
         return _json(value, ensure_ascii=False)
     return "" if value is None else str(value)
+
+
+def free_heading(field: str, taken: Container[str]) -> str:
+    """For a column of a device's data, which may be named like any other."""
+    return free_heading(f"data.{field}", taken) if field in taken else field
 
 
 def show_list(items: Iterable[T], columns: Mapping[str, Callable[[T], object]], none: str) -> None:

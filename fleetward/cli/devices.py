@@ -11,7 +11,15 @@ from fleetward.cli._api import tenant_option, with_api
 from fleetward.cli._files import file_argument, spelling_options
 from fleetward.cli._importing import import_options, run_import
 from fleetward.cli._names import Names
-from fleetward.cli._output import csv_option, done, printed_json, say, show_fields, show_list
+from fleetward.cli._output import (
+    csv_option,
+    done,
+    free_heading,
+    printed_json,
+    say,
+    show_fields,
+    show_list,
+)
 from fleetward.cli._terms import moment
 from fleetward.client import Client
 from fleetward.client.models.devices import Device
@@ -197,7 +205,7 @@ def history(
     points = list(islice(every, limit or None))
     columns: dict[str, Callable[[Point], object]] = {"timestamp": lambda point: point.timestamp}
     for name in sorted({name for point in points for name in point.data}):
-        columns[f"data.{name}" if name in columns else name] = partial(_value, name)
+        columns[free_heading(name, columns)] = partial(_value, name)
     show_list(points, columns, none="There are no readings.")
     if next(every, None):
         say(f"Those are the newest {limit}. --limit 0 gives all.", err=True)

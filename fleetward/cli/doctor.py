@@ -16,8 +16,14 @@ _SHOWN_OF_EACH = 20
 @click.command()
 @service_options
 @click.option("--json", "as_json", is_flag=True, help="Print every finding, as JSON.")
+@click.option("--every-device", is_flag=True, help="Ask AWS IoT about each, at nine a second.")
 def command(
-    stage: str | None, profile: str | None, region: str | None, folder: Path | None, as_json: bool
+    stage: str | None,
+    profile: str | None,
+    region: str | None,
+    folder: Path | None,
+    as_json: bool,
+    every_device: bool,
 ) -> None:
     """Check a stack and its table, changing nothing. Exits 1 if it finds a fault."""
     with open_service(stage, profile, region, folder) as service:
@@ -25,7 +31,7 @@ def command(
 
         click.echo(f"Checking {service.title}.", err=True)
         with counting() as progress:
-            results = examine(service.stack, progress)
+            results = examine(service.stack, progress, every_device=every_device)
     findings = [finding for found in results.values() for finding in found]
     faults = sum(not finding.warning for finding in findings)
     if as_json:

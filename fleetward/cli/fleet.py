@@ -8,7 +8,16 @@ import click
 
 from fleetward.cli._api import Verb, tenant_option, with_api
 from fleetward.cli._names import Names
-from fleetward.cli._output import count, csv_option, done, printed_json, say, show_fields, show_list
+from fleetward.cli._output import (
+    count,
+    csv_option,
+    done,
+    free_heading,
+    printed_json,
+    say,
+    show_fields,
+    show_list,
+)
 from fleetward.client import Client
 from fleetward.client.generated.models import CommandForecast, FleetRow, FoundDevice, JobRecord
 
@@ -53,7 +62,7 @@ def _show(names: Names, rows: list[FleetRow] | list[FoundDevice], fields: tuple[
         "id": lambda row: row.id,
     }
     for name in fields:
-        columns[f"data.{name}" if name in columns else name] = partial(_value, name)
+        columns[free_heading(name, columns)] = partial(_value, name)
     show_list(rows, columns, none="There are none that you may see.")
 
 

@@ -1,5 +1,6 @@
 """Checks a live stack: its table, and that the services around the table agree with it."""
 
+import random
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -21,7 +22,9 @@ from fleetward.operations import bookmark, clients, invariants, pool, snapshot, 
 from fleetward.operations.backup import Progress
 from fleetward.operations.contents import Contents
 from fleetward.operations.findings import Fault, Finding
-from fleetward.operations.patience import Pace
+from fleetward.operations.patience import Pace, patiently
+
+DEVICES_ASKED_ABOUT = 1000  # two minutes' worth
 
 _REDRIVE = "Mend the cause, then redrive them"
 _DEAD_LETTERS = {
@@ -33,16 +36,19 @@ _DEAD_LETTERS = {
 }
 
 
-def examine(stack: Stack, progress: Progress = lambda step: None) -> dict[str, list[Finding]]:
+def examine(
+    stack: Stack, progress: Progress = lambda step: None, *, every_device: bool = False
+) -> dict[str, list[Finding]]:
     """Every check's findings, by its name. It only reads."""
     table = Contents(snapshot.read_table(on_item=lambda: progress("items")), clock.now())
     _look_again_at_links(table)
     results: dict[str, list[Finding]] = {name: [] for name in invariants.CHECKS}
     for finding in invariants.check_contents(table):
         results[finding.check].append(finding)
+    most = None if every_device else DEVICES_ASKED_ABOUT
     around: dict[str, Callable[[], Iterator[Fault]]] = {
         "cognito": lambda: cognito_is_in_step(table),
-        "certificates": lambda: certificates_are_in_step(table, progress),
+        "certificates": lambda: certificates_are_in_step(table, progress, most),
         "files": lambda: _files_are_there(table),
         "stack": lambda: _stack_is_settled(stack),
         "api": lambda: _api_answers(stack),
@@ -57,6 +63,12 @@ def examine(stack: Stack, progress: Progress = lambda step: None) -> dict[str, l
             results[name] = [Finding(name, *fault) for fault in check()]
         except (BotoCoreError, ClientError) as error:
             results[name] = [Finding(name, stack.name, f"This could not be checked: {error}")]
+    if most and (certified := len(_certified(table))) > most:
+        detail = (
+            f"Attachments were checked for {most:,} of {certified:,} devices, chosen at random. "
+            "--every-device checks them all."
+        )
+        results["certificates"].append(Finding("certificates", stack.name, detail, warning=True))
     return results
 
 
@@ -94,8 +106,21 @@ def cognito_is_in_step(table: Contents) -> Iterator[Fault]:
             yield profile.ref, f"{profile.email} is {state} in the pool, and should not be."
 
 
-def certificates_are_in_step(table: Contents, progress: Progress) -> Iterator[Fault]:
-    excused, pace = _being_worked_on(table), Pace(things.CALLS_PER_SECOND)
+def _certified(table: Contents) -> list[Hardware]:
+    excused = _being_worked_on(table)
+    return [h for h in table.all(Hardware) if h.certificates and not excused & {h.id, h.ref}]
+
+
+def certificates_are_in_step(
+    table: Contents, progress: Progress, most: int | None = None
+) -> Iterator[Fault]:
+    """AWS lists certificates in bulk, and attachments only thing by thing: `most` of those."""
+    certified, pace = _certified(table), Pace(things.CALLS_PER_SECOND)
+    statuses = patiently(things.certificates_in_account) if certified else {}
+    for hardware in certified:
+        for each in sorted(hardware.certificates):
+            if (status := statuses.get(each, "missing")) != "ACTIVE":
+                yield hardware.ref, f"The certificate {each} is {status.lower()} at AWS IoT."
 
     def faults_of(hardware: Hardware) -> list[Fault]:
         attached = pace.run(partial(things.attached_certificates, hardware.id)).keys()
@@ -105,9 +130,8 @@ def certificates_are_in_step(table: Contents, progress: Progress) -> Iterator[Fa
         words += [f"{each} is attached but not in force" for each in sorted(extra)]
         return [(hardware.ref, f"The certificate {each}.") for each in words]
 
-    certified = (each for each in table.all(Hardware) if each.certificates)
-    settled = [each for each in certified if not excused & {each.id, each.ref}]
-    for faults in parallel.each(faults_of, settled, most=8):
+    asked = random.sample(certified, most) if most and most < len(certified) else certified
+    for faults in parallel.each(faults_of, asked, most=8):
         yield from faults
 
 

@@ -35,7 +35,7 @@ class Reconnection:
     def look_at_account(self) -> None:
         # A certificate that the backup's own stack no longer has was revoked, and stays so.
         if self.todo and not self._same_stack:
-            self._in_account = patiently(things.certificates_in_account)
+            self._in_account = set(patiently(things.certificates_in_account))
             self._arn_prefix = patiently(things.certificate_arn_prefix)
 
     def shut_out_later_ones(self, before: Mapping[str, Hardware]) -> None:

@@ -20,10 +20,13 @@ def certificate_pem(certificate_id: str) -> str | None:
     return found["certificatePem"]
 
 
-def certificates_in_account() -> set[str]:
+def certificates_in_account() -> dict[str, str]:
+    """The status of each."""
     pages = clients.iot().get_paginator("list_certificates")
     listed = pages.paginate(PaginationConfig={"PageSize": 250})
-    return {each["certificateId"] for page in listed for each in page["certificates"]}
+    return {
+        each["certificateId"]: each["status"] for page in listed for each in page["certificates"]
+    }
 
 
 def certificate_arn_prefix() -> str:

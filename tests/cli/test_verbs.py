@@ -137,6 +137,11 @@ def test_devices_and_their_data_with_users_text_kept_as_text(world, admin):
     exported = admin.stdout("devices", "list", "--csv").decode("utf-8-sig")
     assert {row["name"] for row in csv.DictReader(exported.splitlines())} == {f"'{name}", "Barn"}
 
+    alike = {"timestamp": 1, "data.timestamp": 2}
+    ok(world.root.patch(f"/v1/devices/{cow}/data", json={"data": alike}))
+    history = admin.stdout("devices", "history", cow, "--csv").decode("utf-8-sig")
+    assert {"1", "2"} < set(next(csv.DictReader(history.splitlines())).values())
+
     admin("devices", "delete", name)
     assert len(admin.json("devices", "list")) == 1
     assert admin.json("devices", "restore", name)["id"] == cow

@@ -112,6 +112,26 @@ def test_each_check_is_quiet_on_a_healthy_stack_and_fires_on_its_fault(world, st
     assert "could not be checked" in details(stack)["dead-letters"]
 
 
+def test_every_certificate_is_checked_in_bulk_and_a_sample_of_attachments(
+    world, stack, aws_calls, monkeypatch
+):
+    monkeypatch.setattr(health, "DEVICES_ASKED_ABOUT", 1)
+    acme, fleet = world.tenant("acme"), Fleet(world)
+    ids = [fleet.certificate(fleet.device(acme))["id"] for _ in range(3)]
+    for each in ids[:2]:
+        aws.iot().update_certificate(certificateId=each, newStatus="INACTIVE")
+
+    def examined(**options):
+        aws_calls.clear()
+        found = health.examine(stack, **options)["certificates"]
+        assert sum("is inactive" in each.detail and not each.warning for each in found) == 2
+        asked = sum(name == "ListThingPrincipals" for name, _ in aws_calls)
+        return asked, ["1 of 3 devices" in each.detail for each in found if each.warning]
+
+    assert examined() == (1, [True])
+    assert examined(every_device=True) == (3, [])
+
+
 def test_a_link_that_the_scan_missed_is_looked_for_again(world, stack, monkeypatch):
     world.user("ada", world.tenant("acme"), "company-admin")
     torn = [raw for raw in snapshot.scan() if raw["sk"]["S"] != "CHILD#acme"]
