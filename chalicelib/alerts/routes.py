@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from chalicelib.alerts.schemas import Alert, AlertQuery
 from chalicelib.authz.refs import device_ref, id_of, tenant_ref
+from chalicelib.events import sight
 from chalicelib.events.schemas import EventRecord, status_of
 from chalicelib.ids import dated_prefix
 from chalicelib.store import alert_lists, table
@@ -28,7 +29,7 @@ def _alert(call: Call, event: Event) -> Alert:
     device, allows = event.device, call.access.allows
     named = allows("device:read", device) or allows("device:list", device)
     return Alert(
-        **dict(EventRecord.of(event, with_value=allows("device:readHistory", device))),
+        **dict(EventRecord.of(event, allows)),
         device_id=id_of(device),
         device_name=call.access.device(device).name if named else None,
         tenant_id=id_of(alert_lists.tenants_over(call.access.facts, device)[0]),
@@ -62,6 +63,9 @@ def list_alerts(call: Call, tenant_id: str, query: AlertQuery) -> Page[Alert]:
             and retention.is_kept(event, event.changed_at, call.now)
         )
 
+    def readable(event: Event) -> bool:
+        return _may_read(call, tenant, event.device) and sight.may_read(call.access.allows, event)
+
     def pages(after: str | None) -> Iterator[list[tuple[str, Event | None]]]:
         """A position leaves out its listing, which a change of grants between pages may change."""
         prefix = EVENT if query.device_id else EVERY if True in kinds else UNCLEARED
@@ -81,8 +85,8 @@ def list_alerts(call: Call, tenant_id: str, query: AlertQuery) -> Page[Alert]:
         for page in pages(after):
             found = {key: event for key, event in page if event and wanted(event)}
             call.access.load(tenant, *(event.device for event in found.values()))
+            shown = {key: event for key, event in found.items() if readable(event)}
             for key, _ in page:
-                shown = key in found and _may_read(call, tenant, found[key].device)
-                yield key.partition("#")[2], _alert(call, found[key]) if shown else None
+                yield key.partition("#")[2], _alert(call, shown[key]) if key in shown else None
 
     return call.page(query, rows)

@@ -2,11 +2,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from chalicelib import exact_json, limits
-from chalicelib.alerts import following
+from chalicelib.alerts import advice, following
+from chalicelib.alerts.advice import READ_DATA
 from chalicelib.alerts.schemas import TESTS, AlertRule, AlertRuleChange, NewAlertRule
-from chalicelib.authz.holdings import Holdings
+from chalicelib.authz.holdings import NEVER, Holdings
 from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.errors import Forbidden, Invalid, NotFound, OverLimit
+from chalicelib.events import sight
 from chalicelib.ids import new_id
 from chalicelib.store.items.alerts import RuleBook
 from chalicelib.telemetry.rules import Rule, rules_in
@@ -19,8 +21,7 @@ api = Router("Alerts")
 
 _RULES = "/v1/tenants/{tenant_id}/alert-rules"
 _RULE = _RULES + "/{rule_id}"
-_READ_DATA, _READ_EVENTS = "device:readData", "device:readEvents"
-_OVER_VALUES = f"Setting a condition takes `{_READ_DATA}` over all that it covers."
+_OVER_VALUES = f"A condition set without `{READ_DATA}` over all that it covers is `restricted`."
 
 
 def _book(call: Call, tenant_id: str) -> RuleBook | None:
@@ -60,9 +61,9 @@ def _write(call: Call, tenant_id: str, action: str, old: Rule | None, new: Rule 
 
 
 def _condition(rule: Rule) -> str:
-    """All that decides when it raises and clears. As JSON, in which true is not 1."""
+    """What it raises and clears, and for whom. As JSON, in which true is not 1."""
     what = (rule.field, rule.test, rule.operand, rule.clear_margin or 0, rule.for_seconds)
-    return exact_json.dumps([*what, rule.blueprint, rule.device_id, rule.enabled])
+    return exact_json.dumps([*what, rule.blueprint, rule.device_id, rule.restricted])
 
 
 def _check_margin(rule: Rule) -> None:
@@ -72,33 +73,44 @@ def _check_margin(rule: Rule) -> None:
         raise Invalid("clear_margin must not be negative.", field="clear_margin")
 
 
-def _require_sight_of_values(call: Call, rule: Rule) -> None:
-    """Whoever sets a threshold and reads the events can find the value by trying thresholds."""
+def _may_read_values(call: Call, rule: Rule) -> bool:
+    """All that it covers, and for as long as its alerts would go on telling of them."""
     scope, blueprint = rule.tenant, rule.blueprint
-    narrowing = f"/{blueprint}" if blueprint else ""
     if rule.device_id:
         scope = device_ref(rule.device_id)
         if rule.tenant not in call.access.path(scope):
             raise NotFound("device")
-        call.access.require(_READ_DATA, scope)
+        if not call.access.allows(READ_DATA, scope):
+            return False
         kind = call.access.device(scope).blueprint
         if blueprint not in (None, kind):
             raise Invalid("That device is of another blueprint.", field="blueprint")
-        narrowing = f"/{kind}"
+        blueprint = kind
+    narrowing = f"/{blueprint}" if blueprint else ""
     held = Holdings(call.access.facts, call.actor, scope, call.now)
-    if not held.holds(_READ_DATA + narrowing):
+    until = held.until(READ_DATA + narrowing)
+    return until > NEVER and until >= held.until(sight.READ_EVENTS + narrowing)
+
+
+def _vetted(call: Call, rule: Rule, asked: bool | None) -> Rule:
+    """Whoever sets a threshold and reads the events can find the value by trying thresholds."""
+    if _may_read_values(call, rule):
+        return rule
+    if asked is False:
         raise Forbidden(
-            f"A rule's alerts tell of the values that it watches, so this takes "
-            f"{_READ_DATA + narrowing} over all that it covers. Name a blueprint or a device "
-            "whose data you may read.",
-            permission=_READ_DATA,
+            f"A rule's alerts tell of the values that it watches. To show them to all who read "
+            f"events takes {READ_DATA} over all that it covers, for as long as your "
+            f"{sight.READ_EVENTS}.",
+            permission=READ_DATA,
         )
-    if held.until(_READ_DATA + narrowing) < held.until(_READ_EVENTS + narrowing):
-        raise Forbidden(
-            f"Your {_READ_DATA} ends before your {_READ_EVENTS}, and this rule's alerts would go "
-            "on telling you of the values.",
-            code="outlasts_authority",
-        )
+    return replace(rule, restricted=True)
+
+
+def _reply(call: Call, rule: Rule, *, was_restricted: bool) -> AlertRule:
+    found = [*advice.about_names(call, rule)]
+    if rule.restricted and not was_restricted:
+        found.append(advice.RESTRICTED)
+    return AlertRule.of(rule).model_copy(update={"warnings": found or None})
 
 
 @api.post(
@@ -116,12 +128,12 @@ def create_alert_rule(call: Call, tenant_id: str, body: NewAlertRule) -> AlertRu
         in_force_from=call.now,
         created_at=call.now,
         created_by=call.actor,
-        **body.model_dump(exclude=set(TESTS)) | body.test(),
+        **body.model_dump(exclude=set(TESTS), exclude_none=True) | body.test(),
     )
     _check_margin(rule)
-    _require_sight_of_values(call, rule)
+    rule = _vetted(call, rule, body.restricted)
     _write(call, tenant_id, "alert_rule.create", None, rule)
-    return AlertRule.of(rule)
+    return _reply(call, rule, was_restricted=bool(body.restricted))
 
 
 @api.get(_RULES, needs("alertRule:list", on=TENANT))
@@ -158,12 +170,13 @@ def update_alert_rule(
         new = replace(new, clear_margin=None)
     _check_margin(new)
     if _condition(new) != _condition(old):
+        new = _vetted(call, new, body.restricted)
+    if (_condition(new), new.enabled) != (_condition(old), old.enabled):
         new = replace(new, edition=_next_edition(call, tenant_id), in_force_from=call.now)
-    # Switching one off tells nothing. A draft counts, since another might switch it on unread.
-    if _condition(replace(new, enabled=old.enabled or new.enabled)) != _condition(old):
-        _require_sight_of_values(call, new)
     _write(call, tenant_id, "alert_rule.update", old, new)
-    return AlertRule.of(new) if call.access.allows("alertRule:read", old.tenant) else None
+    if not call.access.allows("alertRule:read", old.tenant):
+        return None
+    return _reply(call, new, was_restricted=old.restricted or bool(body.restricted))
 
 
 @api.delete(_RULE, needs("alertRule:delete", on=TENANT), action="alert_rule.delete")

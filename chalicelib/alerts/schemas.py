@@ -1,4 +1,4 @@
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
@@ -9,7 +9,7 @@ from chalicelib.errors import Invalid
 from chalicelib.events.schemas import EventRecord, Severity, Status
 from chalicelib.telemetry.rules import Rule
 from chalicelib.telemetry.schemas import Number, TimeRange
-from chalicelib.web.schemas import BlueprintName, Body, Id, Name, Reply, TimeOut
+from chalicelib.web.schemas import BlueprintName, Body, Id, Name, Reply, TimeOut, only_if_set
 
 TESTS = ("above", "below", "equals")
 
@@ -29,6 +29,7 @@ Seconds = Annotated[int, Field(ge=0, le=limits.ALERT_WAIT_SECONDS)]
 
 _WAIT = "How long the condition must hold before it raises an alert."
 _MARGIN = "How far back from `above` or `below` a value must come to clear the alert."
+_RESTRICTED = "Whether its alerts are only for those who may also read the device's values."
 
 
 class _Condition(Body):
@@ -37,6 +38,11 @@ class _Condition(Body):
     equals: Scalar | None = None
     blueprint: BlueprintName | None = Field(None, description="Only devices of this name's kind.")
     device_id: Id | None = Field(None, description="Only this device.")
+    restricted: bool | None = Field(
+        None,
+        description=f"{_RESTRICTED} Left out, it becomes true if the condition is set by someone "
+        "who may not read them.",
+    )
 
     def test(self) -> dict[str, Any]:
         """As a rule stores it. Empty if none is given."""
@@ -80,6 +86,12 @@ class AlertRuleChange(_Condition):
         return self.test() | {k: v for k, v in given.items() if v is not None or k in removable}
 
 
+class RuleWarning(Reply):
+    code: Literal["unknown_blueprint", "unknown_field", "wrong_type", "restricted"]
+    detail: str
+    suggestion: str | None = Field(None, description="The name that was probably meant.")
+
+
 class AlertRule(Reply):
     id: str
     tenant_id: str
@@ -94,9 +106,11 @@ class AlertRule(Reply):
     for_seconds: int
     clear_margin: Number | None
     enabled: bool
+    restricted: bool = Field(description=_RESTRICTED)
     created_at: TimeOut
     created_by: str
     version: int
+    warnings: list[RuleWarning] | None = only_if_set("Only in the reply to a change.")
 
     @classmethod
     def of(cls, rule: Rule) -> "AlertRule":

@@ -1,12 +1,14 @@
 """News, as one recipient may read it at this moment. All that is sent comes from here."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from chalicelib import clock, timestamps
 from chalicelib.audit import records as audit
 from chalicelib.audit.names import Names
 from chalicelib.authz.refs import PLATFORM, id_of, is_device
+from chalicelib.events import sight
 from chalicelib.events.schemas import EventRecord
 from chalicelib.grants import records as grants
 from chalicelib.store.access import Access
@@ -64,7 +66,7 @@ class Teller:
         self.load_facts(recipients, news)
 
     def load_facts(self, recipients: Sequence[str], news: Sequence[News]) -> None:
-        self._read.fetch(key for n in news if n.topic == "audit" and (key := key_of(n)))
+        self._read.fetch(key for n in news if n.topic != "readings" and (key := key_of(n)))
         places = {place for each in news for place in self._places(each)} | {self._top}
         principals = [None, *(who for who in recipients if who != STACK_OWNER)]
         # These say where each has grants. Without them, every pair would cost a read.
@@ -74,7 +76,14 @@ class Teller:
     def may_read(self, who: str, news: News) -> bool:
         if news.topic == "audit":
             return self._place_for(who, news) is not None
-        return self._allows(who, PERMISSIONS[news.topic], news.device)
+        if not self._allows(who, PERMISSIONS[news.topic], news.device):
+            return False
+        if not news.topic.startswith("alert."):
+            return True
+        key, allows = key_of(news), partial(self._allows, who)
+        if key and (event := self._read.get(Event, key)):
+            return sight.may_read(allows, event)
+        return sight.knows_values(allows, news.device)  # it has gone, and may have been restricted
 
     def has_a_part(self, user: str) -> bool:
         """Whether they hold anything at, above or beneath the endpoint's tenant."""
@@ -150,8 +159,7 @@ class Teller:
         event = self._read.get(Event, key)
         if event is None or not retention.is_kept(event, event.changed_at, self._now):
             return None
-        with_value = self._allows(who, "device:readHistory", news.device)
-        record = EventRecord.of(event, with_value=with_value).model_dump()
+        record = EventRecord.of(event, partial(self._allows, who)).model_dump()
         return shown | {"event": record, "simulated": event.source == "simulation"}
 
     def _header(self, who: str, ref: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@ from typing import Any
 
 from chalicelib.authz.refs import device_ref
 from chalicelib.errors import Invalid, NotFound
+from chalicelib.events import sight
 from chalicelib.events.schemas import EventChange, EventQuery, EventRecord, NewEvent, status_of
 from chalicelib.ids import dated_id, dated_prefix, new_id
 from chalicelib.store import table
@@ -18,18 +19,22 @@ api = Router("Events")
 
 _EVENTS = "/v1/devices/{device_id}/events"
 _READ = needs(
-    "device:readEvents", on=DEVICE, also="The value that crossed takes `device:readHistory`."
+    "device:readEvents",
+    on=DEVICE,
+    also="The value that crossed takes `device:readHistory`. A restricted rule's alerts take that "
+    "or `device:readData`.",
 )
 _UPDATE = needs("device:updateEvents", on=DEVICE)
 
 
-def _shows_values(call: Call, device: str) -> bool:
-    return call.access.allows("device:readHistory", device)
+def _exists_for(call: Call, event: Event) -> bool:
+    kept = retention.is_kept(event, event.changed_at, call.now)
+    return kept and not sight.is_hidden(call.access.allows, event)
 
 
 def _find(call: Call, device_id: str, event_id: str) -> Event:
     event = call.read.get(Event, Event.key_of(device_ref(device_id), event_id))
-    if event is None or not retention.is_kept(event, event.changed_at, call.now):
+    if event is None or not _exists_for(call, event):
         raise NotFound("event")
     return event
 
@@ -42,7 +47,6 @@ def _touched(now: int) -> dict[str, Any]:
 def list_events(call: Call, device_id: str, query: EventQuery) -> Page[EventRecord]:
     """A device's events by when they were raised, newest first unless `order` is `asc`."""
     device = device_ref(device_id)
-    with_value = _shows_values(call, device)
 
     def rows(after: str | None) -> Iterator[tuple[str, EventRecord | None]]:
         for event in table.query(
@@ -56,9 +60,9 @@ def list_events(call: Call, device_id: str, query: EventQuery) -> Page[EventReco
             wanted = (
                 query.status in (None, status_of(event))
                 and query.severity in (None, event.severity)
-                and retention.is_kept(event, event.changed_at, call.now)
+                and _exists_for(call, event)
             )
-            yield event.sk, EventRecord.of(event, with_value=with_value) if wanted else None
+            yield event.sk, EventRecord.of(event, call.access.allows) if wanted else None
 
     return call.page(query, rows)
 
@@ -67,7 +71,7 @@ def list_events(call: Call, device_id: str, query: EventQuery) -> Page[EventReco
 def get_event(call: Call, device_id: str, event_id: str) -> EventRecord:
     """One event."""
     event = _find(call, device_id, event_id)
-    return EventRecord.of(event, with_value=_shows_values(call, event.device))
+    return EventRecord.of(event, call.access.allows)
 
 
 @api.post(_EVENTS, _UPDATE, action="event.create", status=201)
@@ -91,7 +95,7 @@ def create_event(call: Call, device_id: str, body: NewEvent) -> EventRecord:
     announce_alerts(call.write, raised=[event])
     # Without its words, since reading the log does not take `device:readEvents`.
     call.audit("event.create", device, device, after={"event_id": event.id})
-    return EventRecord.of(event, with_value=False)
+    return EventRecord.of(event, call.access.allows)
 
 
 @api.patch(_EVENTS + "/{event_id}", _UPDATE, action="event.update")
@@ -117,4 +121,4 @@ def update_event(
     )
     if not call.access.allows("device:readEvents", old.device):
         return None
-    return EventRecord.of(event, with_value=_shows_values(call, old.device))
+    return EventRecord.of(event, call.access.allows)

@@ -3,6 +3,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from chalicelib.errors import Invalid
+from chalicelib.events import sight
 from chalicelib.store.items.telemetry import Event
 from chalicelib.telemetry.crossings import Side
 from chalicelib.telemetry.readings import Source
@@ -70,10 +71,11 @@ class EventRecord(Reply):
     version: int
 
     @classmethod
-    def of(cls, event: Event, *, with_value: bool) -> "EventRecord":
+    def of(cls, event: Event, allows: sight.Allows) -> "EventRecord":
+        assert not sight.is_hidden(allows, event), "Ask sight.may_read first"
         stored = {name: getattr(event, name) for name in cls.model_fields if name != "status"}
         for cause in ("crossing", "match"):
-            if stored[cause] and not with_value:
+            if stored[cause] and not allows(sight.READ_HISTORY, event.device):
                 stored[cause] = stored[cause] | {"value": None}
         return cls(status=status_of(event), **stored)
 

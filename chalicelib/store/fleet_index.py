@@ -34,7 +34,7 @@ def with_events(alerts: Mapping[str, list[int]], events: Iterable[Event]) -> dic
     changed = dict(alerts)
     for event in events:
         if event.cleared_at is None:
-            changed[event.id] = [event.changed_at, event.ttl or 0]
+            changed[event.id] = [event.changed_at, event.ttl or 0, int(event.restricted)]
         else:
             changed.pop(event.id, None)
     return dict(sorted(changed.items())[-limits.OPEN_ALERTS_COUNTED :])
@@ -109,7 +109,7 @@ def save(transaction: "Transaction", old: Standing | None, new: Standing) -> Non
     if new.status == "online" and (old is None or old.status != "online"):
         due["silence"] = clock.now() + limits.SHORTEST_SILENCE_SECONDS * clock.SECOND
     if new.alerts and new.recheck_at is None:
-        new.recheck_at = min(ttl for _, ttl in new.alerts.values()) * clock.SECOND
+        new.recheck_at = min(ttl for _, ttl, *_ in new.alerts.values()) * clock.SECOND
         due["expiry"] = new.recheck_at
     for reason, due_at in due.items():
         watch = transaction.create(Watch(id=new_id(), due_at=due_at, devices=[id_of(new.device)]))

@@ -33,6 +33,7 @@ class Rule:
     blueprint: str | None = None
     device_id: str | None = None
     enabled: bool = True
+    restricted: bool = False
     edition: int  # of its book, when its condition last changed
     in_force_from: int  # and the time of that
     created_at: int

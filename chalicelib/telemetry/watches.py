@@ -132,6 +132,7 @@ def raised(device: str, rule: Rule, watch: Watch, noticed_at: int) -> Event:
         device=device,
         id=dated_id(at, f"{device} {watch['since']} {rule.id} {rule.edition}"),
         rule_id=rule.id,
+        restricted=rule.restricted,
         source=watch["source"],
         title=rule.name,
         severity=rule.severity,

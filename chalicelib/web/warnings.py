@@ -24,7 +24,8 @@ def add_to(reply: Warned, call: Call) -> Warned:
     forms = [f for f in map(form_of, names) if f.blueprint and section_of(f.base) == "device"]
     if not forms:
         return reply
-    known = _Blueprints(call, _place_of(call), forms)
+    named = (name for form in forms for name in (form.blueprint, form.place) if name)
+    known = KnownBlueprints(call, _place_of(call), named)
     found = filter(None, (_warning(form, known) for form in forms))
     return reply.model_copy(update={"warnings": list(islice(found, limits.WARNINGS)) or None})
 
@@ -38,10 +39,11 @@ def _place_of(call: Call) -> str:
     return getattr(call.request.body, "scope", None) or call.access.focus or PLATFORM
 
 
-class _Blueprints:
+class KnownBlueprints:
     """Those that a place has or inherits. The links to them give their names in small letters."""
 
-    def __init__(self, call: Call, place: str, forms: Iterable[Form]) -> None:
+    def __init__(self, call: Call, place: str, names: Iterable[str]) -> None:
+        """Those with these `names` are read at once."""
         self._read = call.read
         self._keys: dict[str, list[Key]] = {}  # nearest first
         tenants = [ref for ref in call.access.path(place) if not is_device(ref)]
@@ -49,8 +51,7 @@ class _Blueprints:
             for link in links:
                 name = link.sk.removeprefix(BLUEPRINT).partition("#")[0]  # a retired one's has more
                 self._keys.setdefault(name, []).append(link.target)
-        named = {name.lower() for form in forms for name in (form.blueprint, form.place) if name}
-        self._read.fetch(key for name in named for key in self._keys.get(name, ()))
+        self._read.fetch({key for name in names for key in self._keys.get(name.lower(), ())})
 
     @staticmethod
     def _links(tenant: str) -> list[Link]:
@@ -59,6 +60,13 @@ class _Blueprints:
     def _named_like(self, name: str) -> list[Blueprint]:
         found = (self._read.get(Blueprint, key) for key in self._keys.get(name.lower(), ()))
         return [each for each in found if each]
+
+    def every(self, *, unless_over: int) -> list[Blueprint]:
+        keys = [key for own in self._keys.values() for key in own]
+        if len(keys) > unless_over:
+            return []
+        self._read.fetch(keys)
+        return [each for name in self._keys for each in self._named_like(name)]
 
     def exactly(self, name: str) -> list[Blueprint]:
         return [each for each in self._named_like(name) if each.name == name]
@@ -72,7 +80,7 @@ class _Blueprints:
         return next((each.name for each in self._named_like(close[0])), None)
 
 
-def _warning(form: Form, known: _Blueprints) -> PermissionWarning | None:
+def _warning(form: Form, known: KnownBlueprints) -> PermissionWarning | None:
     given = [name for name in (form.blueprint, form.place) if name]
     meant = [known.meant_by(given[0]), *(known.meant_by(name, TOP_LEVEL) for name in given[1:])]
     if meant != given:

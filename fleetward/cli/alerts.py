@@ -144,6 +144,7 @@ def rules(client: Client, names: Names, tenant: str | None) -> None:
             "blueprint": lambda rule: rule.blueprint,
             "device": lambda rule: rule.device_id and names.label(f"device:{rule.device_id}"),
             "state": lambda rule: "on" if rule.enabled else "off",
+            "shown to": lambda rule: "readers of values" if rule.restricted else None,
             "id": lambda rule: rule.id,
         },
         none="It has no rules of its own.",
@@ -194,6 +195,11 @@ def _rule_options(function: F) -> F:
         click.option("--severity", type=_SEVERITY),
         click.option("--blueprint", help="Only devices of this blueprint."),
         click.option("--device", metavar="DEVICE", help="Only this device."),
+        click.option(
+            "--restricted/--unrestricted",
+            default=None,
+            help="Whether its alerts are only for those who may read the values too.",
+        ),
     )
     for option in reversed(options):
         function = option(function)

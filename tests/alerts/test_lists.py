@@ -150,7 +150,8 @@ def test_the_list_is_what_each_devices_own_routes_give_whatever_happens(plant, s
         person, tenant, device = (random.choice(each) for each in (people, tenants, list(things)))
         scope = random.choice([{}, {"blueprint": "sensor"}, {"device_id": device}])
         body = {"name": "Mine", "field": "total", "below": random.randrange(12)} | scope
-        made = person.post(f"/v1/tenants/{tenant}/alert-rules", json=body).is_success
+        reply = person.post(f"/v1/tenants/{tenant}/alert-rules", json=body)
+        made = reply.is_success and not reply.json()["restricted"]
         seen.add(("rule", made))
         for each in beneath(tenant) if made else ():
             if scope.get("device_id", each) == each and not ("blueprint" in scope and each == barn):

@@ -8,7 +8,7 @@ from chalicelib.store.items.telemetry import Latest
 from chalicelib.telemetry import latest
 from chalicelib.telemetry.rules import InForce
 from tests.alerts.plant import totals
-from tests.support.fleet import clean_up_held_back, member, move
+from tests.support.fleet import clean_up_held_back, move
 from tests.support.ingest import deliver, reading
 from tests.support.series import in_series
 from tests.support.world import ok, refused
@@ -159,30 +159,24 @@ def test_a_device_that_moves_leaves_its_tenants_rules_behind(plant):
     assert [alert["title"] for alert in plant.alerts("south", cleared=False)] == ["south", "acme"]
 
 
-def test_a_condition_takes_the_right_to_read_what_it_watches(plant):
-    world, writes = plant.world, ["alertRule:create", "alertRule:update", "device:readEvents"]
-    path = f"{plant.rules}/{plant.rule(above=8, enabled=False)['id']}"
-    blind = plant.holder(*writes)
-    narrow = plant.holder(*writes, "device:readData/sensor")
-    one = member(world, "one", "acme", writes, **{plant.device: ["device:readData"]})
-    other, _ = plant.another()
-    scopes = [{}, {"blueprint": "meter"}, {"blueprint": "sensor"}]
-    scopes += [{"device_id": other}, {"device_id": plant.device}]
-    for caller, allowed in ((blind, 0), (one, 1), (narrow, 3)):
-        answers = [caller.post(plant.rules, json=HIGH | each).status_code for each in scopes]
-        assert answers == [403] * (5 - allowed) + [201] * allowed
+def test_a_rule_that_would_stay_silent_gets_a_warning(plant):
+    def warnings(caller=plant.admin, **body):
+        made = ok(caller.post(plant.rules, json=HIGH | body), 201)
+        return [(each["code"], each["suggestion"]) for each in made.get("warnings", ())]
 
-    for change in ({"above": 9}, {"enabled": True}, {"for_seconds": 5}, {"field": "door"}):
-        refused(blind.patch(path, json=change), 403, permission="device:readData")
-    ok(plant.admin.patch(path, json={"enabled": True}))
-    assert ok(blind.patch(path, json={"name": "Mine", "enabled": False}), 204) is None
-    refused(plant.holder("device:readData").post(plant.rules, json=HIGH), 403)
+    for scope in ({}, {"blueprint": "sensor"}, {"device_id": plant.device}):
+        assert warnings(**scope) == []
+        assert warnings(field="Temprature", **scope) == [("unknown_field", "temperature")]
+    assert warnings(blueprint="Sensors") == [("unknown_blueprint", "sensor")]
+    assert warnings(field="door") == [("wrong_type", None)]
+    assert warnings(field="door", above=None, equals="true") == [("wrong_type", None)]
+    assert warnings(field="door", above=None, equals=True) == []
+    assert warnings(plant.holder("alertRule:create"), field="totl") == [("restricted", None)]
 
-    world.tenant("shop", "acme")
-    visitor = plant.holder(*writes)
-    world.grant(visitor, "shop", None, ["device:readData"], expires_at=clock.now() + clock.HOUR)
-    refusal = visitor.post("/v1/tenants/shop/alert-rules", json=HIGH)
-    refused(refusal, 403, code="outlasts_authority")
+    path = f"{plant.rules}/{plant.rule(above=8)['id']}"
+    [warning] = ok(plant.admin.patch(path, json={"field": "totl"}))["warnings"]
+    assert warning["detail"].endswith("Did you mean total?")
+    assert "warnings" not in ok(plant.admin.get(path))
 
 
 def test_a_bad_rule_is_refused_with_its_cause(plant, monkeypatch):

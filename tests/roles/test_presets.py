@@ -45,8 +45,6 @@ CALLS = SPECIMENS | {
 }
 # To link a device, one must also be able to tell what it is.
 ALONG_WITH = {"link_device": ["device:read"]}
-# A rule tells of the values that it watches.
-ALONG_WITH["create_alert_rule"] = ["device:readData"]
 
 EXTERNAL = [name for name, entry in CATALOGUE.items() if entry.external]
 WORDS = {

@@ -111,8 +111,8 @@ def test_it_makes_no_alert_rule_or_webhook_that_would_go_on_telling(world, scene
     hook = {"name": "Mine", "kind": "webhook", "url": "https://example.com", "topics": ["readings"]}
     world.grant(sam, "vendor", None, means)
     let_in(scene.dan, sam, "farm", role="company-admin")
-    refused(sam.post("/v1/tenants/farm/alert-rules", json=rule), 403, permission="device:readData")
+    assert ok(sam.post("/v1/tenants/farm/alert-rules", json=rule), 201)["restricted"]
     refused(sam.post("/v1/tenants/farm/endpoints", json=hook), 403, "above_ceiling")
     world.grant(sam, "vendor", None, means + reading)
-    ok(sam.post("/v1/tenants/farm/alert-rules", json=rule), 201)
+    assert not ok(sam.post("/v1/tenants/farm/alert-rules", json=rule), 201)["restricted"]
     ok(sam.post("/v1/tenants/farm/endpoints", json=hook), 201)

@@ -44,7 +44,7 @@ class Standing(Item, discriminator="standing"):
     tenant = Text()
     entry = OptionalText()  # None while the device is deleted, and once it has ended
     status = Text(default="never_seen")
-    alerts = Json(default=dict)  # the open events, by id: their `changed_at` and `ttl`
+    alerts = Json(default=dict)  # the open events, by id: `changed_at`, `ttl` and `restricted`
     recheck_at = OptionalInteger()  # when a watch will look for alerts that have expired
     watches = Json(default=dict)  # the keys of those last made for it alone, to be erased with it
 

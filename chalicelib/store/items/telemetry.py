@@ -148,6 +148,7 @@ class Event(Item, discriminator="event"):
     silence = Flag()  # it says that the device went offline
     match = Json()  # for that of a rule with `equals`: field and value
     rule_id = OptionalText()
+    restricted = Flag()  # as its rule was: only for those who may read the device's values
     raised_at = Integer()
     raised_by = OptionalText()
     acknowledged_at = OptionalInteger()
