@@ -1,7 +1,8 @@
 """A fleet's counts. No item holds a total, for all of a tenant's changes would collide on it.
 
 Where the caller's permissions are the same on every device of a tenant, its index entries are
-counted. Elsewhere each device is read and asked about.
+counted. Elsewhere each device is read and asked about. So is each that is alerting, for a caller
+from whom its alerts may be restricted.
 """
 
 from collections import Counter
@@ -10,7 +11,8 @@ from dataclasses import replace
 from itertools import islice
 
 from chalicelib import clock, limits, parallel
-from chalicelib.fleet.reach import LIST
+from chalicelib.events import sight
+from chalicelib.fleet.reach import LIST, Root
 from chalicelib.fleet.schemas import FleetSummary
 from chalicelib.fleet.selection import READ_ALERTS, READ_STATUS, Position, Selected, Selection
 from chalicelib.fleet.touring import Stop
@@ -89,6 +91,7 @@ def _by_tenant(selection: Selection, deadline: int) -> Iterator[Counter[str]]:
 
     while some := list(islice(stops, _TENANTS_AT_ONCE)):
         selection.work.access.load(*(stop.tenant for stop, entries in some if entries))
+        mixed, with_restricted = [], []
         for stop, entries in some:
             tenant = stop.tenant
             if not (entries or stop.root.devices) or not reach.is_inside(tenant):
@@ -99,9 +102,15 @@ def _by_tenant(selection: Selection, deadline: int) -> Iterator[Counter[str]]:
             status = answer(tenant, *READ_STATUS) if listed else None
             alerts = answer(tenant, READ_ALERTS) if listed else None
             if status is None or alerts is None:
-                yield from _one_by_one(selection.in_tenant(replace(stop.root, tenant=tenant)))
-            else:
-                yield _as_seen(entries, status=status, alerts=alerts)
+                mixed.append(replace(stop.root, tenant=tenant))
+                continue
+            if alerts and entries[ALERTING] and not answer(tenant, *sight.READ_VALUES):
+                with_restricted.append(Root(tenant))
+                del entries[ALERTING]
+            yield _as_seen(entries, status=status, alerts=alerts)
+        yield from _one_by_one(selection.in_tenants(mixed))
+        for counts in _one_by_one(selection.only_alerting().in_tenants(with_restricted)):
+            yield Counter(read=counts["read"], alerting=counts["alerting"])
         yield Counter({_UNFINISHED: some[-1][1][_UNFINISHED]})
 
 

@@ -13,7 +13,7 @@ from chalicelib.networks.finding import BY_ALIAS
 from chalicelib.store import table
 from chalicelib.store.item import Key, Link
 from chalicelib.store.items.devices import Hardware
-from chalicelib.store.items.fleet import label_partition
+from chalicelib.store.items.fleet import Standing, label_partition
 from chalicelib.store.items.networks import NETWORK, Alias, AliasTarget, Network
 from chalicelib.store.items.tree import node_key
 from chalicelib.store.work import Work
@@ -45,7 +45,10 @@ def named_by(work: Work, text: str, roots: Callable[[], list[Root]], *, indexed:
         *found,
         *hardware,
         *(alias.device for alias in aliases),
-        also=[Network.key_of(alias.network_id) for alias in aliases],
+        also=[
+            *(Network.key_of(alias.network_id) for alias in aliases),
+            *map(Standing.key_of, (*found, *hardware, *(alias.device for alias in aliases))),
+        ],
     )
     allows = work.access.allows
     found |= {device for device in hardware if allows(INFORMATION, device)}

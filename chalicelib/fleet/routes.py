@@ -36,7 +36,7 @@ _LISTS = decided(
 
 
 def _page(call: Call, selection: Selection, query: PageQuery, make: Callable[..., T]) -> Page[T]:
-    return call.page(query, partial(rows.rows, selection, make), enough=selection.has_read_enough)
+    return call.page(query, partial(rows.rows, selection, make), enough=selection.end_early())
 
 
 @api.get("/v1/tenants/{tenant_id}/fleet", _LISTS, raw_type=CSV)

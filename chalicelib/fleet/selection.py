@@ -4,7 +4,8 @@ Sources only propose. Each device is read afresh, and the core says whether the 
 and whatever the filter asks about. It is selected in exactly one part, and the parts come in order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, partial
@@ -12,11 +13,12 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from chalicelib import clock, natural_order
+from chalicelib import clock, natural_order, parallel
 from chalicelib.authz.catalogue import ASKED_OF_A_TENANT, DEVICE_SECTIONS
 from chalicelib.authz.permissions import form_of, section_of
 from chalicelib.authz.refs import device_ref
 from chalicelib.devices import headers
+from chalicelib.events import sight
 from chalicelib.fleet import labels, sources, standings
 from chalicelib.fleet.reach import LIST, Reach, Root
 from chalicelib.fleet.schemas import Filter
@@ -25,13 +27,14 @@ from chalicelib.fleet.touring import Stop, Tour, Trail
 from chalicelib.store import migrations
 from chalicelib.store.items.fleet import ALERTING, NAMED, SEPARATOR, WITH_STATUS, Standing
 from chalicelib.store.items.tree import CHILD, DEVICES, Device, node_key
+from chalicelib.store.table import chunks
 from chalicelib.store.work import Work
 
 Position = list[Any]  # the part, the tenant's trail, and the position within that tenant
 
 READ_DATA = "device:readData"
 READ_STATUS = (READ_DATA, labels.INFORMATION)
-READ_ALERTS = "device:readEvents"
+READ_ALERTS = sight.READ_EVENTS
 
 _LARGEST_BATCH = 800
 _TIME_FOR_A_BATCH = 2 * clock.SECOND
@@ -88,6 +91,7 @@ class Selection:
         self._text = None if wanted.search is None else natural_order.fold(wanted.search)
         self._size = min(size, _LARGEST_BATCH)
         self._reads_since_match: int | None = None
+        self._may_end_early = False
 
     @cached_property
     def roots(self) -> list[Root]:
@@ -100,8 +104,18 @@ class Selection:
         reached = any(r.tenant == tenant if r.devices else r.tenant in path for r in roots)
         return [Root(tenant, (parent,))] if tenant and reached else []
 
-    def has_read_enough(self) -> bool:
-        """Whoever named a device outright should not wait for a search through all the others."""
+    def only_alerting(self) -> "Selection":
+        narrower = copy(self)
+        narrower._wanted = self._wanted.model_copy(update={"alerting": True})
+        return narrower
+
+    def end_early(self) -> Callable[[], bool]:
+        """Whoever named a device outright should not wait for a search through all the others.
+        For a page: returns what says that it has read enough."""
+        self._may_end_early = True
+        return self._has_read_enough
+
+    def _has_read_enough(self) -> bool:
         return (self._reads_since_match or 0) > _READS_AFTER_AN_EXACT_MATCH
 
     def batches(self, after: Position | None) -> Iterator[list[tuple[Position, Selected | None]]]:
@@ -115,11 +129,29 @@ class Selection:
             if after is None or part >= after[0]:
                 start, last = after[1:] if after and part == after[0] else ([], None)
                 yield from self._judged(part, self._proposals(part, self.roots, start, last))
+            if part == _Part.LABELLED and self._reads_since_match is not None:
+                if (names := self._names_if_few()) is None:
+                    self._count_reads(_READS_AFTER_AN_EXACT_MATCH + 1)
+                    yield [([int(_Part.EXACTLY_NAMED), [], None], None)]
+                elif not any(natural_order.may_contain(name, self._text or "") for name in names):
+                    return
 
-    def in_tenant(self, root: Root) -> Iterator[list[tuple[Position, Selected | None]]]:
-        """For an unfiltered selection: one tenant's own devices."""
-        found = chain.from_iterable(self._pages(_Part.NAMED, root, root.tenant, None))
-        return self._judged(_Part.NAMED, (_Proposal([], root.tenant, c) for c in found))
+    def _names_if_few(self) -> list[str] | None:
+        """Only for a caller who reaches them all: where a page ends would tell of the others."""
+        if not self.indexed or any(root.devices or root.blueprints for root in self.roots):
+            return None
+        return sources.names_if_few([root.tenant for root in self.roots])
+
+    def in_tenants(self, roots: list[Root]) -> Iterator[list[tuple[Position, Selected | None]]]:
+        """For a selection with no search: these tenants' own devices."""
+
+        def begin(root: Root) -> Iterator[_Proposal]:
+            pages = self._pages(_Part.NAMED, root, root.tenant, None)
+            found = chain(next(pages), chain.from_iterable(pages))
+            return (_Proposal([], root.tenant, each) for each in found)
+
+        begun = (parallel.each(begin, some) for some in chunks(roots, parallel.WIDTH))
+        return self._judged(_Part.NAMED, chain.from_iterable(chain.from_iterable(begun)))
 
     @cached_property
     def _labelled(self) -> set[str]:
@@ -191,8 +223,8 @@ class Selection:
         size = self._size
         while batch := self._take(proposals, size):
             found = self._select(part, batch)
-            if part < _Part.NAMED and found and self._reads_since_match is None:
-                self._reads_since_match = 0
+            if part < _Part.NAMED and found and self._may_end_early:
+                self._reads_since_match = self._reads_since_match or 0
             yield [
                 ([int(part), each.trail, each.candidate.position], found.get(number))
                 for number, each in enumerate(batch)
@@ -205,7 +237,7 @@ class Selection:
         for proposal in proposals:
             batch.append(proposal)
             size -= proposal.candidate.ref is not None
-            if not size or clock.now() > deadline or self.has_read_enough():
+            if not size or clock.now() > deadline or self._has_read_enough():
                 break
         return batch
 
@@ -268,12 +300,11 @@ class Selection:
 
     def _as_seen(self, device: Device, standing: Standing) -> Selected:
         allows, ref = self.work.access.allows, device.ref
-        alerts = len(standings.open_alerts(standing, self.work.now))
         return Selected(
             device,
             self._shows_header(ref),
             standing.status if any(allows(each, ref) for each in READ_STATUS) else None,
-            alerts if allows(READ_ALERTS, ref) else None,
+            standings.count_alerts(standing, self.work.now, allows),
         )
 
     def _passes(self, seen: Selected) -> bool:

@@ -5,18 +5,19 @@ the next by another. Only `by_age` has positions of its own.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from chalicelib import limits, parallel
-from chalicelib.authz.refs import device_ref
+from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.store import table
-from chalicelib.store.item import Link
+from chalicelib.store.item import Key, Link
 from chalicelib.store.items.blueprints import Blueprint
-from chalicelib.store.items.fleet import SEPARATOR, fleet_partition
+from chalicelib.store.items.fleet import NAMED, SEPARATOR, fleet_partition
 from chalicelib.store.items.tree import CHILD, DEVICES, Device, node_key
 
 _LARGEST_PAGE = 800  # of the longest entries, these fit one reply
+_FEW_NAMES, _FEW_TENANTS = 50, 4
 
 
 class Candidate(NamedTuple):
@@ -53,6 +54,28 @@ def indexed(
             return
         after, size = entries[-1], min(4 * size, _LARGEST_PAGE)
         yield page if page and page[-1].position == after else [*page, Candidate(after, None)]
+
+
+def names_if_few(tenants: list[str]) -> list[str] | None:
+    """The name keys of all the devices in these tenants and beneath, if a glance gives them."""
+
+    def glance(place: Key) -> list[str]:
+        most = _FEW_TENANTS if place.sk == CHILD else _FEW_NAMES
+        links = next(table.query_pages(*place, page_size=most + 1))
+        return [link.sk.removeprefix(place.sk) for link in links]
+
+    names: list[str] = []
+    seen = 0
+    while tenants:
+        if (seen := seen + len(tenants)) > _FEW_TENANTS:
+            return None
+        places = ((Key(fleet_partition(each), NAMED), Key(each, CHILD)) for each in tenants)
+        found = parallel.each(glance, chain.from_iterable(places))
+        names += (entry.partition(SEPARATOR)[0] for own in found[::2] for entry in own)
+        if len(names) > _FEW_NAMES:
+            return None
+        tenants = [tenant_ref(child) for own in found[1::2] for child in own]
+    return names
 
 
 def by_age(tenant: str, after: str | None, size: int) -> Pages:

@@ -14,7 +14,7 @@ from chalicelib.endpoints import telling
 from chalicelib.endpoints.transport import Answer
 from chalicelib.store import table
 from chalicelib.store.items.endpoints import DELIVERY, Delivery, deliveries_of
-from tests.support import groups, people
+from tests.support import approvals, groups, people, temporary
 from tests.support.endpoints import mailing, webhook
 from tests.support.fleet import Fleet, claim, move
 from tests.support.world import Caller, ok
@@ -28,7 +28,7 @@ PERMISSIONS = ("device:read", *NEEDS.values())
 class Story:
     def __init__(self, world, post, seed):
         self.world, self.post, self.root, self.random = world, post, world.root, Random(seed)
-        self.seen, self.marks = Counter(), {}
+        self.seen, self.marks, self.visits = Counter(), {}, []
         for name, parent in zip(TENANTS, ("platform", "acme", "acme", "platform"), strict=True):
             world.tenant(name, parent)
             world.user(f"keeper-{name}", name, "company-admin")
@@ -75,6 +75,16 @@ class Story:
         holder = self.pick([self.users[-1], self.holders[1][0]])
         groups.grant(self.root, holder, scope, permissions=["device:readEvents"])
 
+    def visit(self):
+        """Begins or ends it."""
+        if self.visits:
+            temporary.end(self.root, self.visits.pop())
+            return
+        asked = temporary.ask(self.users[-1], "north", permissions=list(PERMISSIONS))
+        if asked.is_success:
+            self.visits.append(asked.json())
+            assert approvals.approve(self.root, asked.json()) == "approved"
+
     def regroup(self):
         self.pick((groups.add, groups.remove))(self.root, self.group, self.users[-1])
 
@@ -99,7 +109,7 @@ class Story:
 
     def play(self, steps):
         changes = (self.regrant, self.regrant, self.grant_one_device, self.regroup, self.suspend)
-        changes += (self.move_device, self.move_tenant, self.sell)
+        changes += (self.move_device, self.move_tenant, self.sell, self.visit, self.visit)
         for _ in range(steps):
             self.happen()
             self.pick(changes)()

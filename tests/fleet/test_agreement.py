@@ -14,7 +14,7 @@ from chalicelib.store.items.tree import Device, Tenant
 from fleetward.operations import migration
 from fleetward.operations.invariants import faults
 from tests.fleet.depot import DATA, EVENTS, FIELDS, LIST, SILENCE
-from tests.support import groups
+from tests.support import approvals, groups, temporary
 from tests.support.fleet import claim, clean_up_held_back, link, member, move
 from tests.support.sampling import some_deep
 from tests.support.world import ok
@@ -50,7 +50,10 @@ class Estate:
         for user in self.users:
             for tenant in TENANTS[1:]:
                 self.world.grant(user, tenant, "member")
-        for step in [self.grant] * 5 + [self.report] * 4 + [self.wait, self.report]:
+        self.visits = []
+        rule = {"name": "Restricted", "field": "temperature", "below": 5, "restricted": True}
+        ok(self.root.post("/v1/tenants/north/alert-rules", json=rule), 201)
+        for step in [self.let_in] + [self.grant] * 5 + [self.report] * 4 + [self.wait, self.report]:
             step()
 
     def _fridge(self):
@@ -66,6 +69,20 @@ class Estate:
         names = [name + rng.choice(narrowings) for name in PERMISSIONS if rng.random() < 0.7]
         holder = rng.choice([*self.users, self.group])
         groups.grant(self.root, holder, self._place(), permissions=names)
+
+    def let_in(self):
+        """For a little longer than one wait."""
+        names = self.rng.sample(PERMISSIONS, 3)
+        asked = temporary.ask(
+            self.rng.choice(self.users), self._place(), permissions=names, duration_seconds=400
+        )
+        if asked.is_success:
+            self.visits.append(asked.json())
+            assert approvals.approve(self.root, asked.json()) == "approved"
+
+    def end_a_visit(self):
+        if self.visits:
+            temporary.end(self.root, self.visits.pop())
 
     def revoke(self):
         self.root.delete(groups.grant_path(self.rng.choice(self.users), self._place()))
@@ -109,7 +126,8 @@ class Estate:
 
     def step(self):
         names = "grant grant revoke suspend report wait rename relink move_device move_tenant"
-        getattr(self, self.rng.choice([*names.split(), "delete_or_restore", "sell"]))()
+        names += " delete_or_restore sell let_in let_in end_a_visit"
+        getattr(self, self.rng.choice(names.split()))()
 
     def expected(self, user, top):
         """By id, from the check and from the routes for one device."""
@@ -136,6 +154,7 @@ class Estate:
         alerts = [each for each in self.root.all(f"{url}/events") if not each["cleared_at"]]
         silent = any(each["silence"] for each in alerts)
         status = "never_seen" if seen_at is None else "offline" if silent else "online"
+        alerts = [each for each in alerts if may[DATA] or each["title"] != "Restricted"]
         shows_status = may[DATA] or may[INFORMATION]
         return ok(self.root.get(url)) | {
             "status": status if shows_status else None,

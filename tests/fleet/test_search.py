@@ -5,6 +5,7 @@ from chalicelib.store import table
 from chalicelib.store.items.tree import Device, node_key
 from tests.fleet.depot import DATA, LIST
 from tests.support.fleet import claim, member
+from tests.support.series import in_series
 from tests.support.world import ok, refused
 
 INFORMATION = "device:readInformation"
@@ -47,6 +48,48 @@ def test_an_exact_match_ends_the_page_before_the_rest_is_searched(depot, aws_cal
     page = ok(depot.admin.get("/v1/tenants/acme/fleet", params={"search": wanted, "limit": 2}))
     assert ([row["name"] for row in page["items"]], bool(page["next_cursor"])) == (["Zed"], True)
     assert depot.names(search=wanted, limit=2) == ["Zed", f"Spare for {wanted}"]
+
+
+def test_finding_a_device_by_its_label_costs_the_same_in_any_large_fleet(depot, aws_calls):
+    wanted = depot.fridge("Zed")
+    serial = table.get(Device, node_key(f"device:{wanted}")).hardware_id
+    read = []
+
+    def count(operation, parameters, send):
+        reply = send()
+        read.extend([*reply.get("Items", ()), *reply.get("Responses", {}).get("test", ())])
+        return reply
+
+    def cost():
+        read.clear()
+        with in_series() as series:
+            page = ok(depot.admin.get("/v1/tenants/acme/fleet", params={"search": serial}))
+        assert [row["id"] for row in page["items"]] == [wanted]
+        return series.longest, len(read), bool(page["next_cursor"])
+
+    aws_calls.interfere, costs = count, []
+    for size in (0, 0, 6, 12):
+        for number in range(size):
+            site = depot.world.tenant(f"site-{size}-{number}", "acme")
+            depot.copies(wanted, ["A"] * 3, site)
+        depot.copies(wanted, ["B"] * 10 * size)
+        cost()
+        costs.append(cost())
+    calls, items, goes_on = zip(*costs[1:], strict=True)
+    assert max(calls) <= 7
+    assert items[1] == items[2] < 80
+    assert goes_on == (False, True, True)
+
+
+def test_an_exact_match_does_not_slow_the_count_of_the_rest(depot):
+    first = depot.fridge("Fridge")
+    for number in range(24):
+        depot.copies(first, ["Fridge 1", "Fridge 2"], depot.world.tenant(f"site{number}", "acme"))
+    narrow = member(depot.world, "nat", "acme", [f"{LIST}/fridge"])
+    for caller, query in ((depot.admin, {"search": "fridge"}), (narrow, {})):
+        with in_series() as series:
+            assert depot.summary(caller, **query)["total"] == 49
+        assert series.longest <= 16
 
 
 def test_one_request_searches_every_tenant_and_leads_to_whatever_one_holds(depot):
