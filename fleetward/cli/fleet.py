@@ -19,7 +19,9 @@ from fleetward.cli._output import (
     show_list,
 )
 from fleetward.client import Client
+from fleetward.client.api import PAGE_ITEMS
 from fleetward.client.generated.models import CommandForecast, FleetRow, FoundDevice, JobRecord
+from fleetward.client.models.base import Page
 
 _KINDS = ("message", "control", "reset", "beacon", "flash", "set_server")
 
@@ -87,11 +89,25 @@ def list_(
 @command.command()
 @with_api
 @click.argument("text")
+@click.option("--all", "whole", is_flag=True, help="Go on through the names after an exact match.")
 @_field_option
 @csv_option
-def find(client: Client, names: Names, text: str, fields: tuple[str, ...]) -> None:
+def find(client: Client, names: Names, text: str, whole: bool, fields: tuple[str, ...]) -> None:
     """Search all your tenants by name, id, alias, hardware id or serial number."""
-    _show(names, list(client.routes.find_devices(search=text)), fields)
+    ask = partial(client.api.get, Page[FoundDevice], "/v1/fleet", search=text, limit=PAGE_ITEMS)
+    page = ask()
+    rows = list(page.items)
+    while page.next_cursor and (whole or not rows or _is_partial_match(text, rows[-1])):
+        page = ask(cursor=page.next_cursor)
+        rows += page.items
+    _show(names, rows, fields)
+    if page.next_cursor:
+        say("Other names may contain it too. --all looks for those.", err=True)
+
+
+def _is_partial_match(text: str, row: FoundDevice) -> bool:
+    wanted, name = text.strip().casefold(), (row.name or "").casefold()
+    return wanted != name and wanted in name
 
 
 @command.command()

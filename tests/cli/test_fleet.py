@@ -6,6 +6,15 @@ from tests.support.cli import Terminal
 pytestmark = pytest.mark.usefixtures("in_process")
 
 
+def test_finding_one_device_goes_through_the_other_names_only_if_asked(world):
+    depot = Depot(world)
+    run, wanted = Terminal(depot.admin), depot.fridge("Zed")
+    [*_, spare] = depot.copies(wanted, [*["A"] * 60, f"Spare for {wanted}"])
+    said = run("fleet", "find", wanted)
+    assert ("Zed" in said, spare in said, "--all" in said) == (True, False, True)
+    assert [row["id"] for row in run.json("fleet", "find", wanted, "--all")] == [wanted, spare]
+
+
 def test_an_operator_finds_what_is_offline_and_sends_it_a_command(world):
     depot = Depot(world)
     run = Terminal(depot.admin)

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from chalicelib import process
+from chalicelib.authz.refs import id_of
 from chalicelib.store import migrations, table
 from chalicelib.store.item import Link
 from chalicelib.store.items.fleet import Standing, Watch
@@ -145,8 +146,14 @@ class Estate:
         for device in devices:
             may = {name: next(allowed) for name in PERMISSIONS}
             if may[LIST]:
-                rows[device.id] = self._row(device.id, may)
+                rows[device.id] = self._row(device.id, may) | self._place_of(user, device)
         return rows
+
+    def _place_of(self, user, device):
+        parent = ok(self.root.get(f"/v1/devices/{device.id}"))["parent_id"]
+        named = parent and user.may(LIST, f"device:{parent}")
+        tenant = ok(self.root.get(f"/v1/tenants/{id_of(device.tenant)}"))
+        return {"tenant_name": tenant["name"], "parent_name": "Room 1" if named else None}
 
     def _row(self, device, may):
         url = f"/v1/devices/{device}"

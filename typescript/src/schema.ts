@@ -721,7 +721,7 @@ export interface paths {
         };
         /**
          * A device's events by when they were raised, newest first unless `order` is `asc`.
-         * @description Access: `device:readEvents` on the device. The value that crossed takes `device:readHistory`.
+         * @description Access: `device:readEvents` on the device. The value that crossed takes `device:readHistory`. A restricted rule's alerts take that or `device:readData`.
          */
         get: operations["list_events"];
         put?: never;
@@ -745,7 +745,7 @@ export interface paths {
         };
         /**
          * One event.
-         * @description Access: `device:readEvents` on the device. The value that crossed takes `device:readHistory`.
+         * @description Access: `device:readEvents` on the device. The value that crossed takes `device:readHistory`. A restricted rule's alerts take that or `device:readData`.
          */
         get: operations["get_event"];
         put?: never;
@@ -2501,7 +2501,7 @@ export interface paths {
         put?: never;
         /**
          * Watch a field of the devices in this tenant and beneath it, from their next readings on.
-         * @description Access: `alertRule:create` on the tenant. Setting a condition takes `device:readData` over all that it covers.
+         * @description Access: `alertRule:create` on the tenant. A condition set without `device:readData` over all that it covers is `restricted`.
          */
         post: operations["create_alert_rule"];
         delete?: never;
@@ -2535,7 +2535,7 @@ export interface paths {
          * Edit a rule. A change to more than its name and severity clears its open alerts.
          * @description The reply is empty without `alertRule:read`.
          *
-         *     Access: `alertRule:update` on the tenant. Setting a condition takes `device:readData` over all that it covers.
+         *     Access: `alertRule:update` on the tenant. A condition set without `device:readData` over all that it covers is `restricted`.
          */
         patch: operations["update_alert_rule"];
         trace?: never;
@@ -3548,6 +3548,11 @@ export interface components {
             /** Name */
             name: string;
             /**
+             * Restricted
+             * @description Whether its alerts are only for those who may also read the device's values.
+             */
+            restricted: boolean;
+            /**
              * Severity
              * @enum {string}
              */
@@ -3556,6 +3561,12 @@ export interface components {
             tenant_id: string;
             /** Version */
             version: number;
+            /**
+             * Warnings
+             * @description Only in the reply to a change.
+             * @default null
+             */
+            warnings?: components["schemas"]["RuleWarning"][] | null;
         };
         /**
          * AlertRuleChange
@@ -3617,6 +3628,12 @@ export interface components {
              * @default null
              */
             name?: string | null;
+            /**
+             * Restricted
+             * @description Whether its alerts are only for those who may also read the device's values. Left out, it becomes true if the condition is set by someone who may not read them.
+             * @default null
+             */
+            restricted?: boolean | null;
             /**
              * Severity
              * @default null
@@ -6338,6 +6355,12 @@ export interface components {
              */
             name: string;
             /**
+             * Restricted
+             * @description Whether its alerts are only for those who may also read the device's values. Left out, it becomes true if the condition is set by someone who may not read them.
+             * @default null
+             */
+            restricted?: boolean | null;
+            /**
              * Severity
              * @default warning
              * @enum {string}
@@ -7930,6 +7953,22 @@ export interface components {
              * @default 0
              */
             keep_old_seconds?: number;
+        };
+        /** RuleWarning */
+        RuleWarning: {
+            /**
+             * Code
+             * @enum {string}
+             */
+            code: "unknown_blueprint" | "unknown_field" | "wrong_type" | "restricted";
+            /** Detail */
+            detail: string;
+            /**
+             * Suggestion
+             * @description The name that was probably meant.
+             * @default null
+             */
+            suggestion: string | null;
         };
         /** SampleFault */
         SampleFault: {

@@ -21,28 +21,6 @@ from fleetward.client.models.base import (
 )
 
 
-class AlertRule(Model):
-    model_config = ConfigDict(
-        arbitrary_types_allowed=True,
-    )
-    id: str
-    tenant_id: str
-    name: str
-    severity: str
-    field: str
-    above: Number | None
-    below: Number | None
-    equals: bool | Number | str | None
-    blueprint: str | None
-    device_id: str | None
-    for_seconds: int
-    clear_margin: Number | None
-    enabled: bool
-    created_at: datetime
-    created_by: str
-    version: int
-
-
 class Alias(Model):
     network_id: str
     device_id: str
@@ -788,6 +766,13 @@ class RoleVersionRecord(Model):
     created_at: datetime | None
 
 
+class RuleWarning(Model):
+    code: str
+    detail: str
+    suggestion: str | None
+    """The name that was probably meant."""
+
+
 class SampleFault(Model):
     reading: int | None
     """Its place in the message, from 1. Null for all."""
@@ -1018,6 +1003,32 @@ class Alert(Model):
     """Null without `device:read` or `device:list`."""
     tenant_id: str
     """Where the device is."""
+
+
+class AlertRule(Model):
+    model_config = ConfigDict(
+        arbitrary_types_allowed=True,
+    )
+    id: str
+    tenant_id: str
+    name: str
+    severity: str
+    field: str
+    above: Number | None
+    below: Number | None
+    equals: bool | Number | str | None
+    blueprint: str | None
+    device_id: str | None
+    for_seconds: int
+    clear_margin: Number | None
+    enabled: bool
+    restricted: bool
+    """Whether its alerts are only for those who may also read the device's values."""
+    created_at: datetime
+    created_by: str
+    version: int
+    warnings: list[RuleWarning] | None = None
+    """Only in the reply to a change."""
 
 
 class Answer(TrueIfAllowed):

@@ -255,6 +255,7 @@ class Routes(Caller):
         equals: bool | float | Decimal | str | Omitted | None = OMITTED,
         blueprint: str | Omitted | None = OMITTED,
         device_id: str | Omitted | None = OMITTED,
+        restricted: bool | Omitted | None = OMITTED,
         name: str,
         severity: Literal["info", "warning", "critical"] | Omitted = OMITTED,
         field: str,
@@ -265,8 +266,8 @@ class Routes(Caller):
     ) -> models.AlertRule:
         """Watch a field of the devices in this tenant and beneath it, from their next readings on.
 
-        Access: `alertRule:create` on the tenant. Setting a condition takes `device:readData`
-        over all that it covers.
+        Access: `alertRule:create` on the tenant. A condition set without `device:readData` over
+        all that it covers is `restricted`.
         """
         return self._call(
             {201: models.AlertRule},
@@ -279,6 +280,7 @@ class Routes(Caller):
                 "equals": equals,
                 "blueprint": blueprint,
                 "device_id": device_id,
+                "restricted": restricted,
                 "name": name,
                 "severity": severity,
                 "field": field,
@@ -1284,7 +1286,7 @@ class Routes(Caller):
         """One event.
 
         Access: `device:readEvents` on the device. The value that crossed takes
-        `device:readHistory`.
+        `device:readHistory`. A restricted rule's alerts take that or `device:readData`.
         """
         return self._call(
             {200: models.EventRecord},
@@ -2006,7 +2008,7 @@ class Routes(Caller):
         """A device's events by when they were raised, newest first unless `order` is `asc`.
 
         Access: `device:readEvents` on the device. The value that crossed takes
-        `device:readHistory`.
+        `device:readHistory`. A restricted rule's alerts take that or `device:readData`.
         """
         return self._each(
             models.EventRecord,
@@ -3945,6 +3947,7 @@ class Routes(Caller):
         equals: bool | float | Decimal | str | Omitted | None = OMITTED,
         blueprint: str | Omitted | None = OMITTED,
         device_id: str | Omitted | None = OMITTED,
+        restricted: bool | Omitted | None = OMITTED,
         name: str | Omitted | None = OMITTED,
         severity: Literal["info", "warning", "critical"] | Omitted | None = OMITTED,
         field: str | Omitted | None = OMITTED,
@@ -3958,8 +3961,8 @@ class Routes(Caller):
 
         The reply is empty without `alertRule:read`.
 
-        Access: `alertRule:update` on the tenant. Setting a condition takes `device:readData`
-        over all that it covers.
+        Access: `alertRule:update` on the tenant. A condition set without `device:readData` over
+        all that it covers is `restricted`.
         """
         return self._call(
             {200: models.AlertRule, 204: None},
@@ -3972,6 +3975,7 @@ class Routes(Caller):
                 "equals": equals,
                 "blueprint": blueprint,
                 "device_id": device_id,
+                "restricted": restricted,
                 "name": name,
                 "severity": severity,
                 "field": field,
