@@ -6,14 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chalicelib import exact_json
+from chalicelib import device_json, exact_json
 from chalicelib.blueprints.fields import FIELD_NAME, FIELD_NAME_WORDS, FieldSpec, FieldType
 from fleetward.files.errors import CellError, FileError
 from fleetward.files.numbers import DecimalMark, read_number, read_truth
 from fleetward.files.table import Table, fold
 from fleetward.publishing import column_types
 
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
+_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null"}
+
+
+def _has_no_value(cell: str) -> bool:
+    return cell.lower() in _NO_VALUE or device_json.says_no_number(cell)
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Column:
         return self.spec.type in ("number", "integer")
 
     def is_blank(self, cell: str) -> bool:
-        return not cell if self.spec.type == "string" else cell.lower() in _NO_VALUE
+        return not cell if self.spec.type == "string" else _has_no_value(cell)
 
     def read(self, cell: str, mark: DecimalMark) -> Any:
         value = self._typed(cell, mark)
@@ -63,7 +67,7 @@ def columns_of(
         table.require(heading, "Check --type.")
     columns: dict[str, Column] = {}
     for heading in chosen or headings:
-        cells = [cell for row in table.rows if (cell := row[heading]).lower() not in _NO_VALUE]
+        cells = [cell for row in table.rows if not _has_no_value(cell := row[heading])]
         if not cells:
             table.note(f"The column {heading!r} has no values.")
             continue

@@ -23,6 +23,7 @@ CLEAN = [
     ("rows", "options"),
     [
         ("timestamp,temp,tag,open\n2024-01-31T09:00Z,1.5,007,true\n1706783400,,008,false", ()),
+        ("ts,temp,tag,open\n2024-01-31T09:00Z,1.5,007,true\n1706783400,-Inf,008,false", ()),
         (
             "Log\nDate;Time;Temp;Tag;Open\n"
             "31.01.2024;10:00;1,5;007;TRUE\n01.02.2024;11:30;n/a;008;FALSE",
