@@ -17,11 +17,21 @@ from chalicelib.fleet.schemas import FleetSummary
 from chalicelib.fleet.selection import READ_ALERTS, READ_STATUS, Position, Selected, Selection
 from chalicelib.fleet.touring import Stop
 from chalicelib.store import table
-from chalicelib.store.items.fleet import ALERTING, LEAVING, NAMED, WITH_STATUS, fleet_partition
+from chalicelib.store.item import Item, Link
+from chalicelib.store.items.fleet import (
+    ALERTING,
+    LEAVING,
+    LISTINGS,
+    NAMED,
+    WITH_STATUS,
+    fleet_partition,
+    signposts,
+)
 
 TIME_TO_COUNT = 15 * clock.SECOND
 
-_LISTINGS = (NAMED, ALERTING, LEAVING, *WITH_STATUS.values())
+_LISTINGS = (*LISTINGS, LEAVING)
+_CHILDREN = signposts(NAMED)
 _SMALL_TENANT = 200  # entries of all kinds: one query then answers for them all
 _TENANTS_AT_ONCE = 400
 _UNFINISHED = "unfinished"
@@ -71,10 +81,10 @@ def _one_by_one(batches: Batches) -> Iterator[Counter[str]]:
 
 def _by_tenant(selection: Selection, deadline: int) -> Iterator[Counter[str]]:
     def begin(stop: Stop[Counter[str]]) -> Counter[str]:
-        return Counter() if stop.root.devices else _entries(stop.tenant, deadline)
+        return Counter() if stop.root.devices else _entries(stop, deadline)
 
     def stops_in_time() -> Iterator[tuple[Stop[Counter[str]], Counter[str]]]:
-        for stop, entries in selection.tour.stops(selection.roots, [], begin):
+        for stop, entries in selection.tour.stops(selection.roots, [], begin, by_signposts=True):
             late = clock.now() > deadline
             yield stop, entries + Counter({_UNFINISHED: int(late)})
             if late:
@@ -127,19 +137,28 @@ def _as_seen(entries: Counter[str], *, status: bool, alerts: bool) -> Counter[st
     return counts
 
 
-def _entries(tenant: str, deadline: int) -> Counter[str]:
-    """How many there are in each listing."""
-    partition = fleet_partition(tenant)
+def _entries(stop: Stop[Counter[str]], deadline: int) -> Counter[str]:
+    """How many there are in each listing. It notes the stop's children."""
+    partition = fleet_partition(stop.tenant)
     first = next(table.query_pages(partition, page_size=_SMALL_TENANT))
     if len(first) < _SMALL_TENANT:
-        return Counter(link.sk[: link.sk.index("#") + 1] for link in first)
+        stop.children = _signposted(first)
+        prefixes = (link.sk[: link.sk.index("#") + 1] for link in first)
+        return Counter(prefix for prefix in prefixes if prefix in _LISTINGS)
 
     def count(listing: str) -> Counter[str]:
         counts: Counter[str] = Counter()
+        if listing == _CHILDREN:
+            stop.children = _signposted(table.query(Link, partition, listing, page_size=2000))
+            return counts
         for number in table.count_pages(partition, listing):
             counts[listing] += number
             if clock.now() > deadline:
                 return counts + Counter([_UNFINISHED])
         return counts
 
-    return sum(parallel.each(count, _LISTINGS), Counter())
+    return sum(parallel.each(count, (*_LISTINGS, _CHILDREN)), Counter())
+
+
+def _signposted(links: Iterable[Item]) -> list[str]:
+    return [link.sk.removeprefix(_CHILDREN) for link in links if link.sk.startswith(_CHILDREN)]

@@ -172,10 +172,12 @@ class Selection:
             roots = [root for root, own in zip(roots, held, strict=True) if not own.holds(LIST)]
 
         def begin(stop: Stop[Pages]) -> Pages:
-            pages = self._pages(part, stop.root, stop.tenant, last if stop.trail == start else None)
+            after = last if stop.trail == start else None
+            pages = self._pages(part, stop.root, stop.tenant, after, stop.children)
             return chain([next(pages)], pages)
 
-        for stop, pages in self.tour.stops(roots, start, begin):
+        by_signposts = self.indexed and part == _Part.NAMED
+        for stop, pages in self.tour.stops(roots, start, begin, by_signposts=by_signposts):
             self._count_reads(1)
             if stop.trail != start:
                 yield _Proposal(stop.trail, stop.tenant, Candidate("", None))
@@ -187,7 +189,14 @@ class Selection:
         if self._reads_since_match is not None:
             self._reads_since_match += count
 
-    def _pages(self, part: _Part, root: Root, tenant: str, after: str | None) -> Pages:
+    def _pages(
+        self,
+        part: _Part,
+        root: Root,
+        tenant: str,
+        after: str | None,
+        children: list[str] | None = None,
+    ) -> Pages:
         """The cheapest way to all that this tenant may add to a part. Runs in a thread."""
         wanted, after = self._wanted, after or None
         by_age = part == _Part.NAMELESS or (after or "").startswith(DEVICES)
@@ -208,7 +217,7 @@ class Selection:
         exact = part == _Part.EXACTLY_NAMED
         beginning = natural_order.key(wanted.search or "") + SEPARATOR if exact else ""
         may_match = partial(self._may_match, root)
-        return sources.indexed(tenant, listing, after, self._size, may_match, beginning)
+        return sources.indexed(tenant, listing, after, self._size, may_match, beginning, children)
 
     def _may_match(self, root: Root, name_key: str, blueprint: str) -> bool:
         return (

@@ -13,7 +13,7 @@ from chalicelib.authz.refs import device_ref, tenant_ref
 from chalicelib.store import table
 from chalicelib.store.item import Key, Link
 from chalicelib.store.items.blueprints import Blueprint
-from chalicelib.store.items.fleet import NAMED, SEPARATOR, fleet_partition
+from chalicelib.store.items.fleet import NAMED, SEPARATOR, fleet_partition, signposts
 from chalicelib.store.items.tree import CHILD, DEVICES, Device, node_key
 
 _LARGEST_PAGE = 800  # of the longest entries, these fit one reply
@@ -36,24 +36,31 @@ def indexed(
     size: int,
     may_match: Callable[[str, str], bool],
     beginning: str = "",
+    children: list[str] | None = None,
 ) -> Pages:
-    """`may_match` is given each entry's name key and blueprint, and spares reading the rest."""
+    """`may_match` is given each entry's name key and blueprint, and spares reading the rest.
+    For a whole listing, `children` may be given: by the first page it holds the child tenants."""
+    prefix = listing + beginning if children is None else listing.removesuffix("#")
+    start = after and listing + after
     while True:
-        start = after and listing + after
-        pages = table.query_pages(
-            fleet_partition(tenant), listing + beginning, after=start, page_size=size
-        )
-        entries = [link.sk.removeprefix(listing) for link in next(pages)]
+        pages = table.query_pages(fleet_partition(tenant), prefix, after=start, page_size=size)
+        keys = [link.sk for link in next(pages)]
+        entries = [key.removeprefix(listing) for key in keys if key.startswith(listing)]
+        if children is not None:
+            posts = keys[: len(keys) - len(entries)]
+            children += (key.removeprefix(signposts(listing)) for key in posts)
         page = []
         for entry in entries:
             name_key, device_id, blueprint = entry.split(SEPARATOR)
             if may_match(name_key, blueprint):
                 page.append(Candidate(entry, device_ref(device_id)))
-        if len(entries) < size:
+        if len(keys) < size:
             yield page
             return
-        after, size = entries[-1], min(4 * size, _LARGEST_PAGE)
-        yield page if page and page[-1].position == after else [*page, Candidate(after, None)]
+        start, size = keys[-1], min(4 * size, _LARGEST_PAGE) if entries else _LARGEST_PAGE
+        if entries:
+            last = Candidate(entries[-1], None)
+            yield page if page and page[-1].position == last.position else [*page, last]
 
 
 def names_if_few(tenants: list[str]) -> list[str] | None:

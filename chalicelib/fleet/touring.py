@@ -16,8 +16,7 @@ T = TypeVar("T")
 
 Trail = list[str]  # the ids on the way down from a root. Trails sort in the order of a tour.
 
-_SIDE_BY_SIDE = parallel.WIDTH // 2  # each takes two calls
-_LOOK_AHEAD = 4 * _SIDE_BY_SIDE
+_LOOK_AHEAD = 2 * parallel.WIDTH
 _CHILDREN_AT_ONCE = 2000
 
 
@@ -27,6 +26,7 @@ class Stop(Generic[T]):
     trail: Trail
     opened: bool = False
     found: T | None = None
+    children: list[str] | None = None  # if set, `begin` fills it, which saves a call
 
     @property
     def tenant(self) -> str:
@@ -40,9 +40,15 @@ class Tour:
         self._children: dict[str, list[str]] = {}
 
     def stops(
-        self, roots: list[Root], start: Trail, begin: Callable[[Stop[T]], T]
+        self,
+        roots: list[Root],
+        start: Trail,
+        begin: Callable[[Stop[T]], T],
+        *,
+        by_signposts: bool = False,
     ) -> Iterator[tuple[Stop[T], T]]:
-        """From `start` on, parents first. `begin` runs ahead, in threads, and must use no Work."""
+        """From `start` on, parents first. `begin` runs ahead, in threads, and must use no Work.
+        With `by_signposts`, it finds the children of each stop that it begins afresh."""
         waiting: deque[Stop[T]] = deque(Stop(root, [id_of(root.tenant)]) for root in roots)
         while waiting:
             stop = waiting[0]
@@ -52,19 +58,27 @@ class Tour:
                     yield stop, stop.found
             else:
                 ahead = [waiting.popleft() for _ in range(min(_LOOK_AHEAD, len(waiting)))]
-                waiting.extendleft(reversed(self._open(ahead, start, begin)))
+                waiting.extendleft(reversed(self._open(ahead, start, begin, by_signposts)))
 
     def _open(
-        self, stops: list[Stop[T]], start: Trail, begin: Callable[[Stop[T]], T]
+        self, stops: list[Stop[T]], start: Trail, begin: Callable[[Stop[T]], T], by_signposts: bool
     ) -> list[Stop[T]]:
         """The same stops, with the first few read and their children after them."""
 
         def read(stop: Stop[T]) -> None:
             stop.found = begin(stop)
 
-        turn = [stop for stop in stops if not stop.opened][:_SIDE_BY_SIDE]
-        tasks: list[Callable[[], Any]] = [partial(read, s) for s in turn if s.trail >= start]
-        tasks += [partial(self._children_of, stop) for stop in turn]
+        turn = []
+        tasks: list[Callable[[], Any]] = []
+        for stop in (each for each in stops if not each.opened):
+            afresh = by_signposts and stop.trail > start and not stop.root.devices
+            own: list[Callable[[], Any]] = [partial(read, stop)] if stop.trail >= start else []
+            own += [] if afresh else [partial(self._children_of, stop)]
+            if len(tasks) + len(own) > parallel.WIDTH:
+                break
+            stop.children = [] if afresh else None
+            turn.append(stop)
+            tasks += own
         parallel.each(lambda task: task(), tasks)
         result = []
         for stop in stops:
@@ -78,6 +92,8 @@ class Tour:
     def _children_of(self, stop: Stop[T]) -> list[str]:
         if stop.root.devices or len(stop.trail) > limits.TENANT_DEPTH:
             return []
+        if stop.children is not None:
+            return stop.children
         if stop.tenant not in self._children:
             pages = table.query_pages(stop.tenant, CHILD, page_size=_CHILDREN_AT_ONCE)
             ids = [link.sk.removeprefix(CHILD) for page in pages for link in page]

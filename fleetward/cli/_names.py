@@ -11,13 +11,14 @@ import click
 
 from fleetward.cli._output import plain
 from fleetward.client import Client, Forbidden, NotFound
-from fleetward.client.generated.models import EndpointRecord, GroupRecord
+from fleetward.client.generated.models import AlertRule, EndpointRecord, GroupRecord
 from fleetward.client.models.devices import Device, Network
 from fleetward.client.models.people import Me, Member, TenantInTree
 
 T = TypeVar("T")
 
 _ID = re.compile(r"[\w-]{1,64}", re.ASCII)
+_MADE_ID = re.compile(r"[0-9][0-9a-v]{23}")
 
 
 class Unknown(click.ClickException):
@@ -211,6 +212,15 @@ class Names:
         found = [each for each in networks if each.id == name.removeprefix("network:")]
         found = found or [each for each in networks if _same(each.name, name)]
         return _only("network", name, found, lambda each: each.id)
+
+    def alert_rule(self, name: str, tenant_id: str) -> AlertRule:
+        rules = self._client.routes.list_alert_rules(tenant_id)
+        found = [rule for rule in rules if rule.id == name or _same(rule.name, name)]
+        return _only("rule", name, found, lambda rule: rule.id)
+
+    def alert_rule_id(self, name: str, tenant_id: str) -> str:
+        """An id may be that of a rule above or beneath the tenant."""
+        return name if _MADE_ID.fullmatch(name) else self.alert_rule(name, tenant_id).id
 
     def endpoint(self, name: str, tenant_id: str) -> EndpointRecord:
         listed = list(self._client.routes.list_endpoints(tenant_id))

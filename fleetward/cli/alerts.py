@@ -68,7 +68,7 @@ def list_(
         "cleared": None if history else False,
         "severity": severity,
         "device_id": device and names.device(device, None).id,
-        "rule_id": rule and _rule(client, tenant_id, rule).id,
+        "rule_id": rule and names.alert_rule(rule, tenant_id).id,
         "from_": since,
         "to": until,
     }
@@ -109,17 +109,6 @@ def acknowledge(
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
-
-
-def _rule(client: Client, tenant_id: str, text: str) -> AlertRule:
-    rules = client.routes.list_alert_rules(tenant_id)
-    found = [rule for rule in rules if text.casefold() in (rule.id, rule.name.casefold())]
-    if not found:
-        raise click.ClickException(f"This tenant has no rule {text!r} of its own.")
-    if len(found) > 1:
-        ids = ", ".join(rule.id for rule in found)
-        raise click.ClickException(f"Several rules are named {text!r}. Give an id: {ids}.")
-    return found[0]
 
 
 def _condition(rule: AlertRule) -> str:
@@ -237,7 +226,7 @@ def edit_rule(
 ) -> None:
     """Change a rule. A change to more than its name and severity clears its open alerts."""
     tenant_id = names.tenant(tenant)
-    found = _rule(client, tenant_id, rule)
+    found = names.alert_rule(rule, tenant_id)
     edited = client.routes.update_alert_rule(tenant_id, found.id, **_body(names, device, options))
     done(edited, f"Changed {found.name}.")
 
@@ -249,6 +238,6 @@ def edit_rule(
 def delete_rule(client: Client, names: Names, rule: str, tenant: str | None) -> None:
     """Delete a rule, and clear its open alerts."""
     tenant_id = names.tenant(tenant)
-    found = _rule(client, tenant_id, rule)
+    found = names.alert_rule(rule, tenant_id)
     client.routes.delete_alert_rule(tenant_id, found.id)
     done(found, f"Deleted {found.name}.")

@@ -20,7 +20,7 @@ _TEST_PATIENCE = 60  # seconds
 def _settings(verb: Any) -> Any:
     for option in (
         tenant_option,
-        click.option("--rule", "rule_ids", multiple=True, metavar="ID", help="Only its alerts."),
+        click.option("--rule", "rule_ids", multiple=True, metavar="RULE", help="Only its alerts."),
         click.option("--min-severity", type=click.Choice(["info", "warning", "critical"])),
         click.option("--topic", "topics", multiple=True, type=click.Choice(_TOPICS)),
         click.option("--to", "address", metavar="URL", help="A webhook's address."),
@@ -36,7 +36,7 @@ def _given(names: Names, tenant_id: str, options: dict[str, Any]) -> dict[str, A
         "principals": [names.principal(each, tenant_id) for each in options["people"]],
         "topics": list(options["topics"]),
         "min_severity": options["min_severity"],
-        "rule_ids": list(options["rule_ids"]),
+        "rule_ids": [names.alert_rule_id(each, tenant_id) for each in options["rule_ids"]],
     }
     return {name: value for name, value in fields.items() if value}
 

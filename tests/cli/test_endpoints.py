@@ -33,6 +33,10 @@ def test_an_endpoints_life(world, post, in_process, monkeypatch):  # noqa: F811
     assert "pending" in run("log", "Pager")
     run("replay", "Pager")
 
+    rule = terminal.json("alerts", "add-rule", "Fever", "--field", "heat", "--above", 39)["id"]
+    assert "no rule" in run("update", "Pager", "--rule", "Fevre", status=1)
+    for name in ("fever", rule):
+        assert terminal.json("endpoints", "update", "Pager", "--rule", name)["rule_ids"] == [rule]
     run("update", "Pager", "--off", "--name", "Old pager")
     run("delete", "On call")
     assert re.search(r"STATE.*\nOld pager +webhook +off \(by hand\).*\n$", run("list"))

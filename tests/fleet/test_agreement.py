@@ -213,6 +213,7 @@ def test_a_table_from_before_the_index_answers_alike_before_and_after_its_migrat
     world, fleet = depot.world, depot.fleet
     warm, late, _ = (depot.fridge(name) for name in ("Fridge 10", "Fridge 9", "Fridge 2"))
     fleet.alias(fleet.network("acme"), warm, "serial-1")
+    depot.fridge("Beneath", world.tenant("site", "acme"))
     depot.report(warm, 12)
     ok(depot.admin.post(f"/v1/devices/{late}/events", json={"title": "Dented"}))
 

@@ -167,6 +167,21 @@ def test_csv_has_a_column_for_each_field_and_keeps_names_as_text(depot, kitchen,
     assert headers["X-Next-Cursor"]
 
 
+def test_a_hundred_sites_are_gone_through_in_ten_calls(depot, kitchen):
+    sites = [depot.world.tenant(f"site{n:03}", "acme") for n in range(104)]
+    depot.world.change(sites[0], parent=f"tenant:{sites[1]}")
+    depot.report(depot.fridge("Far", sites[0]))
+    depot.report(depot.fridge("Last", sites[-1]))
+    depot.wait(SILENCE + 1)
+    for query in ({"status": "offline"}, {"alerting": True}):
+        with in_series() as series:
+            assert depot.names(**query) == ["Silent", "Warm", "Far", "Last"]
+        assert series.longest <= 10
+    with in_series() as series:
+        assert depot.summary() == counts(6, offline=4, never_seen=2, alerting=4)
+    assert series.longest <= 10
+
+
 def keys_read(aws_calls):
     batches = (each["RequestItems"]["test"] for name, each in aws_calls if name == "BatchGetItem")
     return sum(len(each["Keys"]) for each in batches)

@@ -14,6 +14,7 @@ from chalicelib.store.items.telemetry import data_partition
 NAMED = "NAMED#"
 ALERTING = "ALERTING#"
 WITH_STATUS = {"online": "ONLINE#", "offline": "OFFLINE#"}
+LISTINGS = (NAMED, ALERTING, *WITH_STATUS.values())
 # To the job of a move out of the tenant. Until it ends, some of the entries are nobody's to see.
 LEAVING = "LEAVING#"
 
@@ -22,6 +23,12 @@ SEPARATOR = "\t"  # sorts before all that a name may hold
 
 def fleet_partition(tenant: str) -> str:
     return f"fleet:{id_of(tenant)}"
+
+
+def signposts(listing: str) -> str:
+    """The prefix of links to a tenant's child tenants. They sort just before the listing's entries,
+    so the one query that begins a listing also says where to go next."""
+    return listing.replace("#", "!#")
 
 
 def entry_of(name: str, device_id: str, blueprint: str) -> str:

@@ -10,7 +10,7 @@ from chalicelib.authz.refs import device_ref, is_device, tenant_ref
 from chalicelib.store.attributes import Integer, Json, OptionalInteger, OptionalText, Text, Texts
 from chalicelib.store.item import Item, Key
 from chalicelib.store.items.blueprints import RELATED, USER, blueprint_ref
-from chalicelib.store.items.fleet import NAMED, entry_of, fleet_partition
+from chalicelib.store.items.fleet import LISTINGS, NAMED, entry_of, fleet_partition, signposts
 
 CHILD = "CHILD#"  # links under a tenant to its tenants, and under a device to its devices
 DEVICES = "DEVICES#"  # links under a tenant to all its devices, by blueprint
@@ -47,6 +47,8 @@ class Tenant(Item, discriminator="tenant"):
     def links(self) -> Iterator[Key]:
         if self.parent:
             yield Key(self.parent, CHILD + self.id)
+            for listing in LISTINGS:
+                yield Key(fleet_partition(self.parent), signposts(listing) + self.id)
 
     def node(self) -> Node:
         deleted = self.deleted_at is not None

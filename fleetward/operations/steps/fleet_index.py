@@ -11,7 +11,7 @@ from chalicelib.store.items.blueprints import Blueprint
 from chalicelib.store.items.devices import Hardware
 from chalicelib.store.items.fleet import Standing
 from chalicelib.store.items.networks import Alias
-from chalicelib.store.items.tree import Device, node_key
+from chalicelib.store.items.tree import Device, Tenant, node_key
 from chalicelib.store.transaction import Transaction
 from chalicelib.store.work import until_fresh
 from fleetward.operations.amending import amend
@@ -55,4 +55,4 @@ def _apply(items: Sequence[Item]) -> None:
     )
 
 
-STEP = Step(migrations.FLEET_INDEX, (Device, Alias, Hardware, Blueprint), _apply)
+STEP = Step(migrations.FLEET_INDEX, (Tenant, Device, Alias, Hardware, Blueprint), _apply)
