@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -22,6 +23,9 @@ def blocks(language):
 
 @pytest.mark.deep
 def test_the_guide_leads_to_a_reading_and_then_a_refusal(sandbox, sandbox_folder, tmp_path):
+    if not (shutil.which("curl") and shutil.which("jq")):
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("The guide's commands need curl and jq.")
     (tmp_path / "set_up.py").write_text(blocks("python"))
     (tmp_path / ".venv").symlink_to(sys.prefix)
     (tmp_path / ".sandbox").symlink_to(sandbox_folder)
