@@ -12,6 +12,7 @@ def command(as_presets: bool) -> None:
     """List every built-in permission. This needs no stack and no sign-in."""
     from chalicelib.authz.catalogue import CATALOGUE
     from chalicelib.authz.presets import presets
+    from chalicelib.authz.temporary import can_carry
 
     if as_presets:
         show_list(
@@ -27,11 +28,11 @@ def command(as_presets: bool) -> None:
         )
         return
     show_list(
-        CATALOGUE.values(),
+        (asdict(entry) | {"temporary": can_carry(name)} for name, entry in CATALOGUE.items()),
         {
-            "permission": lambda entry: entry.name,
-            "only through": lambda entry: entry.reserved,
-            "allows": lambda entry: entry.description,
+            "permission": lambda entry: entry["name"],
+            "only through": lambda entry: entry["reserved"],
+            "allows": lambda entry: entry["description"],
         },
         "No permissions.",
     )
