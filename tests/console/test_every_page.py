@@ -103,16 +103,19 @@ def every_route(farm):
 def test_no_page_makes_more_than_five_calls_even_as_the_first_or_troubles_axe(visit, farm):
     routes = every_route(farm)
     console = visit(farm.admin.email, farm.route("tenants"))
-    too_many = {}
+    faults = []
     for route in routes:
         console.page.goto("about:blank")
         calls = console.api_calls(route)
-        expect(console.main.locator("h1"), route).to_be_visible()
-        assert calls, route
-        if len(calls) > MOST_CALLS:
-            too_many[route] = calls
-        console.check_accessibility()
-    assert too_many == {}
+        if not 0 < len(calls) <= MOST_CALLS:
+            faults.append(f"{route} calls {calls}")
+        if not console.main.locator("h1").count():
+            faults.append(f"{route} shows {console.main.inner_text()}")
+        try:
+            console.check_accessibility()
+        except AssertionError as violation:
+            faults.append(str(violation))
+    assert not faults, "\n".join(faults)
 
 
 def test_a_first_visit_takes_few_requests_and_the_policy_stops_markup(visit):
