@@ -9,8 +9,10 @@ from chalicelib.commands import kinds
 from chalicelib.commands.schemas import NewCommand
 from chalicelib.errors import Conflict, Invalid
 from chalicelib.fleet import commanding, counting
+from chalicelib.fleet.labels import INFORMATION
 from chalicelib.fleet.reach import LIST
 from chalicelib.fleet.schemas import Filter
+from chalicelib.fleet.selection import READ_ALERTS, READ_DATA
 from chalicelib.store import jobs
 from chalicelib.web.call import Call
 from chalicelib.web.guards import decided
@@ -26,6 +28,11 @@ _SENDS = decided(
     how="It selects as the fleet's listing does. Each device then takes the permission of the "
     "command's kind, when its turn comes.",
 )
+_TO_FILTER_BY = {
+    "status": (READ_DATA,),
+    "alerting": (READ_ALERTS, READ_DATA),
+    "search": (INFORMATION,),
+}
 _READ_AT_ONCE = 800
 _COUNTED_BEFORE_SENDING = 2000
 _TIME_BEFORE_SENDING = 5 * clock.SECOND
@@ -105,8 +112,17 @@ def send_fleet_command(
     if body.stop_at_failed_share is not None:
         state["at_once"] = body.at_once or _CAUTIOUS_AT_ONCE
     total = forecast.selected if forecast.complete else None
+    needed = {LIST, kinds.KINDS[body.kind].permission}
+    needed.update(*(_TO_FILTER_BY.get(name, ()) for name in wanted))
     job = jobs.start(
-        call, commanding.KIND, tenant, state, tenant=tenant, total=total, cancellable=True
+        call,
+        commanding.KIND,
+        tenant,
+        state,
+        tenant=tenant,
+        total=total,
+        cancellable=True,
+        figures_take=sorted(needed),
     )
     # The filter's values, beside the job's counts, would tell the log's readers about the devices.
     after = {"job_id": job.id, "kind": body.kind, "filtered_by": sorted(wanted)}

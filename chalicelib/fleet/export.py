@@ -12,7 +12,7 @@ from chalicelib.web.schemas import Page
 Row = SimpleNamespace  # not a reply, so that a page is not measured by its JSON
 
 _HEADER = ("id", "name", "tenant_id", "parent_id", "blueprint", "description")
-_OWN_COLUMNS = (*_HEADER, "status", "last_seen_at", "open_alerts")
+_OWN_COLUMNS = (*_HEADER, "status", "last_seen_at", "open_alerts", "simulated")
 
 
 def _is_whole(query: FleetQuery) -> bool:
@@ -40,7 +40,8 @@ def reply(tenant_id: str, query: FleetQuery, page: Page[Row]) -> Raw:
         own = [*(getattr(row, name) for name in _HEADER), row.status, seen_at, row.open_alerts]
         values = {name: each.value for name, each in (row.fields or {}).items()}
         data = map(values.get, names) if apart else [None if row.fields is None else values]
-        return [*own, *map(json_cell, data)]
+        simulated = [n for n, each in (row.fields or {}).items() if each.source == "simulation"]
+        return [*own, ",".join(simulated), *map(json_cell, data)]
 
     fields = field_headings(names, _OWN_COLUMNS)
     heading = None if query.cursor else [*_OWN_COLUMNS, *(fields if apart else ["data"])]

@@ -23,13 +23,22 @@ def _require(call: Call, job_id: str, permission: str) -> Job:
     return job
 
 
+def _record(call: Call, job: Job) -> JobRecord:
+    """Its figures are what its starter could count, and reading the log gives no such right."""
+    record, place = JobRecord.of(job), job.tenant or PLATFORM
+    if job.actor == call.actor or all(call.access.allows(p, place) for p in job.figures_take or ()):
+        return record
+    problem = record.problem and record.problem | {"detail": "The job stopped."}
+    return record.model_copy(update={"total": None, "counts": {}, "problem": problem})
+
+
 @api.get(
     "/v1/jobs/{job_id}",
     decided("audit:read", how="Whoever started it, or `audit:read` on its tenant."),
 )
 def get_job(call: Call, job_id: str) -> JobRecord:
     """How far a job has come. The reply that starts one names it in the header `X-Job-Id`."""
-    return JobRecord.of(_require(call, job_id, "audit:read"))
+    return _record(call, _require(call, job_id, "audit:read"))
 
 
 @api.post(
@@ -51,4 +60,4 @@ def cancel_job(call: Call, job_id: str) -> JobRecord | None:
         job = call.write.save(job, jobs.ended(job, "cancelled", call.now))
         call.audit("job.cancel", job.subject, place, after={"job_id": job.id, "kind": job.kind})
     readable = job.actor == call.actor or call.access.allows("audit:read", place)
-    return JobRecord.of(job) if readable else None
+    return _record(call, job) if readable else None

@@ -66,6 +66,7 @@ def start(
     total: int | None = None,
     cancellable: bool = False,
     at_once: bool = True,
+    figures_take: list[str] | None = None,
 ) -> Job:
     """Stage a job. `at_once`, its first steps follow the commit. The sweeper takes the rest."""
     job = Job(
@@ -76,6 +77,7 @@ def start(
         tenant=tenant,
         state=state,
         total=total,
+        figures_take=figures_take,
         cancellable=cancellable,
         call_id=work.call_id,
         created_at=work.now,

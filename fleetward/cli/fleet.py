@@ -53,6 +53,10 @@ def _value(name: str, row: FleetRow | FoundDevice) -> object:
     return row.fields[name].value if row.fields and name in row.fields else None
 
 
+def _is_simulated(name: str, row: FleetRow | FoundDevice) -> bool:
+    return bool(row.fields and name in row.fields and row.fields[name].source == "simulation")
+
+
 def _show(names: Names, rows: list[FleetRow] | list[FoundDevice], fields: tuple[str, ...]) -> None:
     columns: dict[str, Callable[[Any], object]] = {
         "name": lambda row: row.name,
@@ -63,6 +67,10 @@ def _show(names: Names, rows: list[FleetRow] | list[FoundDevice], fields: tuple[
         "tenant": lambda row: names.path_to(row.tenant_id),
         "id": lambda row: row.id,
     }
+    if fields:
+        columns["simulated"] = lambda row: (
+            [name for name in fields if _is_simulated(name, row)] or None
+        )
     for name in fields:
         columns[free_heading(name, columns)] = partial(_value, name)
     show_list(rows, columns, none="There are none that you may see.")

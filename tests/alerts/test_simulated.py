@@ -1,3 +1,4 @@
+import csv
 import itertools
 
 from chalicelib import clock, exact_json
@@ -21,6 +22,14 @@ def simulated(plant, message):
 def shown(plant, field="total"):
     entry = plant.fields()[field]
     return entry["value"], entry["source"]
+
+
+def test_the_fleets_export_marks_a_simulated_value(plant):
+    plant.thing.report({"door": True})
+    assert deliver(simulated(plant, *totals(3))) == []
+    text = plant.admin.get("/v1/tenants/acme/fleet", params={"format": "csv"}).text
+    [row] = csv.DictReader(text.splitlines())
+    assert (row["total"], row["door"], row["simulated"]) == ("3", "true", "total")
 
 
 def test_a_simulated_value_never_hides_an_alarming_one_whichever_is_stored_first(plant):

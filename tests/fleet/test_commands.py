@@ -4,7 +4,8 @@ from chalicelib import clock
 from chalicelib.fleet import commanding
 from chalicelib.store.items.fleet import CommandBatch
 from chalicelib.store.items.telemetry import Command
-from tests.fleet.depot import LIST
+from tests.fleet.depot import DATA, EVENTS, LIST
+from tests.support import temporary
 from tests.support.fleet import clean_up_held_back, member
 from tests.support.jobs import finished, job_of
 from tests.support.series import in_series
@@ -54,6 +55,25 @@ def test_each_device_is_checked_and_its_answer_counted(depot, fridges, aws_calls
     job = finished(depot.world, pat, reply)
     assert (job["status"], job["counts"]["expired"], job["counts"]["sent"]) == ("done", 1, 0)
     assert depot.world.items(CommandBatch) == []
+
+
+def test_a_jobs_figures_are_only_for_those_who_could_count_them(depot, fridges):
+    reply = send(depot.admin, where={"alerting": False})
+    needed = [LIST, BEACON, EVENTS, DATA]
+    for number, missing in enumerate([*needed, None]):
+        held = ["audit:read", *(each for each in needed if each != missing)]
+        job = job_of(member(depot.world, f"auditor{number}", "acme", held), reply)
+        assert (job["total"], job["counts"]) == ((None, {}) if missing else (4, {"sent": 4}))
+
+
+def test_a_job_stops_sending_when_the_temporary_access_behind_it_ends(depot, fridges):
+    pat = member(depot.world, "pat", "acme", [LIST])
+    visit = temporary.let_in(depot.admin, pat, "acme", permissions=[BEACON])
+    reply = send(pat, at_once=1, expires_in=60)
+    ok(temporary.end(depot.admin, visit))
+    for _ in range(3):
+        depot.wait(180)
+    assert (told(depot), job_of(pat, reply)["counts"]["refused"]) == (fridges[:1], 3)
 
 
 def test_what_could_reach_nothing_is_refused_at_once(depot, fridges):

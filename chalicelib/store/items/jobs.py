@@ -18,6 +18,7 @@ class Job(Item, discriminator="job"):
     counts = Json(default=dict)  # by outcome
     total = OptionalInteger()
     problem = Json()
+    figures_take = Json()  # the permissions on its tenant without which others see no figures
     cancellable = Flag()  # a step clears it once there is no way back
     leaves = OptionalText()  # the tenant out of which it is moving devices
     call_id = OptionalText()
