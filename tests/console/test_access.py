@@ -68,7 +68,7 @@ def test_an_invited_persons_permissions_are_set_in_the_grid_and_among_the_member
         expect(cell).to_be_checked()
 
     console.open(farm.route("members"))
-    expect(console.row("Guest")).to_contain_text(re.compile("Top field.*2 direct.*Pending"))
+    expect(console.row("Guest")).to_contain_text(re.compile("2 direct.*Top field.*Pending"))
     console.choose(re.compile("for Guest"), "Change access")
     console.dialog.get_by_label("Role", exact=True).select_option("end-user")
     console.confirm("Save")

@@ -245,7 +245,7 @@ function personSearch({ query }, label) {
     event.preventDefault();
     setQuery({ person: search.value.trim() });
   };
-  return h("form.person-search", { role: "search", "aria-label": label, onsubmit }, search);
+  return h("form.person-search", { role: "search", onsubmit }, search);
 }
 
 function addPeople(context, place, reload) {
