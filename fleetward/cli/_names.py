@@ -118,7 +118,12 @@ class Names:
         if _ID.fullmatch(bare):
             with contextlib.suppress(NotFound):
                 return self._client.devices.get(bare)
-        similar = self.devices_in(tenant, search=bare or None, deleted=deleted)
+        if tenant or deleted:
+            similar = self.devices_in(tenant, search=bare or None, deleted=deleted)
+        else:
+            rows = self._client.routes.find_devices(search=bare) if bare.strip() else ()
+            headers = (row.model_dump(include=set(Device.model_fields)) for row in rows if row.name)
+            similar = list(map(Device.model_validate, headers))
         found = [device for device in similar if _same(device.name, bare)]
         noun = "deleted device" if deleted else "device"
         return _only(

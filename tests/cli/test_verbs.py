@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from fleetward.client import connection
-from tests.support import approvals
+from tests.support import approvals, gateway
 from tests.support.cli import Terminal, invoke
 from tests.support.fleet import Fleet
 from tests.support.people import temporary_passwords
@@ -32,6 +32,25 @@ def test_tenants_go_by_name_only_while_it_means_one(admin):
     admin("tenants", "delete", "West", input="y\n")
     assert [each["name"] for each in admin.json("tenants", "list")] == ["acme"]
     assert admin.json("tenants", "restore", "West")["id"] == west
+
+
+def test_a_device_is_found_by_name_without_a_request_for_each_tenant(world, admin, monkeypatch):
+    fleet = Fleet(world)
+    first, second, *_ = [admin.json("tenants", "create", f"Site {n}")["id"] for n in range(4)]
+    pump = fleet.device(first, name="Pump")
+    fleet.device(second, name="Pump house")
+    asked, send = [], gateway.transport.handle_request
+    monkeypatch.setattr(
+        gateway.transport, "handle_request", lambda sent: asked.append(sent.url.path) or send(sent)
+    )
+    assert admin.json("devices", "show", "pump") == admin.json("devices", "show", pump)
+    assert asked == ["/v1/devices/pump", "/v1/fleet", f"/v1/devices/{pump}"]
+
+    twin = fleet.device(second, name="PUMP")
+    choices = admin("devices", "show", "pump", status=1)
+    assert (pump in choices, twin in choices) == (True, True)
+    assert admin.json("devices", "show", "pump", "--tenant", second)["id"] == twin
+    assert "can see no device" in admin("devices", "show", " ", status=1)
 
 
 def test_a_member_s_way_from_invitation_to_removal(world, admin):
