@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from chalicelib import clock, limits
-from chalicelib.authz.refs import id_of
+from chalicelib.authz.refs import device_ref, id_of
+from chalicelib.devices.headers import name_shown
 from chalicelib.endpoints import deliveries, records
 from chalicelib.endpoints.records import ITS_TENANT
 from chalicelib.endpoints.schemas import DeliveryQuery, DeliveryRecord, DeliverySubject, Replay
@@ -52,7 +53,12 @@ def _shown(
         return DeliveryRecord(
             **{name: getattr(delivery, name) for name in as_stored},
             about=[
-                DeliverySubject(device_id=device, event_id=event, audit_entry_id=entry)
+                DeliverySubject(
+                    device_id=device,
+                    device_name=name_shown(call, device_ref(device)) if device else None,
+                    event_id=event,
+                    audit_entry_id=entry,
+                )
                 for device, event, entry in subjects
             ],
             next_attempt_at=delivery.due_at,

@@ -138,6 +138,7 @@ class Replay(Body):
 
 class DeliverySubject(Reply):
     device_id: str | None
+    device_name: str | None = Field(description="Null without `device:read` or `device:list`.")
     event_id: str | None
     audit_entry_id: str | None
 

@@ -12,6 +12,13 @@ MOST_CALLS = 5
 MARKUP = "<img src=x onerror=alert(1)><b id=in>\"'&amp;$&{{7*7}}</script>" + "W" * 60
 
 
+def mail_to(farm, name):
+    people = [farm.admin.principal]
+    return farm.root.routes.create_endpoint(
+        farm.id, name=name, kind="mail", topics=["alert.raised"], principals=people
+    )
+
+
 @pytest.fixture(scope="module")
 def marked_up(browser, sandbox):
     """Every name, note and value that a user can write is markup, and too long for a phone."""
@@ -43,6 +50,9 @@ def marked_up(browser, sandbox):
     pages += [f"roles/{role}", f"roles/{role}/edit", "requests", "audit", "deleted"]
     pages += [f"why?resource={farm.cow.ref}"]
     pages += [f"members/{member.id}", "groups", f"groups/{group.id}", "permissions?of=groups"]
+    root.routes.create_alert_rule(farm.id, name=MARKUP, field="note", equals=MARKUP)
+    pages += ["home", "devices?view=tree", "alerts", "alerts/rules", "endpoints"]
+    pages += [f"endpoints/{mail_to(farm, MARKUP).id}"]
     requests = [f"requests/{each.id}" for each in (request, asked)]
     return farm, [*map(farm.route, pages), *requests, "invitations", "account"]
 
@@ -90,11 +100,16 @@ def every_route(farm):
         "request": own.roles.replace(farm.id, f"role-{farm.key}", ["device:list"]).id,
         "blueprint": next(iter(root.blueprints.list(farm.id))).id,
         "network": root.routes.create_network(farm.id, name="Radio").id,
+        "endpoint": mail_to(farm, "On call").id,
+        "job": own.routes.send_fleet_command(farm.id, kind="reset", filter={}).id,
     }
     patterns = re.findall(r'pattern: "(.+?)"', (static / "shell/pages.js").read_text())
     tabs = re.findall(r'\bname: "(\w+)"', (static / "devices/device.js").read_text())
     patterns = {each.replace(":tab", tab) for each in patterns for tab in tabs}
     patterns |= {f"t/:tenant/deleted?show={kind}" for kind in ("users", "hardware-ids")}
+    patterns -= {f"t/:tenant/alerts/{tab}" for tab in tabs}
+    patterns |= {"t/:tenant/alerts/rules", "t/:tenant/devices?view=tree", "find?search=shed"}
+    patterns |= {f"t/:tenant/devices/{farm.barn.id}"}
     routes = [re.sub(r":(\w+)", lambda found: ids[found[1]], each) for each in sorted(patterns)]
     return [*routes, farm.route(f"why?principal={hand.principal}&resource={far.ref}")]
 

@@ -18,7 +18,9 @@ def test_the_merged_ui_configuration_chooses_pages_start_and_theme(visit, farm):
     expect(console.heading("Members")).to_be_visible()
     expect(html).to_have_attribute("data-theme", "dark")
     expect(console.link("Audit log")).to_be_visible()
-    expect(console.link("Roles").or_(console.link("Devices"))).to_have_count(0)
+    expect(
+        console.link("Roles").or_(console.link("Devices")).or_(console.link("Home"))
+    ).to_have_count(0)
     console.open(farm.route(f"devices/{farm.cow.id}"))
     expect(console.heading("This page is hidden")).to_be_visible()
     console.open("account")
@@ -31,7 +33,7 @@ def test_the_merged_ui_configuration_chooses_pages_start_and_theme(visit, farm):
     console.page.get_by_label("Appearance").select_option("system")
     expect(html).to_have_attribute("data-theme", "system")
     console.open(f"t/{farm.id}")
-    expect(console.heading("Devices")).to_be_visible()
+    expect(console.heading("Home")).to_be_visible()
 
 
 @pytest.mark.deep

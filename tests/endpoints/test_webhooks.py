@@ -48,6 +48,9 @@ def test_an_alert_is_sent_signed_and_as_the_api_shows_it(site, post):
     cleared, raised = log_of(site.admin, hook)
     assert (raised["id"], raised["status"]) == (request.headers["webhook-id"], "delivered")
     assert cleared["about"][0]["event_id"] == site.events()[0]["id"]
+    assert cleared["about"][0]["device_name"] == "sensor"
+    unnamed, _ = log_of(site.holder("endpoint:read", "device:readEvents"), hook)
+    assert unnamed["about"][0]["device_name"] is None
     assert log_of(site.holder("endpoint:read"), hook) == []
     assert site.world.items(Announcement) == []
 

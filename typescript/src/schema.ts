@@ -4469,6 +4469,11 @@ export interface components {
             audit_entry_id: string | null;
             /** Device Id */
             device_id: string | null;
+            /**
+             * Device Name
+             * @description Null without `device:read` or `device:list`.
+             */
+            device_name: string | null;
             /** Event Id */
             event_id: string | null;
         };

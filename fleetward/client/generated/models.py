@@ -212,6 +212,8 @@ class DeliveryAttempt(Model):
 
 class DeliverySubject(Model):
     device_id: str | None
+    device_name: str | None
+    """Null without `device:read` or `device:list`."""
     event_id: str | None
     audit_entry_id: str | None
 

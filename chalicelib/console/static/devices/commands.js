@@ -1,16 +1,17 @@
 // Sending commands to a device, and what became of them.
 
-import { all, pages, path, post } from "../core/api.js";
+import { all, path, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { valueText } from "../core/format.js";
+import { sizedPages } from "../fleet/rows.js";
 import { button, iconButton } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
 import { icon } from "../ui/icons.js";
 import { status, time, twoLines } from "../ui/labels.js";
 import { card } from "../ui/layout.js";
+import { liveTable } from "../ui/live.js";
 import { menu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
 import { COMMANDS } from "./command-kinds.js";
 import { serverCard } from "./server.js";
 
@@ -33,11 +34,12 @@ const COLUMNS = [
 ];
 
 export default function commands(_, device) {
-  const none = empty("send", "No commands yet", "Each one is kept here, with the device's answer.");
-  const rows = pagedTable(
+  const none = () =>
+    empty("send", "No commands yet", "Each one is kept here, with the device's answer.");
+  const rows = liveTable(
     "Commands",
     COLUMNS,
-    pages(path`devices/${device.id}/commands`, { limit: 50 }),
+    sizedPages(path`devices/${device.id}/commands`),
     none,
   );
   const offered = COMMANDS.filter(({ permission }) => device.powers.may(permission));

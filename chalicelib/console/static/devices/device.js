@@ -1,6 +1,6 @@
 // One device: its heading, and the tabs that the viewer is offered.
 
-import { idOf, kindOf } from "../core/format.js";
+import { idOf, kindOf, shortRef } from "../core/format.js";
 import { deviceOverview } from "../core/lookup.js";
 import { nameOf } from "../core/names.js";
 import { to } from "../core/router.js";
@@ -88,7 +88,7 @@ async function load(id) {
   const { powers, deleted, header, blueprint: shape, information, maintenance } = overview;
   if (!powers.any || deleted || header?.deleted_at) return null;
   const above = overview.path.slice(0, -1).map((each) => each.ref);
-  const name = nameOf(ref) ?? "Device";
+  const name = nameOf(ref) ?? shortRef(ref);
   return { name, ...header, id, ref, powers, shape, above, information, maintenance };
 }
 

@@ -1,18 +1,18 @@
 // A device's events: alerts, and what people recorded.
 
-import { pages, patch, path, post } from "../core/api.js";
+import { patch, path, post } from "../core/api.js";
 import { valueText } from "../core/format.js";
-import { refresh } from "../core/router.js";
+import { sizedPages } from "../fleet/rows.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
 import { field, input, select, textarea } from "../ui/form.js";
 import { status, time, twoLines } from "../ui/labels.js";
 import { card } from "../ui/layout.js";
+import { liveTable } from "../ui/live.js";
 import { moreMenu } from "../ui/menu.js";
 import { empty } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
 
-const SEVERITIES = [
+export const SEVERITIES = [
   ["info", "Info"],
   ["warning", "Warning"],
   ["critical", "Critical"],
@@ -22,21 +22,22 @@ export default function events(_, device) {
   const address = path`devices/${device.id}/events`;
   const updates = device.powers.may("device:updateEvents");
   const columns = [
-    { title: "Event", cell: (event) => twoLines(event.title, detailOf(event)) },
+    { title: "Event", cell: (event) => twoLines(event.title, eventDetail(event)) },
     { title: "Severity", cell: ({ severity }) => status(severity) },
     { title: "Raised", cell: ({ raised_at }) => time(raised_at) },
     { title: "Status", cell: (event) => status(event.status) },
     updates && {
       title: "Actions",
       kind: "actions",
-      cell: (event) => moreMenu(event.title, actions(`${address}/${event.id}`, event)),
+      cell: (event) =>
+        moreMenu(event.title, eventActions(`${address}/${event.id}`, event, rows.reload), {
+          "data-key": event.id,
+        }),
     },
   ];
-  const none = empty(
-    "check",
-    "No events",
-    "An event is raised when a reading crosses an alert threshold.",
-  );
+  const none = () =>
+    empty("check", "No events", "An event is raised when a reading crosses an alert threshold.");
+  const rows = liveTable("Events", columns, sizedPages(address), none);
   return card(
     {
       title: "Events",
@@ -44,17 +45,22 @@ export default function events(_, device) {
         updates &&
         button("Record an event", { kind: "small", symbol: "add", run: () => record(address) }),
     },
-    pagedTable("Events", columns, pages(address, { limit: 50 }), none),
+    rows,
   );
 }
 
-function detailOf({ crossing, note }) {
-  return [crossing?.value != null && `It was ${valueText(crossing.value)}.`, note]
+export function eventDetail({ crossing, match, source, note }) {
+  const value = (crossing ?? match)?.value;
+  return [
+    value != null && `It was ${valueText(value)}.`,
+    source === "simulation" && "Simulated.",
+    note,
+  ]
     .filter(Boolean)
     .join(" ");
 }
 
-function actions(address, event) {
+export function eventActions(address, event, after) {
   const change = (values) => patch(address, values, { version: event.version });
   const annotate = () =>
     ask({
@@ -62,16 +68,22 @@ function actions(address, event) {
       fields: field("Note", textarea("note", { value: event.note })),
       action: "Save",
       submit: change,
+      after,
+    });
+  const clear = () =>
+    ask({
+      title: `Clear “${event.title}”?`,
+      text: "It cannot be reopened. If its cause goes on, no new alert is raised until that has ended and come back.",
+      action: "Clear",
+      submit: () => change({ cleared: true }),
+      after,
     });
   return [
     event.status === "open" && {
       label: "Acknowledge",
-      run: () => change({ acknowledged: true }).then(refresh),
+      run: () => change({ acknowledged: true }).then(after),
     },
-    event.status !== "cleared" && {
-      label: "Clear",
-      run: () => change({ cleared: true }).then(refresh),
-    },
+    event.status !== "cleared" && { label: "Clear", run: clear },
     { label: event.note ? "Edit the note" : "Add a note", run: annotate },
   ];
 }

@@ -1,25 +1,21 @@
 // A device's past: one field as a chart, and the readings themselves.
 
-import { all, get, pages, path } from "../core/api.js";
+import { all, get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { exactTime, valueText, words } from "../core/format.js";
 import { setQuery, withQuery } from "../core/router.js";
+import { sizedPages } from "../fleet/rows.js";
 import { chart, rounded } from "../ui/chart.js";
+import { exportButton } from "../ui/exporting.js";
 import { select } from "../ui/form.js";
 import { badge } from "../ui/labels.js";
-import { card, tabs } from "../ui/layout.js";
-import { empty, later } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
+import { card } from "../ui/layout.js";
+import { live, liveTable } from "../ui/live.js";
+import { empty } from "../ui/states.js";
+import { ZONE, rangeForm, rangeOf, rangeTabs } from "./ranges.js";
 import { isNumber, numberOf, shownValue } from "./values.js";
 
-const HOUR = 3_600_000;
-const RANGES = [
-  { name: "1h", title: "Hour", length: HOUR, interval: "1m" },
-  { name: "24h", title: "Day", length: 24 * HOUR, interval: "10m" },
-  { name: "7d", title: "Week", length: 7 * 24 * HOUR, interval: "1h" },
-  { name: "30d", title: "Month", length: 30 * 24 * HOUR, interval: "6h" },
-  { name: "365d", title: "Year", length: 365 * 24 * HOUR, interval: "1d" },
-];
+const READINGS = 15;
 
 export default async function history({ query }, device) {
   const address = path`devices/${device.id}/history`;
@@ -35,20 +31,8 @@ export default async function history({ query }, device) {
     ...new Set([...declared.filter((name) => reported.includes(name)), ...declared, ...reported]),
   ];
   const field = query.field ?? fields[0];
-  const age = recent.length ? Date.now() - new Date(recent[0].timestamp) : 0;
-  // Unless one is chosen, the shortest range from a day up that holds the last reading.
-  const range =
-    RANGES.find(({ name }) => name === query.range) ??
-    RANGES.slice(1).find(({ length }) => length > age) ??
-    RANGES.at(-1);
-  const to = Date.now();
-  const from = to - range.length;
-  const span = { from: new Date(from).toISOString() };
-  const ranges = RANGES.map((each) => ({
-    ...each,
-    href: withQuery(device.href("history"), { field: query.field, range: each.name }),
-    chosen: each === range,
-  }));
+  const range = rangeOf(query, recent[0]?.timestamp);
+  const href = (changes) => withQuery(device.href("history"), { field: query.field, ...changes });
   const onchange = ({ target }) => setQuery({ field: target.value });
   const options = [...new Set([...fields, field])].map((name) => [name, name && words(name)]);
   const columns = [
@@ -59,6 +43,14 @@ export default async function history({ query }, device) {
     { title: "Reading", kind: "wide", cell: ({ data }) => reading(data, specs) },
     { title: "Source", cell: ({ source }) => badge(words(source)) },
   ];
+  const summarize = async () => {
+    const span = range.span();
+    const asked = { ...span, field, interval: range.interval, timezone: ZONE };
+    const intervals = await all(`${address}/summary`, asked);
+    return { intervals, from: +new Date(span.from), to: +new Date(span.to ?? Date.now()) };
+  };
+  const every = range.custom ? () => null : undefined;
+  const none = () => empty("history", "No readings in this range");
   return [
     h(
       ".toolbar",
@@ -69,33 +61,32 @@ export default async function history({ query }, device) {
           "data-key": "field",
           onchange,
         }),
-      tabs("Range", ranges, "segments"),
+      rangeTabs(range, href),
+      h("span.spacer"),
+      exportButton(`History of ${device.name}`, address, { ...range.span(), order: "asc" }),
     ),
+    range.custom && rangeForm(range, href),
     field &&
       card(
         { padded: true },
-        later(async () => {
-          const intervals = await all(`${address}/summary`, {
-            ...span,
-            field,
-            interval: range.interval,
-          });
-          return figure(field, specs.get(field), intervals, { from, to });
-        }),
+        live(summarize, (summary) => figure(field, specs.get(field), summary), { every }),
+        h(
+          "p.hint",
+          `Times are in your time zone, ${ZONE.replaceAll("_", " ")}. An export has them in UTC.`,
+        ),
       ),
     card(
       { title: "Readings" },
-      pagedTable(
-        "Readings",
-        columns,
-        pages(address, { ...span, limit: 15 }),
-        empty("history", "No readings in this range"),
-      ),
+      liveTable("Readings", columns, sizedPages(address, range.span()), none, {
+        size: READINGS,
+        every,
+        keyOf: ({ timestamp, data }) => JSON.stringify([timestamp, data]),
+      }),
     ),
   ];
 }
 
-function figure(field, spec, intervals, { from, to }) {
+function figure(field, spec, { intervals, from, to }) {
   if (!intervals.length)
     return empty(
       "history",

@@ -9,17 +9,20 @@ import { ask } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
 import { badge, time } from "../ui/labels.js";
 import { card } from "../ui/layout.js";
-import { empty, later } from "../ui/states.js";
-import { toast } from "../ui/toast.js";
+import { live } from "../ui/live.js";
+import { empty, notice } from "../ui/states.js";
 import { alertSide, isNumber, parseValue, shownValue, valueControl } from "./values.js";
 
 const SOURCES = { person: "Set by hand", simulation: "Simulated" };
 const INGEST_MS = 3000;
 
+const isSimulated = (spec) => Boolean(spec) && !spec.writable && spec.type !== "json";
+
 export function latestData(device) {
   const specs = new Map(Object.entries(device.shape.fields));
-  const tiles = later(async () => {
-    const values = new Map(Object.entries((await get(path`devices/${device.id}/data`)).fields));
+  const load = async () => (await get(path`devices/${device.id}/data`)).fields;
+  const tiles = live(load, (fields) => {
+    const values = new Map(Object.entries(fields));
     const names = [...new Set([...specs.keys(), ...values.keys()])];
     if (!names.length)
       return empty("history", "No data yet", "Readings appear here as the device reports them.");
@@ -29,12 +32,29 @@ export function latestData(device) {
     );
   });
   const simulate = async () => {
-    await post(path`devices/${device.id}/simulate`, {});
-    toast("A simulated reading is on its way.");
-    setTimeout(() => tiles.isConnected && tiles.reload(), INGEST_MS);
+    const real = Object.entries(await load())
+      .filter(([name, { source }]) => source !== "simulation" && isSimulated(specs.get(name)))
+      .map(([name]) => words(name).toLowerCase());
+    ask({
+      title: `Simulate a reading of ${device.name}?`,
+      text: "Made-up values are stored in its history, marked as simulated. They can raise alerts, and reach endpoints.",
+      fields:
+        real.length > 0 &&
+        notice(
+          "warn",
+          `They replace its real ${new Intl.ListFormat("en").format(real)} as the latest data, for everyone, until it reports again. Only a value that is raising an alert stays.`,
+        ),
+      action: real.length ? "Replace the real values" : "Simulate",
+      kind: real.length ? "danger" : "primary",
+      submit: (_, options) =>
+        post(path`devices/${device.id}/simulate`, {}, options).then(
+          () => "A simulated reading is on its way.",
+        ),
+      after: () => setTimeout(() => tiles.isConnected && tiles.reload(), INGEST_MS),
+    });
   };
   const actions = [
-    specs.size > 0 &&
+    [...specs.values()].some(isSimulated) &&
       device.powers.may("device:runSimulation") &&
       button("Simulate", { kind: "small", run: simulate }),
     iconButton("Refresh the data", "refresh", { run: tiles.reload }),
@@ -73,7 +93,7 @@ function tile(device, name, spec, latest, reload) {
         { href: charted && withQuery(device.href("history"), { field: name }), title: name },
         words(name),
       ),
-      writable && iconButton(`Set ${name}`, "edit", { run: edit }),
+      writable && iconButton(`Set ${name}`, "edit", { run: edit, "data-key": `set/${name}` }),
     ),
     h(
       "p.tile-value",

@@ -1,38 +1,42 @@
-// The device tree, with the tenants beneath this one as its upper branches.
+// The devices in a tenant and beneath it, as a table or a tree.
 
-import { all, get, pages, path } from "../core/api.js";
+import { blueprintNames } from "../blueprints/names.js";
+import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { byName, words } from "../core/format.js";
-import { learn, nameOf } from "../core/names.js";
-import { setQuery, to } from "../core/router.js";
-import { childrenBeneath, listedBeneath } from "../core/subtree.js";
-import { firstSteps } from "../setup/first-steps.js";
+import { count, words } from "../core/format.js";
+import { setQuery, withQuery } from "../core/router.js";
+import { commandMenu } from "../fleet/commanding.js";
+import { SEARCHED_BY, findHref, noMatch } from "../fleet/find.js";
+import { STATUSES, deviceColumns, sizedPages } from "../fleet/rows.js";
+import { deviceTree } from "../fleet/tree.js";
 import { button } from "../ui/button.js";
-import { icon } from "../ui/icons.js";
-import { badge } from "../ui/labels.js";
-import { card, page } from "../ui/layout.js";
-import { empty, later } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
-import { tree } from "../ui/tree.js";
+import { exportButton } from "../ui/exporting.js";
+import { filterSelect, searchForm } from "../ui/filters.js";
+import { card, page, tabs } from "../ui/layout.js";
+import { liveTable } from "../ui/live.js";
+import { empty } from "../ui/states.js";
 import { claimDevice, createDevice } from "./adding.js";
 
-const FEW = 6;
+const FILTERS = ["search", "status", "alerting", "blueprint"];
+const ROWS = 100;
 
 export default async function devices(context) {
   const { tenant, powers, query } = context;
-  const onsubmit = (event) => {
-    event.preventDefault();
-    setQuery({ search: event.target.search.value.trim() });
-  };
-  const search = h("input", {
-    type: "search",
-    name: "search",
-    value: query.search,
-    placeholder: "Search by name",
-    "aria-label": "Search devices by name",
-    "data-key": "search",
-    oninput: ({ target }) => !target.value && query.search && target.form.requestSubmit(),
-  });
+  const isTree = query.view === "tree";
+  const given = FILTERS.filter((name) => query[name] && !isTree);
+  const filter = Object.fromEntries(given.map((name) => [name, query[name]]));
+  // Whoever may not list them all is shown each device on which they hold anything.
+  const fetchPage = powers.may("device:list")
+    ? sizedPages(path`tenants/${tenant.id}/fleet`, filter)
+    : sizedPages("fleet", { ...filter, tenant_id: tenant.id });
+  const none = () => (given.length ? nothingPasses(context) : noDevices(context));
+  const list = isTree
+    ? deviceTree(context, fetchPage, none)
+    : rows(context, filter, fetchPage, none);
+  const views = [
+    { title: "Table", href: tenant.href("devices"), chosen: !isTree },
+    { title: "Tree", href: withQuery(tenant.href("devices"), { view: "tree" }), chosen: isTree },
+  ];
   return page(
     {
       title: "Devices",
@@ -47,104 +51,82 @@ export default async function devices(context) {
           }),
       ],
     },
-    !query.search &&
-      (await firstSteps(context, await get(path`tenants/${tenant.id}/fleet/summary`))),
-    h("form.toolbar", { role: "search", onsubmit }, search),
-    card({}, query.search ? results(context) : later(() => deviceTree(context, tenant))),
+    h(
+      ".toolbar",
+      !isTree && (await filters(context)),
+      h("span.spacer"),
+      tabs("View", views, "segments"),
+    ),
+    card({}, list),
   );
 }
 
-function link({ tenant }, device) {
-  learn(`device:${device.id}`, device.name);
-  return h("a.name", { href: tenant.href(`devices/${device.id}`) }, device.name);
-}
-
-function results(context) {
-  const columns = [
-    { title: "Device", cell: (device) => link(context, device) },
-    { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
-    { title: "Tenant", kind: "wide", cell: ({ tenant_id }) => nameOf(`tenant:${tenant_id}`) },
+async function filters(context) {
+  const names = (await blueprintNames(context)) ?? [];
+  return [
+    searchForm("Search these devices", {
+      value: context.query.search,
+      placeholder: SEARCHED_BY,
+      search: (search) => setQuery({ search }),
+    }),
+    filterSelect(context, "status", "Status", [["", "Any status"], ...Object.entries(STATUSES)]),
+    filterSelect(context, "alerting", "Alerts", [
+      ["", "Alerts or not"],
+      ["true", "With open alerts"],
+      ["false", "Without alerts"],
+    ]),
+    (names.length > 1 || context.query.blueprint) &&
+      filterSelect(context, "blueprint", "Type of device", [
+        ["", "Any type"],
+        ...names.map((name) => [name, words(name)]),
+      ]),
   ];
-  const none = empty("search", "No device matches", "Try a shorter part of its name.");
-  const fetchPage = listedBeneath(context, "devices", { search: context.query.search });
-  return pagedTable("Devices", columns, fetchPage, none);
 }
 
-async function deviceTree(context, tenant) {
-  const [childrenOf, everything] = await Promise.all([
-    childrenBeneath(context),
-    get(path`tenants/${tenant.id}/devices`, { beneath: true, limit: 500 }),
-  ]);
-  const whole = childrenOf && !everything.next_cursor;
-  const byTenant = Map.groupBy(everything.items, ({ tenant_id }) => tenant_id);
-  const contents = (place) =>
-    whole
-      ? async () => ({
-          items: [...childrenOf(place.id), ...arranged(byTenant.get(place.id) ?? [])],
-        })
-      : contentsOf(context, place);
-  const fetchPage = contents(tenant);
-  const first = await fetchPage();
-  if (!first.items.length) {
-    const adds = ["device:create", "device:adopt"].some(context.powers.mayForSome);
-    return adds
-      ? empty(
-          "device",
-          "No devices yet",
-          "Claim one with the code that came with it, or create one.",
-        )
-      : empty(
-          "device",
-          "No devices to show",
-          "Devices appear here once you are given access to them.",
-        );
-  }
-  return tree("Devices", first, fetchPage, {
-    name: ({ name }) => name,
-    isOpen: (item, depth, siblings) =>
-      whole && siblings <= FEW && (item.kind ? depth < 2 : item.beneath?.length <= 2 * FEW),
-    children(item) {
-      if (item.kind) return contents(item);
-      if (!item.beneath) return pages(path`devices/${item.id}/children`);
-      return item.beneath.length > 0 && (async () => ({ items: item.beneath }));
-    },
-    row: (item) =>
-      item.kind
-        ? [
-            icon(item.kind),
-            h("a.name.place", { href: to`t/${item.id}/devices` }, item.name),
-            h("small", words(item.kind)),
-          ]
-        : [
-            icon("device"),
-            link(context, item),
-            badge(item.blueprint),
-            h("span.spacer"),
-            h("small.wide-only", item.description),
-          ],
-  });
-}
-
-/** The tenants directly beneath one, then its top devices. A fleet that fits in one reply is
- * arranged here, which also tells which devices have children. A larger one loads by branch. */
-function contentsOf({ powers }, { id }) {
-  const listing = path`tenants/${id}/devices`;
-  const tops = pages(listing, { top_level: true });
-  return async (cursor) => {
-    if (cursor) return tops(cursor);
-    const [tenants, whole] = await Promise.all([
-      powers.may("tenant:list") ? all(path`tenants/${id}/children`) : [],
-      get(listing, { limit: 200 }),
-    ]);
-    const devices = whole.next_cursor ? await tops() : { items: arranged(whole.items) };
-    return { ...devices, items: [...tenants.sort(byName), ...devices.items] };
+function rows(context, filter, fetchPage, none) {
+  const { tenant, powers } = context;
+  const address = path`tenants/${tenant.id}/fleet`;
+  let counted;
+  // A filtered count reads each device, so it is taken once, and only if the rows do not tell it.
+  const about = ({ cursor }) =>
+    cursor && powers.may("device:list") ? (counted ?? get(`${address}/summary`, filter)) : null;
+  const caption = ({ items, cursor, about: summary }) => {
+    if (Object.keys(filter).length) counted = summary;
+    const { total, complete } = (cursor && summary) || { total: items.length, complete: !cursor };
+    const named = items.some(({ name }) => name);
+    return h(
+      ".caption",
+      h("strong", complete ? count(total, "device") : `At least ${count(total, "device")}`),
+      items.some(({ name }) => !name) &&
+        h("span.muted", `You may open ${named ? "some" : "these"}, but not read their names.`),
+      h("span.spacer"),
+      named &&
+        exportButton(`Devices of ${tenant.name}`, address, filter, {
+          kind: "small",
+          "data-key": "export",
+        }),
+      named && commandMenu(context, filter),
+    );
   };
+  const options = { size: ROWS, about, caption };
+  return liveTable("Devices", deviceColumns(context), fetchPage, none, options);
 }
 
-function arranged(devices) {
-  const byId = new Map(
-    devices.sort(byName).map((device) => [device.id, { ...device, beneath: [] }]),
+function nothingPasses({ tenant, query: { search } }) {
+  const clear = button("Clear the filters", { href: tenant.href("devices") });
+  if (!search) return empty("search", "No device matches", null, clear);
+  return noMatch(clear, button("Search everywhere", { href: findHref(search) }));
+}
+
+function noDevices({ tenant, powers }) {
+  if (!["device:create", "device:adopt"].some(powers.mayForSome))
+    return empty("device", "No devices to show", "They appear here once you are given access.");
+  const text = "Claim one with the code that came with it, or create one.";
+  const guide = powers.may("blueprint:list") && powers.may("device:list");
+  return empty(
+    "device",
+    "No devices yet",
+    text,
+    guide && button("Show me the steps", { href: tenant.href("home") }),
   );
-  for (const device of byId.values()) byId.get(device.parent_id)?.beneath.push(device);
-  return [...byId.values()].filter(({ parent_id }) => !byId.has(parent_id));
 }

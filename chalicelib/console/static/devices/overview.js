@@ -1,14 +1,14 @@
 // A device at a glance: its latest data, what is beneath it, and its details.
 
-import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { dateTime, words } from "../core/format.js";
-import { learn } from "../core/names.js";
+import { deviceColumns, sizedPages } from "../fleet/rows.js";
+import { troubleNotice } from "../fleet/trouble.js";
 import { button, copyable } from "../ui/button.js";
-import { badge } from "../ui/labels.js";
+import { badge, time } from "../ui/labels.js";
 import { card, facts } from "../ui/layout.js";
+import { liveTable } from "../ui/live.js";
 import { askButton, empty } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
 import { createDevice, pairDevice } from "./adding.js";
 import { connectPrompt } from "./connect.js";
 import { latestData } from "./latest.js";
@@ -23,7 +23,7 @@ export default function overview(context, device) {
   ];
   return h(
     ".columns",
-    h(".stack", connectPrompt(device), grouping ? cards.reverse() : cards),
+    h(".stack", troubleNotice(device), connectPrompt(device), grouping ? cards.reverse() : cards),
     card({ title: "Details", padded: true }, details(device)),
   );
 }
@@ -35,15 +35,6 @@ function refusal({ ref }) {
 
 function children(context, device) {
   const { mayForSome } = device.powers;
-  const name = ({ id, name }) => {
-    learn(`device:${id}`, name);
-    return h("a.name", { href: context.tenant.href(`devices/${id}`) }, name);
-  };
-  const columns = [
-    { title: "Device", cell: name },
-    { title: "Blueprint", cell: ({ blueprint }) => badge(blueprint) },
-    { title: "Relationship", cell: ({ relationship }) => relationship },
-  ];
   const actions = [
     mayForSome("device:createRelationship") &&
       button("Pair", { kind: "small", symbol: "link", run: () => pairDevice(context, device) }),
@@ -54,11 +45,21 @@ function children(context, device) {
         run: () => createDevice(context, device),
       }),
   ];
-  const rows = pagedTable(
+  const sees = mayForSome("device:list") || mayForSome("device:read");
+  const none = () =>
+    sees
+      ? empty("device", "Nothing beneath it")
+      : empty(
+          "lock",
+          "You may not list what is beneath it",
+          "Those that you may open are under Devices.",
+          button("Go to Devices", { href: context.tenant.href("devices") }),
+        );
+  const rows = liveTable(
     "Devices beneath it",
-    columns,
-    pages(path`devices/${device.id}/children`),
-    empty("device", "Nothing beneath it"),
+    deviceColumns(context, { narrow: true }),
+    sizedPages("fleet", { parent_id: device.id }),
+    none,
   );
   return card({ title: "Beneath it", actions }, rows);
 }
@@ -69,6 +70,7 @@ function details(device) {
   return facts([
     ["Id", copyable(id, "device id")],
     ["Added", created_at && dateTime(created_at)],
+    ["Last seen", time(information.last_seen_at)],
     ["Hardware id", information.hardware_id && h("code", information.hardware_id)],
     ...Object.entries(information.details ?? {}).map(([name, value]) => [words(name), value]),
     ...(information.aliases ?? []).map(({ network_name, alias }) => [

@@ -14,6 +14,7 @@ export function createFrame() {
   const skip = button("Skip to content", { kind: "skip", run: focusHeading });
   const element = h(".frame", skip, h("header.topbar", toggle, place), side, content);
   side.addEventListener("click", ({ target }) => target.closest("a") && setMenu(false));
+  side.addEventListener("submit", () => setMenu(false));
 
   function setMenu(open) {
     element.classList.toggle("menu-open", open);

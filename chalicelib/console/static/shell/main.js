@@ -55,7 +55,7 @@ function home(context) {
   const invited = invitations.length > 0 && !params.tenant;
   if (!tenant || invited) return to`invitations`;
   const offered = offeredPages(context).map(sectionOf);
-  const wanted = [ui.home, tenant.kind === "platform" ? "tenants" : "devices", ...offered];
+  const wanted = [ui.home, tenant.kind === "platform" ? "tenants" : "home", ...offered];
   const first = wanted.find((name) => offered.includes(name));
   return first ? tenant.href(first) : to`account`;
 }

@@ -10,12 +10,40 @@ export const GROUPS = [
 
 export const PAGES = [
   {
+    pattern: "t/:tenant/home",
+    load: () => import("../fleet/home.js"),
+    shows: "devices",
+    link: {
+      title: "Home",
+      symbol: "home",
+      // Someone who neither watches devices nor sets them up is better off starting at their list.
+      offered: ({ mayForSome }) =>
+        mayForSome("device:list") && ["device:readEvents", "blueprint:list"].some(mayForSome),
+    },
+  },
+  { pattern: "find", load: () => import("../fleet/find.js") },
+  {
     pattern: "t/:tenant/devices",
     load: () => import("../devices/list.js"),
     link: { title: "Devices", symbol: "device", offered: () => true },
   },
   { pattern: "t/:tenant/devices/:device", load: () => import("../devices/device.js") },
   { pattern: "t/:tenant/devices/:device/:tab", load: () => import("../devices/device.js") },
+  {
+    pattern: "t/:tenant/commands/:job",
+    load: () => import("../fleet/progress.js"),
+    under: "devices",
+  },
+  {
+    pattern: "t/:tenant/alerts",
+    load: () => import("../alerts/alerts.js"),
+    link: {
+      title: "Alerts",
+      symbol: "alert",
+      offered: ({ may }) => may("alert:list", "alertHistory:list", "alertRule:list"),
+    },
+  },
+  { pattern: "t/:tenant/alerts/:tab", load: () => import("../alerts/alerts.js") },
   {
     pattern: "t/:tenant/tenants",
     load: () => import("../tenants/tree.js"),
@@ -156,6 +184,17 @@ export const PAGES = [
     },
   },
   {
+    pattern: "t/:tenant/endpoints",
+    load: () => import("../endpoints/list.js"),
+    link: {
+      group: "Integrations",
+      title: "Endpoints",
+      symbol: "send",
+      offered: ({ may }) => may("endpoint:list"),
+    },
+  },
+  { pattern: "t/:tenant/endpoints/:endpoint", load: () => import("../endpoints/endpoint.js") },
+  {
     pattern: "t/:tenant/clients",
     load: () => import("../setup/clients.js"),
     link: {
@@ -183,7 +222,8 @@ export const PAGES = [
 export const sectionOf = ({ pattern, under }) => under ?? pattern.split("/")[2] ?? pattern;
 
 /** Whether the UI configuration takes a tenant's page away. That tidies, and guards nothing. */
-export const isHidden = (page, { ui }) => ui.pages?.[sectionOf(page)] === false;
+export const isHidden = (page, { ui }) =>
+  [sectionOf(page), page.shows].some((name) => ui.pages?.[name] === false);
 
 /** The permissions that a page's link asks about, in its own order. */
 export function openedBy(page, tenant) {

@@ -4,13 +4,21 @@ import { h } from "../core/dom.js";
 import { byName, words } from "../core/format.js";
 import { to } from "../core/router.js";
 import { signOut } from "../core/session.js";
+import { findBox } from "../fleet/find.js";
 import { icon, logo } from "../ui/icons.js";
 import { avatar, badge, displayName, roleName, twoLines } from "../ui/labels.js";
 import { menu } from "../ui/menu.js";
-import { GROUPS, offeredPages, sectionOf } from "./pages.js";
+import { GROUPS, isHidden, offeredPages, sectionOf } from "./pages.js";
 
 export function sidebar(context, section) {
-  return [logo(), switcher(context), navigation(context, section), ownMenu(context)];
+  const finds = context.tenant && !isHidden({ under: "devices" }, context);
+  return [
+    logo(),
+    switcher(context),
+    finds && findBox(),
+    navigation(context, section),
+    ownMenu(context),
+  ];
 }
 
 function switcher({ me, tenant }) {

@@ -1,8 +1,8 @@
 // The tenant in hand and those beneath it.
 
-import { pages, path } from "../core/api.js";
+import { all, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { words } from "../core/format.js";
+import { byName, words } from "../core/format.js";
 import { learn } from "../core/names.js";
 import { to } from "../core/router.js";
 import { childrenBeneath } from "../core/subtree.js";
@@ -30,7 +30,8 @@ export default async function tenants(context) {
     row,
     name: ({ name }) => name,
     children({ id }) {
-      if (!childrenOf) return pages(path`tenants/${id}/children`);
+      if (!childrenOf)
+        return async () => ({ items: (await all(path`tenants/${id}/children`)).sort(byName) });
       return childrenOf(id).length > 0 && (async () => ({ items: childrenOf(id) }));
     },
     isOpen: (_, depth, siblings) => depth === 0 || (!!childrenOf && depth === 1 && siblings <= 8),

@@ -8,8 +8,9 @@ import { twoLines } from "./labels.js";
 const PAUSE_MS = 150;
 const MOST = 200;
 
-/** `search(text)` gives options {value, label, detail}. The choice is submitted under `name`. */
-export function finder(label, name, { search, chosen, placeholder, onChoose = () => {} }) {
+/** `search(text)` gives options {value, label, detail}. The choice is submitted under `name`.
+ * With `several`, each choice only goes to `onChoose`, and the field is ready for the next. */
+export function finder(label, name, { search, chosen, placeholder, several, onChoose = () => {} }) {
   const list = h("ul.finder-list", {
     id: newId(),
     role: "listbox",
@@ -21,7 +22,7 @@ export function finder(label, name, { search, chosen, placeholder, onChoose = ()
   const box = h("input", {
     role: "combobox",
     autocomplete: "off",
-    required: true,
+    required: !several,
     placeholder,
     value: chosen?.label,
     "aria-controls": list.id,
@@ -80,7 +81,7 @@ export function finder(label, name, { search, chosen, placeholder, onChoose = ()
   }
 
   function choose(option) {
-    chosen = option;
+    chosen = several ? null : option;
     value.value = option.value;
     close();
     onChoose(option.value);
