@@ -71,6 +71,8 @@ class Observer:
                 del values["counts"], values["version"]  # a step that died had erased, uncounted
             if isinstance(after, Job) and after.kind == "command.send_many":
                 del values["version"]  # how often it looked for answers depends on when it began
+            if values.get("grant_marks"):  # digests of ids, some of them made by this run
+                values["grant_marks"] = len(values["grant_marks"].split())
             if isinstance(after, Delivery):  # its log has each attempt, also one that failed
                 del values["attempts"], values["failures"], values["version"]
             yield json.dumps(values, sort_keys=True, default=str)

@@ -60,7 +60,7 @@ def test_amending_takes_few_calls_and_yields_to_the_service(world, aws_calls):
     options = {"change": lambda each: each.but(name=each.name.upper()), "old_links": old_links}
     aws_calls.clear()
     amend(read, **options)
-    assert len(aws_calls) <= 8
+    assert len(aws_calls) <= 10  # for 30 tenants of seven items each, and a second try
     assert faults(snapshot.scan()) == []
     now = {tenant.id: tenant for tenant in world.items(Tenant) if tenant.parent}
     assert (now["t0"].name, now["t1"].name, "t2" in now) == ("T0", "RENAMED", False)
