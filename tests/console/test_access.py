@@ -201,7 +201,7 @@ def test_tenants_and_members_are_managed_and_refusals_say_why(visit, farm):
     hand = farm.member("hand", role="member")
     console = visit(farm.admin.email, farm.route("members"))
     console.choose("Actions for Hand", "Change access")
-    console.page.get_by_label("Role", exact=True).select_option("End user")
+    console.dialog.get_by_label("Role", exact=True).select_option("End user")
     expect(console.dialog).to_contain_text("device:control")
     console.confirm("Save", {"Ends (optional)": "2099-07-01T12:00"})
     expect(console.row("Hand")).to_contain_text("until 1 Jul 2099, 12:00")
@@ -220,11 +220,11 @@ def test_tenants_and_members_are_managed_and_refusals_say_why(visit, farm):
     console.button("New tenant").click()
     console.confirm("Create", {"Name": "East"})
     console.choose("Switch company", "East")
-    expect(console.heading("No devices yet")).to_be_visible()
+    expect(console.heading("Get your first reading")).to_be_visible()
     console.link("Tenants").click()
     console.choose("Actions for East", "Delete")
     console.confirm("Delete")
-    expect(console.link("Maple")).to_be_visible()
+    expect(console.page).to_have_title("Home · Acme · Fleetward")
 
     console.link("Deleted").click()
     for kind, name in (("Users", "Hand"), ("Tenants", "East")):

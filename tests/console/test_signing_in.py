@@ -114,7 +114,7 @@ def test_two_step_verification_is_set_up_from_its_qr_code_and_then_asked_for(vis
     expect(console.main).to_contain_text("That code is not right.")
     console.forgive(REFUSED_BY_COGNITO)
     console.submit({"Code": totp(secret, steps_ahead=1)}, "Verify")
-    expect(console.link("Maple")).to_be_visible()
+    expect(console.heading("Home")).to_be_visible()
 
     # The longest text of each size of code, and one that fits none.
     draw = """async (text) => {
@@ -144,7 +144,7 @@ def test_a_forgotten_password_is_reset_and_tokens_renew_until_they_are_revoked(
     code = re.search(r"\d{6}", sandbox.mail(email)[-1].text)[0]
     console.submit({"Code": code, "New password": CHOSEN, "Repeat it": CHOSEN}, "Set password")
     console.sign_in(email, CHOSEN)
-    expect(console.link("Maple")).to_be_visible()
+    expect(console.heading("Home")).to_be_visible()
 
     tokens = console.page.evaluate("JSON.parse(sessionStorage['fleetward.session'])")
     store = "(tokens) => sessionStorage.setItem('fleetward.session', JSON.stringify(tokens))"
@@ -173,5 +173,5 @@ def test_every_address_stays_under_the_gateways_stage(visit, farm, sandbox):
     console.page.route(f"{sandbox.api_url}/**", gateway)
     console.page.goto(f"{stage}/console")
     console.sign_in(farm.admin.email)
-    expect(console.link("Maple")).to_be_visible()
-    assert console.page.url == f"{stage}/console#/{farm.route('devices')}"
+    expect(console.heading("Home")).to_be_visible()
+    assert console.page.url == f"{stage}/console#/{farm.route('home')}"
