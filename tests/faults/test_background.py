@@ -58,7 +58,8 @@ def test_the_step_that_expires(rig, fail_each_call):
     rig.around.now += 8 * clock.DAY
     rig.around.waiting.clear()
     rig.around.steps = [{"step": "expire", "request_id": rig.company["role_request"]}]
-    assert fail_each_call(rig.run_next_step).entries == ["request.expire"] * 2  # and the sweeper's
+    the_sweepers = ["request.expire"] * 2 + ["temporary_access.end"]
+    assert fail_each_call(rig.run_next_step).entries == ["request.expire", *the_sweepers]
 
 
 def test_ingest(rig, fail_each_call):
