@@ -12,7 +12,7 @@ from chalicelib import aws, clock, process
 from chalicelib.files.bucket import object_key
 from chalicelib.settings import settings
 from chalicelib.store import migrations, table
-from chalicelib.store.item import Item
+from chalicelib.store.item import FORMAT, Item, from_raw
 from chalicelib.store.items.devices import CertificatePem, Hardware
 from chalicelib.store.items.files import File
 from chalicelib.store.items.migrations import RestoreState
@@ -29,9 +29,11 @@ from tests.support.tokens import id_token
 from tests.support.world import Caller
 
 READS = ("Scan", "Query", "GetItem", "BatchGetItem", "TransactGetItems", "DescribeCertificate")
+STORED = sorted(SAMPLES.glob("*.zip"))
+EARLIER_FORMATS = [file for file in STORED if file.stem != f"format-{FORMAT}"]
 
 
-@pytest.fixture(params=sorted(SAMPLES.glob("*.zip")), ids=lambda file: file.stem)
+@pytest.fixture(params=STORED, ids=lambda file: file.stem)
 def sample(request, world, monkeypatch):
     """The backup and the answers that were recorded with it, on an empty stack, on that day."""
     with open_backup(request.param) as backup:
@@ -64,6 +66,12 @@ def test_the_next_sample_would_hold_every_kind_of_item_and_survive_a_restore(wor
     assert check_items(snapshot.scan()) == []
 
 
+def pems_in(backup):
+    """Format 1 keeps certificates beside the items. Later formats keep them as items."""
+    items = map(from_raw, backup.raw_items())
+    return backup.certificates | {e.id: e.pem for e in items if isinstance(e, CertificatePem)}
+
+
 def put_in_place(world, backup):
     """The table, bucket and certificates as the release that made the sample left them."""
     world.stack.empty()
@@ -73,7 +81,7 @@ def put_in_place(world, backup):
         world.stack.dynamodb.batch_write_item(RequestItems={settings().table: puts})
     for key in backup.manifest.files:
         aws.s3().upload_fileobj(backup.open_file(key), settings().file_bucket, key)
-    for pem in backup.certificates.values():
+    for pem in pems_in(backup).values():
         with contextlib.suppress(aws.iot().exceptions.ResourceAlreadyExistsException):
             aws.iot().register_certificate_without_ca(certificatePem=pem, status="ACTIVE")
     return {
@@ -129,7 +137,7 @@ def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
     assert check_items(snapshot.scan()) == []
     assert_answers(callers, expected)
 
-    assert {each.id: each.pem for each in world.items(CertificatePem)} == backup.certificates
+    assert {each.id: each.pem for each in world.items(CertificatePem)} == pems_in(backup)
     listed = callers["root@example.com"].all("/v1/tenants/platform/alerts")
     assert sorted(each["id"] for each in listed) == sorted(e.id for e in world.items(Event)) != []
     once = stored_keys()
@@ -140,6 +148,7 @@ def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
 
 
 @pytest.mark.deep
+@pytest.mark.parametrize("sample", EARLIER_FORMATS, indirect=True, ids=lambda file: file.stem)
 def test_a_migration_killed_at_any_write_ends_as_one_that_was_not(world, sample, aws_calls):
     backup, expected = sample
     put_in_place(world, backup)
@@ -160,8 +169,9 @@ def test_a_backup_that_an_earlier_release_made_is_restored(world, sample):
     backup, recorded = sample
     new_ids = Restore(backup).run("an operator").new_ids
     assert check_items(snapshot.scan()) == []
-    [hardware] = [each for each in world.items(Hardware) if each.certificates]
-    assert things.attached_certificates(hardware.id).keys() == backup.certificates.keys()
+    certified = {each.id: set(each.certificates) for each in world.items(Hardware)}
+    assert {each: set(things.attached_certificates(each)) for each in certified} == certified
+    assert set().union(*certified.values()) == set(pems_in(backup)) != set()
     expected = farm.in_any_order(recorded, new_ids)
     actual = farm.in_any_order(
         farm.answers(world, [(each["as"], each["get"]) for each in expected])
