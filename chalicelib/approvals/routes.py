@@ -38,6 +38,14 @@ def _list(
     return call.page(query, rows)
 
 
+def _retire_if_stale(call: Call, request: Request) -> None:
+    """Returns only if it still waits, and could be applied."""
+    requests.check_pending(request.status_at(call.now))
+    rechecked = settling.settle(request.id, recheck=True)
+    if rechecked is not None and rechecked.status == "stale":
+        raise Conflict(rechecked.reason or "", code="request_stale", rule="requests")
+
+
 @api.get("/v1/tenants/{tenant_id}/requests", needs("request:read", on=TENANT))
 def list_requests(call: Call, tenant_id: str, query: RequestsQuery) -> Page[RequestRecord]:
     """The requests from a tenant and all beneath it, newest first.
@@ -95,15 +103,17 @@ def approve_request(call: Call, request_id: str) -> RequestRecord:
     request = records.find(call, request_id)
     if request.temporary:
         temporary.require_sight(call, request)
+        if not temporary.scope_is_there(call, request):
+            _retire_if_stale(call, request)
+            raise Conflict(
+                "Its device has left this tenant.", code="request_stale", rule="requests"
+            )
         check_approver(call, request.but(access_from=call.now))
     else:
         records.require(call, "request:approve", request)
         askers = approvers.askers(call, request)
         requests.check_approver(call.read.facts, call.actor, askers, call.now)
-    requests.check_pending(request.status_at(call.now))
-    rechecked = settling.settle(request_id, recheck=True)
-    if rechecked is not None and rechecked.status == "stale":
-        raise Conflict(rechecked.reason or "", code="request_stale", rule="requests")
+    _retire_if_stale(call, request)
 
     access_from = call.now if request.temporary else None
     approved = request.but(status="applying", decided_by=call.actor, access_from=access_from)

@@ -24,7 +24,13 @@ def load(work: Work, requests: Iterable[Request]) -> None:
 
 
 def sees(work: Work, request: Request) -> bool:
-    return any(map(work.access.sees, (request.tenant, request.scope or "", PLATFORM)))
+    return any(map(work.access.sees, (request.tenant, PLATFORM)))
+
+
+def scope_is_there(work: Work, request: Request) -> bool:
+    """A request stays with the tenant that was asked, when its device leaves or is released."""
+    scope = request.scope or ""
+    return bool(work.access.path(scope)) and work.read.facts.nodes[scope].tenant == request.tenant
 
 
 def require_sight(work: Work, request: Request) -> None:
@@ -35,7 +41,7 @@ def require_sight(work: Work, request: Request) -> None:
 
 def answers_for(work: Work, request: Request) -> bool:
     """Whether the caller may read, reject and end it with no permission over requests."""
-    if request.temporary is None:
+    if request.temporary is None or not scope_is_there(work, request):
         return False
     asked = temporary.asked_by(work, request)
     if work.access.sees(asked.scope) and rules.answers_for(
@@ -57,11 +63,12 @@ def status_of(
     status = request.status_at(work.now)
     if status != "approved":
         return "waiting" if status in ("pending", "applying") else "never_started"
+    if request.access_ended_at is not None or request.access_until <= work.now:
+        return "ended"
+    # What is only switched off can come back, so it must stay where people look to end it.
     source = temporary_ref(request.id)
-    live = request.access_ended_at is None and (
-        records.status_of(work, request.requester, request.scope or "", source) == "live"
-    )
-    return "running" if live else "ended"
+    stands = records.status_of(work, request.requester, request.scope or "", source)
+    return "running" if stands else "ended"
 
 
 def state(work: Work, request: Request) -> TemporaryAccessState:
@@ -83,7 +90,7 @@ def state(work: Work, request: Request) -> TemporaryAccessState:
         ended_at=request.access_ended_at or (request.access_until if ran_out else None),
         ended_by=request.access_ended_by,
         may_approve=pending
-        and there is not None
+        and scope_is_there(work, request)
         and rules.may_approve(work.read.facts, work.actor, asked, work.now),
         may_reject=pending and decides,
         may_end=is_open and (decides or request.requester == work.actor),

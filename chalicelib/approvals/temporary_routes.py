@@ -70,7 +70,7 @@ def list_access_requests(call: Call, query: AccessRequestsQuery) -> Page[Request
     def rows(after: str | None) -> Iterator[tuple[str, RequestRecord | None]]:
         for page in table.follow_pages(Request, source, after=after, descending=True):
             asked = [request for _, request in page if request.temporary]
-            call.access.load(*{at for each in asked for at in (each.tenant, each.scope or "")})
+            call.access.load(*{each.tenant for each in asked})
             near = {
                 each.id: each
                 for each in asked

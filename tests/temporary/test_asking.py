@@ -207,6 +207,48 @@ def test_it_does_not_follow_a_device_to_another_customer_or_come_back_with_it(sc
         assert state(scene.dan, request)["status"] == "ended"
 
 
+@pytest.mark.parametrize("how", ["moved", "released"])
+def test_a_request_stays_with_its_tenant_and_goes_stale_when_its_device_goes(scene, how):
+    request, barn = ok(ask(scene.sam, scene.barn, **RESET), 202), id_of(scene.barn)
+    assert state(scene.vera, request)["may_approve"]
+    if how == "moved":
+        ok(fleet.move(scene.vera, barn, "orchard"))
+    else:
+        ok(scene.dan.post(f"/v1/devices/{barn}/release", json={}))
+    assert scene.otto.all("/v1/access-requests") == []
+    refused(scene.otto.get(f"/v1/requests/{request['id']}"), 404)
+    refused(decide(scene.otto, request, "approve"), 404)
+    refused(decide(scene.otto, request, "reject", reason="Not ours"), 404)
+    assert not state(scene.vera, request)["may_approve"]
+    refused(decide(scene.olga, request, "approve"), 409, "request_stale")
+    assert fetch(scene.dan, request)["status"] == "stale"
+
+
+def test_a_request_goes_stale_when_its_requester_is_deleted_elsewhere(world, scene):
+    tom = world.user("tom", "dairy", "member")
+    request = ok(ask(tom, "farm", **RESET), 202)
+    ok(people.move(scene.vera, "farm", "orchard"))
+    ok(people.delete_user(scene.dan, tom))
+    refused(decide(scene.olga, request, "approve"), 409, "request_stale")
+
+
+def test_what_is_only_switched_off_is_not_called_ended(scene):
+    sam, olga = scene.sam, scene.olga
+    request = let_in(olga, sam, scene.cow, **RESET)
+    ok(scene.dan.delete("/v1/tenants/farm"))
+    assert not sam.may("device:reset", scene.cow)
+    assert state(sam, request)["status"] == "running"
+    ok(scene.dan.post("/v1/tenants/farm/restore", json={}))
+    assert sam.may("device:reset", scene.cow)
+
+    ok(people.set_grant(scene.vera, "vendor", sam, role="member", starts_at="2099-01-01T00:00:00Z"))
+    assert not sam.may("device:reset", scene.cow)
+    [running] = olga.all("/v1/access-requests", status="running")
+    assert ok(end(olga, running))["temporary_access"]["status"] == "ended"
+    ok(people.set_grant(scene.vera, "vendor", sam, role="member"))
+    assert not sam.may("device:reset", scene.cow)
+
+
 def test_one_person_has_only_so_many_at_once(scene, monkeypatch):
     monkeypatch.setattr(limits, "TEMPORARY_ACCESS_PER_USER", 1)
     first = let_in(scene.olga, scene.sam, scene.cow, **RESET)

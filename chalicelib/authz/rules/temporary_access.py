@@ -20,7 +20,8 @@ def membership_for(facts: Facts, user: str, scope: str, now: int) -> Grant:
     """What it will rest on: the live membership, there or above, that lasts longest."""
     if is_client(user):
         raise Forbidden("Only a person asks for temporary access.", code="users_only", rule=RULE)
-    if any(node.ref in facts.principals[user].suspended_at for node in facts.path(scope)):
+    holder = facts.principals.get(user)
+    if holder and any(node.ref in holder.suspended_at for node in facts.path(scope)):
         raise Forbidden("You are suspended here.", code="suspended", rule=RULE)
     grants = live_grants(facts, user, scope, now)
     memberships = [each for each in grants if not each.through and not is_device(each.scope)]
