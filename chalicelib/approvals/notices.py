@@ -81,8 +81,13 @@ def _terms_of_access(request: Request) -> list[str]:
         f"For: {' '.join(lasts)} from approval",
         # On one line, so that it cannot pass for other lines of ours.
         f'Their reason: "{" ".join(request.temporary["reason"].split())}"',
-        *([f"Role: {request.after['role']}"] if request.after["role"] else []),
+        *_role_as_cut(request),
     ]
+
+
+def _role_as_cut(request: Request) -> list[str]:
+    role = request.after["role"]
+    return [f"Role: {role}, cut down to reading and work on devices"] if role else []
 
 
 def to_approvers(work: Work, request: Request) -> list[outbox.Payload]:
@@ -112,7 +117,8 @@ def tell_requester(work: Work, ended: Request) -> None:
     )
     text += f"\n\nReason: {ended.reason}" if ended.reason else ""
     if ended.gives_access:
-        text += f"\n\nIt ends: {timestamps.readable(ended.access_until)}"
+        terms = [*_role_as_cut(ended), *_listed("It gives", ended.added)]
+        text += "\n\n" + "\n".join([*terms, f"It ends: {timestamps.readable(ended.access_until)}"])
     text += _which(ended)
     mail.send(work, address, f"Request {ended.status}: {_wish(ended)}", text)
 

@@ -97,6 +97,8 @@ def _stage_temporary_access(work: Work, request: Request) -> None:
 
 
 def end_access(work: Work, request: Request, at: int, by: str | None) -> Request:
+    if at >= request.access_until:  # it ran out
+        at, by = request.access_until, None
     ended = work.write.save(request, request.but(access_ended_at=at, access_ended_by=by))
     temporary.stop(work, request)
     if by not in (None, request.requester):
@@ -167,8 +169,7 @@ def close_temporary_access(payload: outbox.Payload) -> None:
     def close(request_id: str, work: Work) -> None:
         request = work.read.get(Request, Request.key_of(request_id))
         if request is not None and request.gives_access:
-            at = min(payload.get("at", request.access_until), request.access_until)
-            end_access(work, request, at, payload["by"] if at < request.access_until else None)
+            end_access(work, request, payload.get("at", request.access_until), payload.get("by"))
 
     for request_id in payload["request_ids"]:  # in turn, since each may rewrite the one user
         perform(WORKFLOW, partial(close, request_id))

@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 
-from chalicelib.approvals import opening
+from chalicelib.approvals import opening, settling
+from chalicelib.approvals import records as requests
 from chalicelib.approvals.schemas import PendingRequest
-from chalicelib.authz.refs import device_ref, tenant_ref
+from chalicelib.authz.refs import device_ref, id_of, is_temporary, tenant_ref
 from chalicelib.errors import NotFound
-from chalicelib.grants import proposals, records, writing
+from chalicelib.grants import proposals, records, temporary, writing
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.schemas import GrantRecord, Holder, Terms
 from chalicelib.store import table
@@ -25,11 +26,15 @@ _SET_ON_TENANT = decided(
 )
 
 
+def _holders(call: Call, grants: list[Grant]) -> list[Holder | None]:
+    return temporary.as_given(call, records.holders(call, grants))
+
+
 def _list(call: Call, scope: str, query: PageQuery) -> Page[Holder]:
     def rows(after: str | None) -> Iterator[tuple[str, Holder | None]]:
         size = query.limit + 1
         for page in table.follow_pages(Grant, scope, HOLDER, after=after, page_size=size):
-            shown = records.holders(call, [grant for _, grant in page])
+            shown = _holders(call, [grant for _, grant in page])
             yield from zip((position for position, _ in page), shown, strict=True)
 
     return call.page(query, rows)
@@ -37,7 +42,7 @@ def _list(call: Call, scope: str, query: PageQuery) -> Page[Holder]:
 
 def _get(call: Call, scope: str, principal: str) -> Holder:
     grant = records.current(call, principal, scope)
-    holder = records.holders(call, [grant])[0] if grant else None
+    holder = _holders(call, [grant])[0] if grant else None
     if holder is None:
         raise NotFound("grant")
     return holder
@@ -47,7 +52,12 @@ def _change(call: Call, proposed: Draft) -> PendingRequest | None:
     call.check_version(proposed.before.version if proposed.before else None)
     if proposals.needs_approval(call, proposed):
         return opening.ask_for_own_grant(call, proposed)
-    writing.apply(call, proposed)
+    if is_temporary(proposed.principal):  # which can only be removed
+        settling.end_access(
+            call, requests.find(call, id_of(proposed.principal)), call.now, call.actor
+        )
+    else:
+        writing.apply(call, proposed)
     return None
 
 

@@ -1,10 +1,10 @@
 """What a caller asks of one grant, turned into a draft that has passed every rule but approval."""
 
 from chalicelib import limits
-from chalicelib.authz.refs import is_client, is_device, is_group, is_source
+from chalicelib.authz.refs import is_client, is_device, is_group, is_source, is_temporary
 from chalicelib.authz.rules import leaving, own_grant
 from chalicelib.authz.rules.ceiling import ASSIGNING
-from chalicelib.errors import Conflict, NotFound, OverLimit
+from chalicelib.errors import Conflict, Invalid, NotFound, OverLimit
 from chalicelib.grants import drafts, records
 from chalicelib.grants.drafts import Draft
 from chalicelib.grants.reach import require_may_add_directly
@@ -37,6 +37,12 @@ def to_set(work: Work, principal: str, scope: str, terms: Terms) -> Draft:
 
 def _to_set_for_group(work: Work, ref: str, scope: str, terms: Terms) -> Draft:
     work.access.require(ASSIGNING, scope)
+    if is_temporary(ref):
+        raise Invalid(
+            "Temporary access cannot be changed. End it with DELETE, or ask for more with "
+            "POST /v1/access-requests.",
+            field="principal",
+        )
     group = work.read.get(Group, Group.key_of(ref)) if is_group(ref) else None
     if group is None or group.deleted_at is not None:
         raise NotFound("group")

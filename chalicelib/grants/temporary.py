@@ -9,8 +9,10 @@ from chalicelib.authz.permissions import PermissionSet
 from chalicelib.authz.refs import is_device, is_source, is_temporary, temporary_ref
 from chalicelib.authz.rules import ceiling
 from chalicelib.authz.rules import temporary_access as rules
+from chalicelib.authz.temporary import as_usable
 from chalicelib.errors import OverLimit
 from chalicelib.grants import drafts, records, ties
+from chalicelib.grants.schemas import Holder
 from chalicelib.store import table, temporary
 from chalicelib.store.items.access import HOLDER, Grant
 from chalicelib.store.items.approvals import Request
@@ -140,3 +142,24 @@ def stop(work: Work, request: Request) -> None:
     for item in work.read.in_hand(keys):
         work.write.delete(item)
     temporary.untie(work, request.requester, [ref])
+
+
+def as_given(work: Work, rows: list[Holder | None]) -> list[Holder | None]:
+    """These rows, with each of temporary access as its user has it. Shown with the role that was
+    asked for, it would pass for an Owner or an admin."""
+    users = {
+        row.principal: (source.user, source.scope)
+        for row in rows
+        if row and is_temporary(row.principal)
+        if (source := work.read.get(TemporaryAccess, TemporaryAccess.key_of(row.principal)))
+    }
+    work.read.load(users.values())
+
+    def given(row: Holder) -> Holder | None:
+        known = work.read.facts
+        status = records.status_of(work, *users[row.principal], row.principal)
+        usable = as_usable(known, known.principals[row.principal].grants[row.scope]).permissions
+        changes = {"role": None, "permissions": list(usable), "status": status}
+        return row.model_copy(update=changes) if status else None
+
+    return [given(row) if row and row.principal in users else row for row in rows]

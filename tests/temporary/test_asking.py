@@ -34,6 +34,7 @@ def test_a_customers_owner_lets_the_vendors_support_in_for_an_hour(world, scene,
     assert list(letters) == [olga.email]
     assert 'on "Daisy".' in letters[olga.email]
     assert 'For: 1 h from approval\nTheir reason: "Ticket 4711"' in letters[olga.email]
+    assert "Role: end-user, cut down to reading and work on devices" in letters[olga.email]
     [waiting] = olga.all("/v1/access-requests", status="waiting")
     assert waiting["requester_email"] == sam.email
     assert waiting["temporary_access"]["may_approve"]
@@ -41,7 +42,9 @@ def test_a_customers_owner_lets_the_vendors_support_in_for_an_hour(world, scene,
 
     world.advance(clock.DAY)
     assert approve(olga, request) == "approved"
-    assert "Daisy" not in dict(mails(aws_calls))[sam.email]
+    letter = dict(mails(aws_calls))[sam.email]
+    assert "Daisy" not in letter
+    assert f"work on devices\nIt gives: {', '.join(request['added'])}\nIt ends: " in letter
     why = sam.check("device:reset", cow)
     assert why["allowed"]
     assert why["reason"]["through"] == f"temporary:{request['id']}"
@@ -164,6 +167,25 @@ def test_either_side_ends_it_early_and_nobody_else(world, scene, aws_calls):
         assert not sam.may("device:reset", scene.cow)
         refused(end(ender, request), 409, "not_running")
     refused(end(sam, ok(ask(sam, scene.cow, **RESET))), 409, "not_running")
+
+
+@pytest.mark.parametrize("on", ["tenant", "device"])
+def test_removing_its_row_among_the_grants_ends_it(world, scene, aws_calls, on):
+    sam, dan, scope = scene.sam, scene.dan, scene.cow if on == "device" else "tenant:farm"
+    request = let_in(dan, sam, scope, **RESET)
+    row = f"/v1/{on}s/{id_of(scope)}/grants/temporary:{request['id']}"
+    refused(world.user("bystander", "farm", "end-user").delete(row), 403)
+    assert "DELETE" in refused(dan.put(row, json={"role": "end-user"}), 400)["detail"]
+    assert sam.may("device:reset", scene.cow)
+
+    aws_calls.clear()
+    ok(dan.delete(row), 204)
+    assert [address for address, _ in mails(aws_calls)] == [sam.email]
+    assert not sam.may("device:reset", scene.cow)
+    assert state(sam, request)["ended_by"] == dan.ref
+    assert world.audit()[-1].action == "temporary_access.end"
+    assert faults(world.items()) == world.items(TemporaryAccess) == []
+    refused(dan.delete(row), 404)
 
 
 @pytest.mark.parametrize("how", ["suspended", "suspended there", "removed", "deleted", "left"])

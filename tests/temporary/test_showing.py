@@ -1,7 +1,7 @@
 """Temporary access appears wherever grants do."""
 
 from chalicelib.authz.refs import id_of
-from tests.support import groups
+from tests.support import groups, people
 from tests.support.temporary import ask, end, let_in
 from tests.support.world import ok, refused
 
@@ -41,6 +41,17 @@ def test_listings_the_review_and_the_grid_name_the_person(scene):
     assert sam.ref not in [each["principal"] for each in dan.all("/v1/tenants/farm/users")]
     ok(end(dan, request))
     assert dan.all(grid, of="temporary") == []
+
+
+def test_among_the_grants_it_shows_what_it_gives_and_whether_it_does(scene):
+    request = let_in(scene.dan, scene.sam, "farm", role="owner")
+    grants, source = "/v1/tenants/farm/grants", f"temporary:{request['id']}"
+    rows = {each["principal"]: each for each in scene.dan.all(grants)}
+    assert [who for who, row in rows.items() if row["role"] == "owner"] == [scene.olga.ref]
+    assert (rows[source]["permissions"], rows[source]["status"]) == (request["added"], "live")
+    later = {"role": "member", "starts_at": "2099-01-01T00:00:00Z"}
+    ok(people.set_grant(scene.vera, "vendor", scene.sam, **later))
+    assert ok(scene.dan.get(f"{grants}/{source}"))["status"] == "membership_inactive"
 
 
 def test_the_log_shows_what_was_changed_and_looked_at_under_it_and_no_more(world, scene):
