@@ -7,7 +7,7 @@ from pydantic import Field
 
 from chalicelib.authz import temporary
 from chalicelib.authz.liveness import standings, within_membership
-from chalicelib.authz.refs import id_of, is_temporary, kind_of, user_ref
+from chalicelib.authz.refs import device_ref, id_of, is_device, is_temporary, kind_of, user_ref
 from chalicelib.checks import disclosure
 from chalicelib.grants import reach, records
 from chalicelib.store import table
@@ -48,6 +48,22 @@ class HeldAccess(Reply):
 
 def _shows(call: Call, user: str, scope: str) -> bool:
     return user == call.actor or any(call.access.allows(each, scope) for each in _SHOWING)
+
+
+def _shows_any(call: Call, user: str, grants: list[Grant]) -> bool:
+    call.access.load(*(grant.scope for grant in grants))
+    return any(_shows(call, user, grant.scope) for grant in grants)
+
+
+def _shows_on_a_device(call: Call, user: str) -> bool:
+    """For a caller whose right to see people is itself on devices."""
+    own = [each.scope for each in records.own_and_drawn(call, call.actor) if is_device(each.scope)]
+    call.access.load(*own)
+    if not any(_shows(call, user, scope) for scope in own):
+        return False
+    grants = records.grants_of(call, user, device_ref(""))
+    call.access.load(*(grant.scope for grant in grants), principals=[user])
+    return any(_row(call, user, grant) for grant in grants)
 
 
 def _row(call: Call, user: str, grant: Grant) -> HeldAccess | None:
@@ -95,9 +111,8 @@ def list_user_access(call: Call, user_id: str, query: PageQuery) -> Page[HeldAcc
     call.access.require_active_account()
     drawn = {f"{each.principal}#{each.scope}": each for each in records.drawn_grants(call, user)}
     if user != call.actor:
-        places = [each.scope for each in (*records.memberships_of(call, user), *drawn.values())]
-        call.access.load(*places)
-        if reach.is_deleted(call, user) or not any(_shows(call, user, at) for at in places):
+        shown = _shows_any(call, user, [*records.memberships_of(call, user), *drawn.values()])
+        if reach.is_deleted(call, user) or not (shown or _shows_on_a_device(call, user)):
             reach.require(call, "user:read", user)
 
     def pages(after: str | None) -> Iterator[dict[str, Grant]]:

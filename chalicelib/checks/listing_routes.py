@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from chalicelib.authz.decision import Decision, decide
+from chalicelib.authz.decision import Decision
 from chalicelib.authz.facts import Node
 from chalicelib.authz.refs import id_of, is_device, kind_of
 from chalicelib.checks import disclosure, listings
@@ -35,11 +35,6 @@ def _asked(call: Call, query: ListingQuery) -> Asked:
     return Asked(query.permission, query.blueprint, query.owner)
 
 
-def _holds_already(call: Call, permission: str, ref: str) -> bool:
-    """From the facts in hand. Reading more grants could turn a no into a yes, never the reverse."""
-    return decide(call.read.facts, call.actor, permission, ref, call.now).allowed
-
-
 def _reach(
     call: Call, query: ReachQuery, listing: Callable[..., Iterator[tuple[Position, Node | None]]]
 ) -> Page[Any]:
@@ -58,7 +53,7 @@ def _reach(
     def rows(after: Position | None) -> Iterator[tuple[Position, Node | None]]:
         options = {"within": query.within, "after": after, "batch": query.limit + 1}
         for position, node in listing(call, principal, asked, **options):
-            shown = node and (own or _holds_already(call, "access:check", node.ref))
+            shown = node and (own or call.access.allows_as_loaded("access:check", node.ref))
             yield position, node if shown else None
 
     return call.page(query, rows)
@@ -69,7 +64,9 @@ def _names(call: Call, nodes: list[Node]) -> dict[str, str]:
 
     def known(ref: str) -> bool:
         actions = ("read", "list")
-        return any(_holds_already(call, f"{kind_of(ref)}:{action}", ref) for action in actions)
+        return any(
+            call.access.allows_as_loaded(f"{kind_of(ref)}:{action}", ref) for action in actions
+        )
 
     call.read.load([(call.actor, node.ref) for node in nodes if not known(node.ref)])
     return {node.ref: records.name_of(call, node.ref) for node in nodes if known(node.ref)}

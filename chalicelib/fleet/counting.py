@@ -90,17 +90,16 @@ def _by_tenant(selection: Selection, deadline: int) -> Iterator[Counter[str]]:
             if late:
                 return
 
-    reach, stops = selection.reach, stops_in_time()
+    access, reach, stops = selection.work.access, selection.reach, stops_in_time()
 
     def answer(tenant: str, *permissions: str) -> bool | None:
         """For all of its devices, or None if they may differ."""
-        held = reach.held(tenant)
-        if any(map(held.holds, permissions)):
+        if any(access.allows_as_loaded(each, tenant) for each in permissions):
             return True
         return None if reach.holds_anywhere(*permissions) else False
 
     while some := list(islice(stops, _TENANTS_AT_ONCE)):
-        selection.work.access.load(*(stop.tenant for stop, entries in some if entries))
+        access.load(*(stop.tenant for stop, entries in some if entries))
         mixed, with_restricted = [], []
         for stop, entries in some:
             tenant = stop.tenant
@@ -108,7 +107,7 @@ def _by_tenant(selection: Selection, deadline: int) -> Iterator[Counter[str]]:
                 continue
             if selection.work.read.facts.switched_off(tenant):
                 continue
-            listed = reach.held(tenant).holds(LIST) and not entries[LEAVING]
+            listed = access.allows(LIST, tenant) and not entries[LEAVING]
             status = answer(tenant, *READ_STATUS) if listed else None
             alerts = answer(tenant, READ_ALERTS) if listed else None
             if status is None or alerts is None:

@@ -1,5 +1,7 @@
 """Temporary access appears wherever grants do."""
 
+import pytest
+
 from chalicelib.authz.refs import id_of
 from tests.support import groups, people
 from tests.support.temporary import ask, end, let_in
@@ -78,6 +80,18 @@ def test_the_log_shows_what_was_changed_and_looked_at_under_it_and_no_more(world
     assert log[4]["actor_email"] == sam.email
 
 
+@pytest.mark.parametrize("standing", [False, True])
+def test_the_log_shows_counts_and_names_that_were_read_under_it(world, scene, standing):
+    sam, paths = scene.sam, ["/v1/tenants/farm/fleet/summary", "/v1/access/devices"]
+    world.grant(sam, "vendor", None, ["device:reset", *(["device:list"] if standing else [])])
+    let_in(scene.olga, sam, "farm", permissions=["device:list"])
+    assert ok(sam.get(paths[0]))["total"] == 2
+    named = {each["name"] for each in sam.all(paths[1], permission="device:reset")}
+    assert named == {"Barn", "Daisy"}
+    log = scene.olga.all("/v1/tenants/farm/audit", action="temporary_access.read")
+    assert {each["after"]["path"] for each in log} == (set() if standing else set(paths))
+
+
 def test_all_that_one_person_holds_within_the_callers_reach(world, scene):
     sam, vera = scene.sam, scene.vera
     path = f"/v1/users/{sam.id}/access"
@@ -107,6 +121,15 @@ def test_all_that_one_person_holds_within_the_callers_reach(world, scene):
     assert (by_group["through_name"], temporary["request_id"]) == ("Night shift", request["id"])
     refused(world.user("peer", "vendor", "end-user").get(path), 403)
     refused(vera.get("/v1/users/nobody/access"), 404)
+
+
+def test_someone_who_sees_people_on_one_device_sees_what_they_hold_there(world, scene):
+    herder, vet, other = (world.user(name, "farm", "member") for name in ("herder", "vet", "other"))
+    world.grant(herder, scene.cow, None, ["user:list"])
+    world.grant(vet, scene.cow, "end-user")
+    world.grant(other, scene.barn, "end-user")
+    assert [each["scope"] for each in herder.all(f"/v1/users/{vet.id}/access")] == [scene.cow]
+    refused(herder.get(f"/v1/users/{other.id}/access"), 403)
 
 
 def test_a_warm_check_takes_one_read_and_a_listing_no_more_for_each_request(
