@@ -10,6 +10,7 @@ from chalicelib.devices import following, headers, placing
 from chalicelib.devices.leaving_behind import LeftBehind
 from chalicelib.devices.schemas import Header
 from chalicelib.errors import Conflict
+from chalicelib.grants import strays
 from chalicelib.ids import new_id
 from chalicelib.store import jobs, outbox
 from chalicelib.store.item import Key
@@ -86,6 +87,7 @@ def _check(work: Work, old: Device, tenant: str, progress: surveying.Progress | 
 
 def _move_top(work: Work, old: Device, tenant: str, job: Job) -> Header:
     placing.offer_sample(work, old)
+    strays.end_before_return(work, old.ref, moving.only_above(work.read.facts, tenant, old.tenant))
     new = old.but(stay=new_id(), job_id=job.id, **placing.at_top(work, tenant))
     shown = headers.header(work, work.write.save(old, new))
     job.tally("moved")

@@ -23,16 +23,21 @@ def _of(work: Work, homes: Iterable[str]) -> Iterator[Grant]:
 
 def follow_move(work: Work, moved: str, *, leaving: list[str], entering: list[str]) -> None:
     """For a tenant that goes from beneath some tenants to beneath others."""
+    end_before_return(work, moved, entering)
+    if leaving:
+        work.then(_CLEAR, {"homes": leaving})
+
+
+def end_before_return(work: Work, moved: str, entering: list[str]) -> None:
+    """For a tenant or device that comes beneath these tenants."""
     returning = (grant for grant in _of(work, entering) if moved in work.access.path(grant.scope))
     for count, grant in enumerate(returning):
         if count == _AT_ONCE:
             raise Unavailable(
-                "What ended with this tenant's last move is still being cleared away. Try again.",
+                "What ended with an earlier move is still being cleared away. Try again.",
                 retry_after=60,
             )
         work.write.delete(grant)
-    if leaving:
-        work.then(_CLEAR, {"homes": leaving})
 
 
 @outbox.handles(_CLEAR)

@@ -127,6 +127,29 @@ def test_a_grant_ends_for_good_when_its_scope_leaves(world, acme, cleared_in_tim
     assert not acme.tom.may("tenant:read", "north")
 
 
+def test_a_grant_that_left_with_a_tenant_does_not_come_back_with_a_device(world, acme):
+    vendor, fleet = world.tenant("vendor"), Fleet(world)
+    ok(people.move(world.root, "acme", vendor))
+    fleet.blueprint(vendor, "meter")
+    meter = fleet.device("north", "meter")
+    ok(groups.grant(acme.ada, acme.night, f"device:{meter}", permissions=[CONTROL]))
+    assert acme.tom.may(CONTROL, f"device:{meter}")
+    with patch.object(outbox, "attempt", lambda intent: None):
+        ok(people.move(world.root, "north", vendor))
+        ok(world.root.post(f"/v1/devices/{meter}/move", json={"tenant_id": "south"}))
+        assert not acme.tom.may(CONTROL, f"device:{meter}")
+
+
+def test_a_groups_grant_is_no_membership_to_leave_another_for(world, acme):
+    tom = acme.tom
+    ok(groups.grant(acme.ada, acme.night, "acme", permissions=["member:remove"]))
+    ok(groups.grant(acme.ada, acme.night, "north", role="end-user"))
+    world.grant(tom, "north", "member", expires_at=1)
+    refused(people.remove(tom, "acme", tom), 409, "last_membership")
+    world.grant(tom, "north", "member")
+    ok(people.remove(tom, "acme", tom))
+
+
 def test_a_grant_stays_while_its_scope_moves_within(world, acme):
     ok(people.move(acme.ada, "north", world.tenant("region", "acme")))
     assert acme.tom.may(CONTROL, acme.pump)

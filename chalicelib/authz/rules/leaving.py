@@ -13,7 +13,8 @@ def check(
     if waived:
         return
     for tenant in other_tenants:
-        if any(grant.scope == tenant for grant in live_grants(facts, principal, tenant, now)):
+        grants = live_grants(facts, principal, tenant, now)
+        if any(grant.scope == tenant and not grant.through for grant in grants):
             return
     raise Conflict(
         "This is your only membership, and this tenant does not let members leave their last.",
