@@ -157,7 +157,7 @@ def test_after_the_tour_an_upgrade_keeps_the_data_and_a_waiting_request(
 ):
     stage, tour = toured
     readings = history(stage, tour)
-    assert len(readings) == 3
+    assert len(readings) == 4
     unknown = get(stage, "/v1/nothing/here", stage.token(SUPER_ADMIN))
     assert (unknown.status_code, unknown.json()["code"]) == (404, "unknown_route")
     [email] = {

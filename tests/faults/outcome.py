@@ -9,21 +9,21 @@ from chalicelib.store.items.clients import AccessToken
 from chalicelib.store.items.endpoints import Delivery, Round
 from chalicelib.store.items.jobs import Job, JobStep
 from chalicelib.store.items.system import CursorSecret, RateWindow
-from chalicelib.store.items.telemetry import RejectionCount
+from chalicelib.store.items.telemetry import Latest, Reading, RejectionCount
 from fleetward.operations import invariants
 from tests.support import checkpoint
 
 # Ids, digests and times. Those that a run makes differ once anything has been tried twice.
 _MADE_UP = re.compile(
     r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9a-v]{24,}|\d{10,}"
-    r"|\d{4}-\d\d-\d\dT[\d:.]+Z|(?<=intent:)\d+"
+    r"|\d{4}-\d\d-\d\dT[\d:.]+Z|(?<=intent:)\d+|\d{8}T\d{6}Z|\d{8}(?=%2F)"
 )
 _TIME = re.compile(r"\d{10,15}|.*Z|\d\d?")
 _SHARD = re.compile(r'("audit:(?:in|by)#[^#"]+)#\d+"')
 # Limits count attempts, whether or not they succeed. The cursor secret is made on first need. A
 # token whose reply was lost is known to nobody, and expires.
 _NO_PART_OF_IT = (RateWindow, RejectionCount, CursorSecret, AccessToken, JobStep, Round)
-_BOOKKEEPING = ("revision", "call_id", "wrote", "shard", "signing_key")
+_BOOKKEEPING = ("revision", "call_id", "wrote", "shard", "signing_key", "pem")
 
 
 class Observer:
@@ -73,6 +73,10 @@ class Observer:
                 del values["version"]  # how often it looked for answers depends on when it began
             if values.get("grant_marks"):  # digests of ids, some of them made by this run
                 values["grant_marks"] = len(values["grant_marks"].split())
+            if isinstance(after, Reading):  # format 1, if ingest could not tell that 2 is safe
+                del values["format"]
+            if isinstance(after, Latest) and after.unrolled:  # its count only times the rollups
+                values["unrolled"] = after.unrolled[1:]
             if isinstance(after, Delivery):  # its log has each attempt, also one that failed
                 del values["attempts"], values["failures"], values["version"]
             yield json.dumps(values, sort_keys=True, default=str)

@@ -45,7 +45,7 @@ from tests.invariants.machine import (
 from tests.invariants.operations import OPERATIONS
 
 SEED = int(os.environ.get("INVARIANTS_SEED", "1"))
-RUNS = int(os.environ.get("INVARIANTS_RUNS", "18"))
+RUNS = int(os.environ.get("INVARIANTS_RUNS", "30"))
 OFTEN = 3
 
 
@@ -83,7 +83,7 @@ def test_random_administration_breaches_no_invariant(stage, sample):
 
 
 def test_random_administration_of_groups_breaches_no_invariant(stage, sample):
-    administer(stage, sample(range(SEED, SEED + RUNS * 2 // 3), 1), GROUP_DECK)
+    administer(stage, sample(range(SEED, SEED + RUNS * 2 // 5), 1), GROUP_DECK)
     if sample.whole:
         wanted = [(name, end) for name in ON_GROUPS for end in ("done", "refused")]
         wanted += [(WORKFLOW, "approved"), ("rule", "ceiling"), ("rule", "portals")]
@@ -91,7 +91,7 @@ def test_random_administration_of_groups_breaches_no_invariant(stage, sample):
 
 
 def test_random_administration_with_temporary_access_breaches_no_invariant(stage, sample):
-    administer(stage, sample(range(SEED, SEED + RUNS // 2), 1), TEMPORARY_DECK)
+    administer(stage, sample(range(SEED, SEED + RUNS // 3), 1), TEMPORARY_DECK)
     if sample.whole:
         tried = (*ON_TEMPORARY, "with temporary access")
         wanted = [

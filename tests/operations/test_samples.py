@@ -119,7 +119,9 @@ def migrate_until_killed(aws_calls, writes):
 
 
 def stored_keys():
-    return {key for key in map(snapshot.key_of, snapshot.scan()) if key.pk != "system:cursors"}
+    """Without the ids of watches, which each run makes up."""
+    keys = (key for key in map(snapshot.key_of, snapshot.scan()) if key.pk != "system:cursors")
+    return sorted((pk, sk.split("#")[0] if pk.startswith("watch:") else sk) for pk, sk in keys)
 
 
 def test_an_earlier_table_answers_rightly_before_during_and_after_its_migration(
