@@ -11,6 +11,7 @@ import click
 
 from fleetward.cli._output import plain
 from fleetward.client import Client, Forbidden, NotFound
+from fleetward.client.api import path_of
 from fleetward.client.generated.models import AlertRule, EndpointRecord, GroupRecord
 from fleetward.client.models.devices import Device, Network
 from fleetward.client.models.people import Me, Member, TenantInTree
@@ -110,8 +111,16 @@ class Names:
         """With no tenant named, in all that the caller can see."""
         if tenant:
             return list(self._client.devices.list(self.tenant(tenant), **filters))
-        listings = (self._client.devices.list(each, **filters) for each in self._tenants)
-        return [device for listing in listings for device in _if_allowed(listing)]
+        listings = (
+            self._client.api.each(
+                Device, path_of("tenants", each.id, "devices"), beneath=True, **filters
+            )
+            for each in self._tenants.values()
+            if each.parent_id not in self._tenants
+        )
+        # Two of these overlap where the caller cannot see a tenant between them.
+        found = {device.id: device for listing in listings for device in _if_allowed(listing)}
+        return list(found.values())
 
     def device(self, name: str, tenant: str | None = None, *, deleted: bool = False) -> Device:
         bare = name.removeprefix("device:")

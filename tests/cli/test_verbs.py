@@ -34,7 +34,7 @@ def test_tenants_go_by_name_only_while_it_means_one(admin):
     assert admin.json("tenants", "restore", "West")["id"] == west
 
 
-def test_a_device_is_found_by_name_without_a_request_for_each_tenant(world, admin, monkeypatch):
+def test_devices_are_found_and_listed_without_a_request_for_each_tenant(world, admin, monkeypatch):
     fleet = Fleet(world)
     first, second, *_ = [admin.json("tenants", "create", f"Site {n}")["id"] for n in range(4)]
     pump = fleet.device(first, name="Pump")
@@ -45,6 +45,9 @@ def test_a_device_is_found_by_name_without_a_request_for_each_tenant(world, admi
     )
     assert admin.json("devices", "show", "pump") == admin.json("devices", "show", pump)
     assert asked == ["/v1/devices/pump", "/v1/fleet", f"/v1/devices/{pump}"]
+    asked.clear()
+    assert [each["name"] for each in admin.json("devices", "list")] == ["Pump", "Pump house"]
+    assert [path for path in asked if "devices" in path] == ["/v1/tenants/acme/devices"]
 
     twin = fleet.device(second, name="PUMP")
     choices = admin("devices", "show", "pump", status=1)
