@@ -186,11 +186,28 @@ def test_whoever_may_only_read_a_barns_data_finds_it_and_no_more(visit, farm):
     console.check_accessibility()
     console.row("38.25 °C").get_by_role("link").click()
     expect(console.main.locator(".tile-value").first).to_have_text("38.25 °C")
+    console.button("Ask for access").click()
+    expect(console.dialog.locator(".role-summary")).to_contain_text("See a device's name")
+    console.confirm("Cancel")
 
     farm.root.grants.remove(farm.barn.ref, reader.principal)
     console.button("Refresh the data").click()
     expect(console.main).not_to_contain_text("38.25")
     console.forgive("status of 40[34]")
+
+
+@pytest.mark.deep
+def test_an_export_and_a_command_are_offered_only_for_what_may_be_listed(visit, farm):
+    reader = farm.member("reader", permissions=["device:read", "device:beacon"])
+    console = visit(reader.email, farm.route("devices"))
+    expect(names(console)).to_have_text(["Maple", "Old barn"])
+    expect(console.button("Export CSV").or_(console.button("Send a command"))).to_have_count(0)
+
+    farm.root.grants.set(farm.cow.ref, reader.principal, permissions=["device:list"])
+    console.page.reload()
+    expect(console.main).to_contain_text("cover the 1 that you may list")
+    expect(console.button("Send a command")).to_be_visible()
+    assert [row["name"] for row in exported(console)] == ["Maple"]
 
 
 @pytest.mark.deep

@@ -8,7 +8,7 @@ import { button } from "../ui/button.js";
 import { badge } from "../ui/labels.js";
 import { page, tabs } from "../ui/layout.js";
 import { moreMenu } from "../ui/menu.js";
-import { empty } from "../ui/states.js";
+import { askButton, empty } from "../ui/states.js";
 import { deviceActions } from "./actions.js";
 import { COMMANDS } from "./command-kinds.js";
 
@@ -56,6 +56,8 @@ export default async function devicePage(context) {
       "lock",
       "Not found",
       "There is no such device, it is deleted, or you have no access to it.",
+      // The same for one that does not exist, so it gives nothing away.
+      askButton(`device:${params.device}`, "device:readData"),
       back,
     );
   }

@@ -86,26 +86,39 @@ async function filters(context) {
 function rows(context, filter, fetchPage, none) {
   const { tenant, powers } = context;
   const address = path`tenants/${tenant.id}/fleet`;
+  const listsAll = powers.may("device:list");
   let counted;
-  // A filtered count reads each device, so it is taken once, and only if the rows do not tell it.
-  const about = ({ cursor }) =>
-    cursor && powers.may("device:list") ? (counted ?? get(`${address}/summary`, filter)) : null;
+  // The summary counts what may be listed, which is all that an export or a command reaches.
+  // Filtered or in part, it reads each device, so it is taken again only if the rows change.
+  const about = async ({ items, cursor }) => {
+    if (listsAll ? !cursor : !items.some(({ name }) => name)) return null;
+    const cheap = listsAll && !Object.keys(filter).length;
+    const rows = cursor ? null : items.length;
+    if (cheap || counted?.rows !== rows)
+      counted = { rows, ...(await get(`${address}/summary`, filter)) };
+    return counted;
+  };
   const caption = ({ items, cursor, about: summary }) => {
-    if (Object.keys(filter).length) counted = summary;
-    const { total, complete } = (cursor && summary) || { total: items.length, complete: !cursor };
+    const shown = { total: items.length, complete: !cursor };
+    const { total, complete } = (listsAll && cursor && summary) || shown;
     const named = items.some(({ name }) => name);
+    const listed = listsAll ? total : (summary?.total ?? 0);
     return h(
       ".caption",
       h("strong", complete ? count(total, "device") : `At least ${count(total, "device")}`),
       items.some(({ name }) => !name) &&
         h("span.muted", `You may open ${named ? "some" : "these"}, but not read their names.`),
+      listed > 0 &&
+        listed < total &&
+        h("span.muted", `Exports and commands cover the ${listed} that you may list.`),
       h("span.spacer"),
-      named &&
+      listed > 0 && [
         exportButton(`Devices of ${tenant.name}`, address, filter, {
           kind: "small",
           "data-key": "export",
         }),
-      named && commandMenu(context, filter),
+        commandMenu(context, filter),
+      ],
     );
   };
   const options = { size: ROWS, about, caption };

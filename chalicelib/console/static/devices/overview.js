@@ -2,13 +2,14 @@
 
 import { h } from "../core/dom.js";
 import { dateTime, words } from "../core/format.js";
+import { nameOf } from "../core/names.js";
 import { deviceColumns, sizedPages } from "../fleet/rows.js";
 import { troubleNotice } from "../fleet/trouble.js";
 import { button, copyable } from "../ui/button.js";
 import { badge, time } from "../ui/labels.js";
 import { card, facts } from "../ui/layout.js";
 import { liveTable } from "../ui/live.js";
-import { askButton, empty } from "../ui/states.js";
+import { askButton, empty, notice } from "../ui/states.js";
 import { createDevice, pairDevice } from "./adding.js";
 import { connectPrompt } from "./connect.js";
 import { latestData } from "./latest.js";
@@ -23,9 +24,20 @@ export default function overview(context, device) {
   ];
   return h(
     ".columns",
-    h(".stack", troubleNotice(device), connectPrompt(device), grouping ? cards.reverse() : cards),
+    h(
+      ".stack",
+      troubleNotice(device),
+      connectPrompt(device),
+      !nameOf(device.ref) && nameless(device),
+      grouping ? cards.reverse() : cards,
+    ),
     card({ title: "Details", padded: true }, details(device)),
   );
+}
+
+function nameless({ ref }) {
+  const text = h("span.spacer", "You may not see its name or place.");
+  return notice("info", h(".row", text, askButton(ref, "device:read", "small")));
 }
 
 function refusal({ ref }) {
