@@ -45,6 +45,19 @@ def test_access_is_asked_for_at_the_refusal_approved_in_the_inbox_and_ended(visi
 
 
 @pytest.mark.deep
+def test_a_link_to_a_device_that_is_out_of_sight_offers_to_ask_for_it(visit, farm):
+    vet = farm.member("vet", role="member")
+    console = visit(vet.email, farm.route(f"devices/{farm.cow.id}"))
+    expect(console.heading("Not found")).to_be_visible()
+    console.button("Ask for access").click()
+    console.confirm("Ask", {"Reason": "I was sent this link."})
+    expect(console.button("Withdraw")).to_be_visible()
+    farm.root.requests.approve(console.page.url.rpartition("/")[2])
+    console.link("Open Maple").click()
+    expect(console.heading("Latest data")).to_be_visible()
+
+
+@pytest.mark.deep
 def test_a_persons_page_shows_all_that_they_reach_and_changes_it(visit, farm):
     root, role = farm.root, f"fh-{farm.key}"
     root.roles.create("platform", role, ["device:read", "device:readData"], title="Farmhand")
@@ -80,7 +93,7 @@ def test_a_persons_page_shows_all_that_they_reach_and_changes_it(visit, farm):
     for line in ("^Acme.*Directly", "^Acme.*Temporary.* left", "Top field.*Group Night shift"):
         expect(held.filter(has_text=re.compile(line))).to_have_count(1)
     devices = console.main.get_by_role("table", name="Devices").get_by_role("link")
-    expect(devices).to_have_count(2)
+    expect(devices).to_have_text(["Maple", "Old barn"])
     console.check_accessibility()
     console.button("Farmhand").click()
     expect(console.dialog).to_contain_text("Read the latest data")
@@ -108,7 +121,12 @@ def test_a_persons_page_shows_all_that_they_reach_and_changes_it(visit, farm):
 @pytest.mark.deep
 def test_a_group_is_made_given_access_filled_and_deleted(visit, farm):
     vet, hand = (farm.member(who, role="member") for who in ("vet", "hand"))
+    field = farm.root.tenants.create(farm.id, "Top field", kind="system")
+    farm.root.routes.create_group(field.id, name="Pickers")
     console = visit(farm.admin.email, farm.route("groups"))
+    console.main.get_by_role("link", name="Top field").click()
+    expect(console.link("Pickers")).to_be_visible()
+    console.open(farm.route("groups"))
     console.button("New group").click()
     console.confirm("Create", {"Name": "Night shift"})
     console.button("Give access").click()
@@ -189,7 +207,7 @@ def test_a_place_in_a_list_and_a_draft_are_kept_and_the_log_is_searched_and_save
     page.keyboard.press("Enter")
     expect(rows).to_contain_text(["Created device"])
     with page.expect_download() as download:
-        console.button("Export").click()
+        console.button("Export CSV").click()
     saved = Path(download.value.path()).read_text(encoding="utf-8-sig")
     assert [line["subject_name"] for line in csv.DictReader(saved.splitlines())] == ["Maple"]
 

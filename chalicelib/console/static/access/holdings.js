@@ -2,7 +2,7 @@
 
 import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { count, idOf, kindOf } from "../core/format.js";
+import { count, idOf, kindOf, shortRef } from "../core/format.js";
 import { powersAt } from "../core/lookup.js";
 import { learn, nameOf } from "../core/names.js";
 import { to, withQuery } from "../core/router.js";
@@ -17,7 +17,7 @@ import { permissionList } from "./listing.js";
 import { editGrant, removeGrant, termsInBrief, validity } from "./terms.js";
 
 const isDevice = ({ scope }) => kindOf(scope) === "device";
-const placeName = ({ scope_name }) => scope_name ?? "A device that you cannot read";
+const placeName = ({ scope, scope_name }) => scope_name ?? shortRef(scope);
 
 /** `holder` is a person or a group, and `grants` are theirs. */
 export function holdingsTable(context, holder, grants) {

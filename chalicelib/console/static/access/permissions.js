@@ -1,5 +1,6 @@
 // The permission grid of the tenant in hand.
 
+import { othersBeneath } from "../tenants/others.js";
 import { page } from "../ui/layout.js";
 import { permissionGrid } from "./grid.js";
 
@@ -9,8 +10,9 @@ export default function permissions(context) {
   return page(
     {
       title: "Permissions",
-      lead: `What each member or group may do in ${tenant.name} and all beneath it.${how}`,
+      lead: `What each member or group of ${tenant.name} may do there, and in all beneath it.${how}`,
     },
+    othersBeneath(context, "members and groups", "permissions"),
     permissionGrid(context, { ref: tenant.ref, name: tenant.name, powers }),
   );
 }

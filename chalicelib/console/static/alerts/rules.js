@@ -6,6 +6,7 @@ import { count, valueText, words } from "../core/format.js";
 import { nameOf } from "../core/names.js";
 import { refresh, withQuery } from "../core/router.js";
 import { shownValue } from "../devices/values.js";
+import { othersBeneath } from "../tenants/others.js";
 import { confirmDanger } from "../ui/dialog.js";
 import { badge, status, twoLines } from "../ui/labels.js";
 import { card } from "../ui/layout.js";
@@ -41,6 +42,7 @@ export function rules(context) {
     card({}, pagedTable("Rules", columns, pages(path`tenants/${tenant.id}/alert-rules`), none)),
     inherits &&
       h("p.hint", `Rules made above ${tenant.name} apply here too, and are listed there.`),
+    othersBeneath(context, "rules", "alerts/rules"),
   ];
 }
 

@@ -82,7 +82,7 @@ export default function log(context) {
     {
       title: "Audit log",
       lead: `Every change, and every refused change, in ${tenant.name} and all beneath it.`,
-      actions: button("Export", { run, title: "As CSV, with these filters" }),
+      actions: button("Export CSV", { symbol: "download", run, title: "With these filters" }),
     },
     toolbar(query),
     card({}, pagedTable("Audit log", columns, pages(address, { ...filters, limit: 50 }), none)),

@@ -5,6 +5,7 @@ import { h } from "../core/dom.js";
 import { count } from "../core/format.js";
 import { go } from "../core/router.js";
 import { parseJson } from "../devices/values.js";
+import { othersBeneath } from "../tenants/others.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
 import { field, input, invalid, textarea } from "../ui/form.js";
@@ -54,6 +55,7 @@ export default function blueprints(context) {
       actions: create,
     },
     card({}, pagedTable("Blueprints", columns, pages(path`tenants/${tenant.id}/blueprints`), none)),
+    othersBeneath(context, "blueprints", "blueprints"),
   );
 }
 

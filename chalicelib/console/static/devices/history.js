@@ -93,13 +93,15 @@ function figure(field, spec, { intervals, from, to }) {
       "Nothing to draw",
       `No number was reported for ${field} in this range.`,
     );
+  const asPrecise = precisionOf(intervals.flatMap(({ min, max }) => [min, max].map(numberOf)));
   const points = intervals.map(({ start, mean, min, max }) => ({
     at: Math.min(to, Math.max(from, new Date(start))),
-    mean: numberOf(mean),
+    mean: asPrecise(numberOf(mean)),
     min: numberOf(min),
     max: numberOf(max),
   }));
   const readings = intervals.reduce((total, { count }) => total + count, 0);
+  const sum = intervals.reduce((total, each) => total + numberOf(each.sum), 0);
   const unit = spec?.unit ?? "";
   const limits = ["above", "below"]
     .filter((side) => spec?.[`alert_${side}`] != null)
@@ -114,11 +116,7 @@ function figure(field, spec, { intervals, from, to }) {
     h(
       "dl.measures",
       measure("Lowest", rounded(Math.min(...points.map(({ min }) => min))), unit),
-      measure(
-        "Mean",
-        rounded(intervals.reduce((total, { sum }) => total + numberOf(sum), 0) / readings),
-        unit,
-      ),
+      measure("Mean", rounded(asPrecise(sum / readings)), unit),
       measure("Highest", rounded(Math.max(...points.map(({ max }) => max))), unit),
       measure("Readings", readings.toLocaleString()),
     ),
@@ -131,6 +129,13 @@ function figure(field, spec, { intervals, from, to }) {
       limits,
     }),
   );
+}
+
+/** Rounds a mean to one decimal more than the readings have. */
+function precisionOf(values) {
+  const fits = (places) => values.every((value) => Number(value.toFixed(places)) === value);
+  const places = [0, 1, 2, 3].find(fits);
+  return (mean) => (places === undefined ? mean : Number(mean.toFixed(places + 1)));
 }
 
 function reading(data, specs) {

@@ -3,6 +3,7 @@
 import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count } from "../core/format.js";
+import { othersBeneath } from "../tenants/others.js";
 import { button } from "../ui/button.js";
 import { twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
@@ -34,7 +35,11 @@ export default function endpoints(context) {
       cell: (endpoint) => moreMenu(endpoint.name, endpointActions(context, endpoint)),
     },
   ];
-  const none = empty("mail", "No endpoints yet", "Until there is one, nobody is told of an alert.");
+  const none = empty(
+    "mail",
+    "No endpoints yet",
+    "An alert here is sent only by an endpoint of this tenant, or of one above it.",
+  );
   const kind = (kind, label, symbol, detail) => ({
     label,
     symbol,
@@ -53,5 +58,6 @@ export default function endpoints(context) {
         ]),
     },
     card({}, pagedTable("Endpoints", columns, pages(path`tenants/${tenant.id}/endpoints`), none)),
+    othersBeneath(context, "endpoints", "endpoints"),
   );
 }

@@ -3,6 +3,7 @@
 import { pages, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { learnPerson } from "../core/names.js";
+import { othersBeneath } from "../tenants/others.js";
 import { button } from "../ui/button.js";
 import { filteredTable } from "../ui/filtered.js";
 import { time, twoLines } from "../ui/labels.js";
@@ -43,5 +44,6 @@ export default function groups(context) {
         button("New group", { kind: "primary", symbol: "add", run: () => createGroup(context) }),
     },
     card({}, list),
+    othersBeneath(context, "groups", "groups"),
   );
 }

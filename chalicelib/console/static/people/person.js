@@ -7,17 +7,18 @@ import { all, get, pages, path } from "../core/api.js";
 import { describe } from "../core/catalogue.js";
 import { h } from "../core/dom.js";
 import { byName } from "../core/format.js";
-import { learn, learnPerson, nameOf } from "../core/names.js";
+import { learnPerson, nameOf } from "../core/names.js";
 import { noteQuery } from "../core/router.js";
 import { listedBeneath } from "../core/subtree.js";
+import { deviceLink, deviceName, whereabouts } from "../fleet/rows.js";
 import { askForAccess } from "../temporary/asking.js";
 import { button } from "../ui/button.js";
+import { filteredTable } from "../ui/filtered.js";
 import { select } from "../ui/form.js";
 import { badge, displayName, twoLines } from "../ui/labels.js";
 import { card, page } from "../ui/layout.js";
 import { moreMenu } from "../ui/menu.js";
 import { empty, later } from "../ui/states.js";
-import { pagedTable } from "../ui/table.js";
 import { memberActions } from "./member-actions.js";
 
 const QUESTIONS = ["readData", "read", "readHistory", "control", "update", "delete"].map(
@@ -101,7 +102,8 @@ function mayDo({ tenant, powers }) {
   return powers.any && card({ title }, permissionList(powers.names, { folded: true }));
 }
 
-function devices({ me, tenant, query }, { principal }) {
+function devices(context, { principal }) {
+  const { me, tenant, query } = context;
   const lowered = (text) => text.charAt(0).toLowerCase() + text.slice(1);
   const question = select(
     "may",
@@ -115,19 +117,30 @@ function devices({ me, tenant, query }, { principal }) {
       },
     },
   );
-  const link = ({ device_id, name }) => {
-    learn(`device:${device_id}`, name);
-    return h("a.name", { href: tenant.href(`devices/${device_id}`) }, name ?? "A device");
-  };
+  const called = ({ device_id: id, name }) => deviceName({ id, name });
+  const place = ({ blueprint, tenant_id }) =>
+    whereabouts(context, { blueprint, tenant_id, tenant_name: nameOf(`tenant:${tenant_id}`) });
   const columns = [
-    { title: "Device", cell: link },
-    { title: "Blueprint", cell: ({ blueprint }) => blueprint && badge(blueprint) },
-    { title: "Tenant", cell: ({ tenant_id }) => nameOf(`tenant:${tenant_id}`) },
+    {
+      title: "Device",
+      cell: (row) => twoLines(deviceLink(context, { ...row, id: row.device_id }), place(row)),
+    },
   ];
-  const about = { within: tenant.ref, limit: 25, ...(principal !== me.principal && { principal }) };
-  const list = later(() => {
-    const fetchPage = pages("access/devices", { ...about, permission: question.value });
-    return pagedTable("Devices", columns, fetchPage, empty("device", "No such device"));
-  });
+  const whose = principal !== me.principal && { principal };
+  const about = { within: tenant.ref, limit: 500, ...whose };
+  const list = later(() =>
+    filteredTable({
+      label: "Devices",
+      nouns: ["device"],
+      search: { name: "device", label: "Search these devices" },
+      columns,
+      fetchPage: pages("access/devices", { ...about, permission: question.value }),
+      // The rest of the page leaves one call for this.
+      pagesAtFirst: 1,
+      nameOf: called,
+      textOf: (row) => `${called(row)} ${place(row)}`,
+      none: empty("device", "No such device"),
+    }),
+  );
   return card({ title: `Devices in ${tenant.name}`, actions: question }, list);
 }

@@ -81,11 +81,12 @@ function columnsOf({ me }) {
     request.temporary_access && decisions(me, request, null, { small: true });
   return [
     { title: "Request", cell: about },
-    { title: "From", kind: "wide", cell: (request) => person(requesterOf(request)) },
+    { title: "From", kind: "wider", cell: (request) => person(requesterOf(request)) },
     { title: "Permissions", kind: "slim", cell: tally },
     {
       title: "Status",
-      cell: (request) => twoLines(standing(request), ["Asked ", time(request.created_at)]),
+      cell: (request) =>
+        twoLines(standing(request), h("span.unbroken", "Asked ", time(request.created_at))),
     },
     { title: "Actions", kind: "actions", cell: actions },
   ];

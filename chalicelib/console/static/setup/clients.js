@@ -7,6 +7,7 @@ import { dateTime } from "../core/format.js";
 import { API } from "../core/http.js";
 import { learn } from "../core/names.js";
 import { refresh, withQuery } from "../core/router.js";
+import { othersBeneath } from "../tenants/others.js";
 import { button, copyable } from "../ui/button.js";
 import { ask, confirmDanger, tell } from "../ui/dialog.js";
 import { field, input, select } from "../ui/form.js";
@@ -62,6 +63,7 @@ export default function clients(context) {
         button("New client", { kind: "primary", symbol: "add", run: () => create(context) }),
     },
     card({}, pagedTable("API clients", columns, pages(path`tenants/${tenant.id}/clients`), none)),
+    othersBeneath(context, "API clients", "clients"),
   );
 }
 

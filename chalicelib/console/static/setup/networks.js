@@ -3,6 +3,7 @@
 import { pages, patch, path, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { go, refresh } from "../core/router.js";
+import { othersBeneath } from "../tenants/others.js";
 import { button } from "../ui/button.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, field, input } from "../ui/form.js";
@@ -50,6 +51,7 @@ export default function networks({ tenant, powers }) {
         button("New network", { kind: "primary", symbol: "add", run: create }),
     },
     card({}, pagedTable("Networks", columns, pages(path`tenants/${tenant.id}/networks`), none)),
+    othersBeneath({ tenant }, "networks", "networks"),
   );
 }
 

@@ -18,7 +18,8 @@ const WORTH_A_SEARCH = 8;
  * `filters(items)` gives {name, label, options, keep(item, value)}, where `keep` returns the item
  * as it is to be shown, or nothing. The search and the filters are kept in the address. */
 export function filteredTable(list) {
-  const wanted = kept(`filtered/${list.label}`, () => ({ pages: PAGES_AT_FIRST }));
+  const { pagesAtFirst = PAGES_AT_FIRST } = list;
+  const wanted = kept(`filtered/${list.label}`, () => ({ pages: pagesAtFirst }));
   const region = later(async () => {
     const items = [];
     let [cursor, pages] = [undefined, 0];

@@ -4,6 +4,8 @@ import { h } from "../core/dom.js";
 import { setQuery } from "../core/router.js";
 import { select } from "./form.js";
 
+const LONGEST_SEARCH = 256;
+
 /** `options` are [value, label] pairs. A value that only the address knows is offered too. */
 export function filterSelect({ query }, name, label, options) {
   const value = query[name] ?? "";
@@ -23,6 +25,7 @@ export function searchForm(label, { value, placeholder, search }) {
     value,
     placeholder,
     autocomplete: "off",
+    maxlength: LONGEST_SEARCH,
     "aria-label": label,
     "data-key": label,
     oninput: () => value && !box.value && search(""),
