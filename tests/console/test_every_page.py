@@ -9,6 +9,8 @@ from tests.support.browser import DESKTOP, PHONE
 from tests.support.farm import Farm
 
 MOST_CALLS = 5
+# The narrowest with tables, and the narrowest with the sidebar too.
+TABLETS = [{"width": width, "height": 800} for width in (801, 1101)]
 MARKUP = "<img src=x onerror=alert(1)><b id=in>\"'&amp;$&{{7*7}}</script>" + "W" * 60
 
 
@@ -57,7 +59,7 @@ def marked_up(browser, sandbox):
     return farm, [*map(farm.route, pages), *requests, "invitations", "account"]
 
 
-def test_names_full_of_markup_stay_text_and_fit_every_page_at_both_widths(visit, marked_up, sample):
+def test_names_full_of_markup_stay_text_and_fit_every_page_at_every_width(visit, marked_up, sample):
     farm, routes = marked_up
     console = visit(farm.admin.email)
     page = console.page
@@ -69,7 +71,7 @@ def test_names_full_of_markup_stay_text_and_fit_every_page_at_both_widths(visit,
         assert not re.search(
             r"undefined|\[object|NaN|\bnull\b|\bfalse\b", page.inner_text("body")
         ), route
-        for size in (PHONE, DESKTOP):
+        for size in (PHONE, *TABLETS, DESKTOP):
             page.set_viewport_size(size)
             assert page.evaluate("document.documentElement.scrollWidth") <= size["width"], route
             assert page.locator("h1").bounding_box()["y"] < 200, route
