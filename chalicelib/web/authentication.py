@@ -93,7 +93,8 @@ def confirm_account(call: Call) -> None:
     if tokens_from is None:
         profile = call.read.get(Profile, Profile.key_of(call.actor))
         tokens_from = profile.reopened_at if profile else None
-    if call.request.identity.issued_at < (tokens_from or 0) // clock.SECOND:
+    # A token is dated to the second, so one from the reopening's own may be the last holder's.
+    if tokens_from and call.request.identity.issued_at <= tokens_from // clock.SECOND:
         raise Unauthenticated(
             "This token dates from before the account was deleted. Sign in again.",
             code="token_expired",

@@ -174,7 +174,7 @@ class Run:
                 return None
             else:
                 profile = self.state.profiles[actor]
-                token = id_token(profile.id, profile.email, iat=self.stage.now // clock.SECOND)
+                token = id_token(profile.id, profile.email, iat=self.stage.now // clock.SECOND + 1)
             self.tokens[actor] = token
         return self.tokens[actor]
 

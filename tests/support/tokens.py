@@ -34,7 +34,8 @@ def id_token(sub, email, *, key=None, algorithm="RS256", kid="dummy", **changes)
         "iss": settings().issuer,
         "aud": settings().app_client_id,
         "token_use": "id",
-        "iat": clock.now() // clock.SECOND,  # compared with when an account was reopened
+        # Tests sign in sooner after a reopening than anyone could read its mail.
+        "iat": clock.now() // clock.SECOND + 1,
         "exp": now + 3600,
     } | changes
     claims = {name: value for name, value in claims.items() if value is not None}

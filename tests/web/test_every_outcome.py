@@ -46,6 +46,21 @@ def test_a_token_from_before_a_deletion_is_void_in_the_next_company(world, store
         refused(reply, 401, "token_expired")
 
 
+@pytest.mark.parametrize("into_the_second", [0, 1, 999])
+def test_a_token_from_the_second_of_a_reopening_is_void(world, monkeypatch, into_the_second):
+    ada, bea = (world.user(f"{t}-admin", world.tenant(t), "company-admin") for t in "ab")
+    bo = world.user("bo", "a", "member")
+    second = clock.now() // clock.SECOND + 1
+    monkeypatch.setattr(clock, "now", lambda: second * clock.SECOND + into_the_second)
+    old, new = (Caller(id_token(bo.id, bo.email, iat=at)) for at in (second, second + 1))
+    ok(old.get("/v1/me"))
+    ok(people.delete_user(ada, bo))
+    people.join(world, bea, "b", bo.email, role="company-admin")
+
+    refused(old.get("/v1/tenants/b"), 401, "token_expired")
+    ok(new.get("/v1/tenants/b"))
+
+
 def test_a_void_token_gets_401_on_every_route_and_writes_nothing(specimens, aws_calls):
     callers = {}
     for by in {each.by for each in SIGNED_IN}:
