@@ -35,7 +35,7 @@ class Principal(Item, discriminator="principal"):
     pausing = Texts()
     grant_marks = OptionalText()  # see `store.grant_marks`
     secret_holders = Texts()
-    # A user's tokens from before this are void. Format 1 has it only as `Profile.reopened_at`.
+    # A user's tokens up to this second are void. Format 1 has it only as `Profile.reopened_at`.
     tokens_from = OptionalInteger()
     deleted_at = OptionalInteger()
     # A user's, by source: `tenant` and `membership` as in `facts.Tie`, `added_by` and `added_at`.
