@@ -59,31 +59,24 @@ class Access:
         self.consulted = True
         self.decisions += 1
         who = principal or self.actor
-        decision = decide(self.facts, who, permission, resource, self.now, blueprint, owner)
+        decision = self._decide_as_loaded(who, permission, resource, blueprint, owner)
         if decision.allowed and self._reader.for_change:
             self.count_on(who, resource)
-        if who == self.actor:
-            self._note_if_temporary(decision, permission, resource, blueprint, owner)
         return decision
 
-    def _note_if_temporary(
-        self,
-        decision: Decision,
-        permission: str,
-        resource: str,
-        blueprint: str | None = None,
-        owner: str | None = None,
-    ) -> None:
-        if decision.allowed and temporary.is_held_temporarily(decision.grant):
-            standing, who = temporary.without(self.facts, self.actor), self.actor
+    def _decide_as_loaded(
+        self, who: str, permission: str, resource: str, blueprint: str | None, owner: str | None
+    ) -> Decision:
+        decision = decide(self.facts, who, permission, resource, self.now, blueprint, owner)
+        if decision.allowed and who == self.actor and temporary.is_held_temporarily(decision.grant):
+            standing = temporary.without(self.facts, who)
             if not decide(standing, who, permission, resource, self.now, blueprint, owner).allowed:
                 self.under.add((decision.grant and decision.grant.through) or "")
+        return decision
 
     def allows_as_loaded(self, permission: str, resource: str) -> bool:
         """From the facts in hand. Reading more could turn a no into a yes, never the reverse."""
-        decision = decide(self.facts, self.actor, permission, resource, self.now)
-        self._note_if_temporary(decision, permission, resource)
-        return decision.allowed
+        return self._decide_as_loaded(self.actor, permission, resource, None, None).allowed
 
     def allows(self, permission: str, resource: str, *, blueprint: str | None = None) -> bool:
         """A change to access that follows commits only while a yes still stands."""
