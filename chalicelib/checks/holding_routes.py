@@ -57,9 +57,8 @@ def _shows_any(call: Call, user: str, grants: list[Grant]) -> bool:
 
 def _shows_on_a_device(call: Call, user: str) -> bool:
     """For a caller whose right to see people is itself on devices."""
-    own = [each.scope for each in records.own_and_drawn(call, call.actor) if is_device(each.scope)]
-    call.access.load(*own)
-    if not any(_shows(call, user, scope) for scope in own):
+    own = [each for each in records.own_and_drawn(call, call.actor) if is_device(each.scope)]
+    if not _shows_any(call, user, own):
         return False
     grants = records.grants_of(call, user, device_ref(""))
     call.access.load(*(grant.scope for grant in grants), principals=[user])
