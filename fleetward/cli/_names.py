@@ -11,7 +11,6 @@ import click
 
 from fleetward.cli._output import plain
 from fleetward.client import Client, Forbidden, NotFound
-from fleetward.client.api import path_of
 from fleetward.client.generated.models import AlertRule, EndpointRecord, GroupRecord
 from fleetward.client.models.devices import Device, Network
 from fleetward.client.models.people import Me, Member, TenantInTree
@@ -112,9 +111,7 @@ class Names:
         if tenant:
             return list(self._client.devices.list(self.tenant(tenant), **filters))
         listings = (
-            self._client.api.each(
-                Device, path_of("tenants", each.id, "devices"), beneath=True, **filters
-            )
+            self._client.routes.list_devices(each.id, beneath=True, **filters)
             for each in self._tenants.values()
             if each.parent_id not in self._tenants
         )
